@@ -1,0 +1,493 @@
+"""ThieleInterpolator: arguments and documentation. The numerics are elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from . import _adaptive, _evaluation, _export, _inputs, _solving, _state
+from . import _numbers as nb
+from ._export import PartialFractions
+from ._fitting import fit_samples
+from ._fraction import Fraction
+from ._goal import Fit, Goal
+from ._model import Model
+from ._numbers import Array, Number
+from ._operators import Operator, order
+from ._spectrum import Spectrum
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ThieleInterpolator:
+    r"""Rational interpolation by a greedy Thiele continued fraction.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        Finite real or complex points, in any order. A repeated point is merged if its
+        values agree, and is an error if they do not.
+    y : array_like, shape (..., n, ...)
+        Real or complex values. Each component gets its own fraction, and drops its own
+        NaN, infinite and masked samples.
+    tol : float, optional
+        Relative tolerance, ``0 <= tol < 1``. It is met at every sample, or a warning says
+        what was reached. The default aims for 5e-15, scaled to the precision of `y`, and
+        settles for a rounding plateau at or below ``eps**0.75``. 0 uses every sample that
+        can be used.
+    max_nodes : int, optional
+        The most nodes in the fraction; 512 by default. If the fit stops short of `tol`,
+        the best convergent seen is returned.
+    axis : int, optional
+        The axis of `y` that runs along `x`.
+    extrapolate : bool, optional
+        If False, points outside ``[min(x), max(x)]`` give NaN. Real `x` only.
+    pole_free : bool, optional
+        Meet `tol` with no pole in ``[min(x), max(x)]``, spending extra nodes if need be.
+        For coarse, rounded or noisy tables. Real `x` only.
+    clean_up : bool, optional
+        Drop nodes that only fit rounding noise, and so leave a pole and a zero that
+        almost cancel. False keeps the raw greedy fraction.
+    rtol, max_terms : optional
+        The spellings of `scipy.interpolate.AAA`: `rtol` is `tol`, and ``max_terms=m`` is
+        ``max_nodes=2*m - 1``.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the tolerance is not met.
+    SpuriousPoleWarning
+        If there is a pole between real samples that the data does not support.
+
+    See Also
+    --------
+    MinimaxFitter : Best approximation of a given type.
+
+    Notes
+    -----
+    With nodes :math:`z_k` and coefficients :math:`a_k`, the function is
+
+    .. math::
+
+        r(x) = a_0 + \cfrac{x - z_0}{a_1 + \cfrac{x - z_1}{a_2 + \cdots}}
+
+    The first node is the sample of smallest :math:`|y|`, and each further one the sample
+    of largest error [1]_. Fitting :math:`N` samples with :math:`n` nodes takes
+    :math:`O(Nn)` time and :math:`O(N)` memory. A fit that stalls in double precision is
+    made again in double-double. If `x` or `y` holds mpmath numbers, all work is done at
+    mpmath's current precision.
+
+    Instances are immutable, can be shared between threads, and can be pickled.
+
+    References
+    ----------
+    .. [1] O. Salazar Celis, "Numerical Continued Fraction Interpolation".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from thiele_interp import ThieleInterpolator
+    >>> x = np.linspace(0, 3, 100)
+    >>> r = ThieleInterpolator(x, np.tan(x))
+    >>> print(f"{r(1.5):.10f} {np.tan(1.5):.10f}")
+    14.1014199472 14.1014199472
+    >>> nearest = abs(r.poles() - 1.5).argmin()
+    >>> print(f"{r.poles()[nearest].real:.10f} {r.residues()[nearest].real:.10f}")
+    1.5707963268 -1.0000000000
+    """
+
+    __slots__ = ("__weakref__", "_extrapolate", "_model")
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        tol: float | None = None,
+        max_nodes: int | None = None,
+        *,
+        axis: int = 0,
+        extrapolate: bool = True,
+        pole_free: bool = False,
+        clean_up: bool = True,
+        rtol: float | None = None,
+        max_terms: int | None = None,
+    ) -> None:
+        tol, max_nodes = _inputs.stopping_rule(tol, max_nodes, rtol, max_terms)
+        extrapolate = extrapolate is None or _inputs.flag(extrapolate, "extrapolate")
+        pole_free, clean_up = (
+            _inputs.flag(pole_free, "pole_free"),
+            _inputs.flag(clean_up, "clean_up"),
+        )
+        data = _inputs.samples(x, y, axis)
+        if pole_free or not extrapolate:
+            _require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
+        if tol is not None and not nb.is_mp(data.x):
+            tol = float(tol)
+        fits = fit_samples(data, Goal.of(tol, data.eps, max_nodes, clean_up), pole_free)
+        self._model = Model(fits, data.x, data.rows, data.eps, data.dtype, data.shape, data.axis)
+        self._extrapolate = extrapolate
+
+    @staticmethod
+    def _of(model: Model, extrapolate: bool = True) -> ThieleInterpolator:
+        self = object.__new__(ThieleInterpolator)
+        self._model, self._extrapolate = model, extrapolate
+        return self
+
+    @classmethod
+    def from_function(
+        cls,
+        f: Callable[..., Any],
+        domain: ArrayLike | Callable[..., Any],
+        tol: float | None = None,
+        max_nodes: int | None = None,
+    ) -> ThieleInterpolator:
+        """Fit a function, choosing the samples as the fit grows.
+
+        Parameters
+        ----------
+        f : callable
+            Vectorised or scalar-only. It is never called twice at a point, nor off the
+            domain. Points at which it is not finite are dropped.
+        domain : (a, b) or callable
+            A real interval, whose ends may be infinite; a complex segment; or a function
+            that maps t in [0, 1] to a curve. mpmath ends give an mpmath fit.
+        tol, max_nodes : optional
+            As for the constructor.
+
+        Returns
+        -------
+        ThieleInterpolator
+            Its `converged` has been checked at points that the fit had not seen.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If `f` is noisy or discontinuous, or needs more nodes. The best fit is returned.
+
+        Notes
+        -----
+        Samples are added around the nodes, after Driscoll and Zhou (arXiv:2510.07295).
+        A feature that leaves no trace in the first 200 or so samples can be missed.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator.from_function(np.sqrt, (0, 1))
+        >>> print(f"{r(1e-10):.11f}")
+        0.00001000000
+        """
+        return cls._of(_adaptive.fit_function(f, domain, *_inputs.stopping_rule(tol, max_nodes)))
+
+    @classmethod
+    def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
+        """Build ``a[0] + (x - z[0]) / (a[1] + (x - z[1]) / (a[2] + ...))``.
+
+        Parameters
+        ----------
+        nodes, coefficients : array_like, shape (n,)
+            The z and the a. The last node does not enter the formula.
+
+        Returns
+        -------
+        ThieleInterpolator
+            Its samples are its nodes, and its values there.
+
+        Examples
+        --------
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator.from_coefficients([1, 4], [10, 0.5])
+        >>> print(r([0, 3]))
+        [ 8. 14.]
+        """
+        fraction = Fraction.from_coefficients(*_inputs.coefficients(nodes, coefficients))
+        return cls._of(Model.of_fraction(fraction))
+
+    def __getstate__(self) -> _state.State:
+        return _state.dump(self._model, self._extrapolate)
+
+    def __setstate__(self, state: _state.State) -> None:
+        self._model, self._extrapolate = _state.load(state)
+
+    def __repr__(self) -> str:
+        model = self._model
+        if model.shape:
+            about = f"components of shape {model.shape}"
+        else:
+            about = (
+                f"degree {self.degree}, {self.nodes.size} nodes, "
+                f"error {nb.show(self.errors[-1], 2)}"
+            )
+        outcome = "converged" if self.converged else "not converged"
+        return f"<{type(self).__name__}: {model.x.size} samples, {about}, {outcome}>"
+
+    def _fit(self, name: str) -> Fit:
+        if self._model.shape:
+            raise ValueError(
+                f"`{name}` differs between the components of N-D `y`. Use "
+                f"`r.component({', '.join('0' * len(self._model.shape))}).{name}` for one of them."
+            )
+        return self._model.fits[0]
+
+    def _spectrum(self, name: str) -> Spectrum:
+        self._fit(name)
+        return self._model.spectrum()
+
+    @property
+    def nodes(self) -> Array:
+        """The points that the fraction interpolates, in its own order."""
+        return nb.read_only(self._fit("nodes").fraction.nodes)
+
+    @property
+    def values(self) -> Array:
+        """The values at `nodes`."""
+        return nb.read_only(self._fit("values").values)
+
+    @property
+    def support_points(self) -> Array:
+        """AAA's name for `nodes`."""
+        return self.nodes
+
+    @property
+    def support_values(self) -> Array:
+        """AAA's name for `values`."""
+        return self.values
+
+    @property
+    def coefficients(self) -> Array:
+        """The inverse differences, one for each node.
+
+        A fit that was made in double-double has more digits than these show, and needs
+        them: `from_coefficients` then rebuilds it only roughly. A pickle keeps them all.
+        """
+        return nb.read_only(self._fit("coefficients").fraction.in_units(1.0, 1.0).high)
+
+    @property
+    def degree(self) -> tuple[int, int]:
+        """The type (m, n): bounds on the degrees of the numerator and the denominator."""
+        return self._fit("degree").fraction.degree
+
+    @property
+    def errors(self) -> Array:
+        """The largest absolute error at the samples after each node."""
+        return nb.read_only(self._fit("errors").errors)
+
+    @property
+    def converged(self) -> bool:
+        """Whether evaluation meets the tolerance at every sample, in every component."""
+        return all(fit.converged for fit in self._model.fits)
+
+    def component(self, *index: int) -> ThieleInterpolator:
+        """The interpolator of one component of N-D `y`.
+
+        Parameters
+        ----------
+        *index : int
+            One index for each axis of `y` other than `axis`.
+        """
+        flat = _inputs.component(index, self._model.shape)
+        return self._of(self._model.component(flat), self._extrapolate) if index else self
+
+    def _extrapolates(self, extrapolate: bool | None) -> bool:
+        if extrapolate is None:
+            return self._extrapolate
+        if not _inputs.flag(extrapolate, "extrapolate"):
+            _require_real(self._model.x, "`extrapolate=False`")
+        return bool(extrapolate)
+
+    def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: bool | None) -> Array:
+        points = _inputs.numeric(x, "x")
+        return _evaluation.evaluate(self._model, points, nu, times, self._extrapolates(extrapolate))
+
+    def __call__(self, x: ArrayLike, nu: int = 0, extrapolate: bool | None = None) -> Array:
+        """Evaluate the function or one of its derivatives.
+
+        Parameters
+        ----------
+        x : array_like
+            Real or complex points. NaN gives NaN, and inf the limit.
+        nu : int, optional
+            The order of the derivative.
+        extrapolate : bool, optional
+            Overrides the constructor's choice.
+
+        Returns
+        -------
+        ndarray
+            Of shape ``y.shape[:axis] + x.shape + y.shape[axis+1:]``. It is in single
+            precision if the data and `x` both are.
+        """
+        return self._evaluate(x, _inputs.integer(nu, "nu", 0), 0, extrapolate)
+
+    def derivatives(self, x: ArrayLike, der: int | None = None) -> Array:
+        """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.
+
+        By default, the value and the first derivative.
+        """
+        count = 2 if der is None else _inputs.integer(der, "der", 1)
+        return np.stack([self(x, nu) for nu in range(count)])
+
+    def derivative(self, nu: int = 1) -> Operator:
+        """The derivative of order `nu`, as a callable ``(x, nu=0, extrapolate=None)``."""
+        return Operator(self, 0, 0).derivative(order(nu))
+
+    def antiderivative(self, nu: int = 1) -> Operator:
+        """The antiderivative of order `nu` that is 0 at min x, as a callable.
+
+        Calling it beyond a pole raises ValueError, as `integrate` does.
+        """
+        return self.derivative(-order(nu))
+
+    def _integrate(self, a: Any, b: Any, nu: int, extrapolate: bool | None) -> Array:
+        ends = _inputs.scalar(a, "a"), _inputs.scalar(b, "b")
+        return _evaluation.integrate(self._model, ends, nu, self._extrapolates(extrapolate))
+
+    def integrate(self, a: complex, b: complex, extrapolate: bool | None = None) -> Array:
+        """The integral along the straight path from `a` to `b`.
+
+        Parameters
+        ----------
+        a, b : scalar
+            Real or complex limits. Real ones may be infinite.
+        extrapolate : bool, optional
+            Overrides the constructor's choice.
+
+        Returns
+        -------
+        ndarray
+            One integral for each component.
+
+        Raises
+        ------
+        ValueError
+            If there is a pole on the path, or the integral diverges at infinity.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import ThieleInterpolator
+        >>> x = np.linspace(-1, 1, 20)
+        >>> r = ThieleInterpolator(x, 1 / (1 + x**2))
+        >>> print(f"{2 * r.integrate(-1, 1):.12f} {r.integrate(-np.inf, np.inf):.12f}")
+        3.141592653590 3.141592653590
+        """
+        return self._integrate(a, b, 0, extrapolate)
+
+    def poles(self) -> Array:
+        """The finite poles, with multiplicity, sorted by real and then imaginary part.
+
+        Real data gives exact conjugate pairs. Rounding splits a pole of order k into k
+        simple ones, about ``eps**(1/k)`` apart.
+        """
+        return self._spectrum("poles()").poles
+
+    def residues(self) -> Array:
+        """The residues, in the order of `poles`."""
+        return self._spectrum("residues()").residues
+
+    def zeros(self) -> Array:
+        """The finite zeros, in the manner of `poles`."""
+        return self._spectrum("zeros()").zeros
+
+    def roots(self) -> Array:
+        """AAA's name for `zeros`. For the real ones among the samples, see `solve`."""
+        return self._spectrum("roots()").zeros
+
+    def solve(self, y: float = 0.0) -> Array:
+        """The sorted real solutions of ``r(x) = y`` in ``[min(x), max(x)]``.
+
+        A tangency counts once. If r is the constant `y`, the result is ``[min(x), nan]``,
+        as for scipy's splines.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import ThieleInterpolator
+        >>> x = np.linspace(0, 3, 50)
+        >>> print(ThieleInterpolator(x, np.sin(x)).solve(0.5) / np.pi)
+        [0.16666667 0.83333333]
+        """
+        fit = self._fit("solve()")
+        if not fit.fraction.is_real:
+            raise ValueError("`solve` needs real `x` and `y`. For complex data, see `zeros`.")
+        return _solving.solve(self._model, _inputs.finite_real(y, "y"))
+
+    def _check_form(self, name: str, miss: Number, cause: str) -> None:
+        own = max(self._model.fits[0].error, self._model.eps)
+        if not miss <= max(100 * own, self._model.eps**0.6):
+            warn(
+                f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more "
+                f"than the fraction's own: {cause}.",
+                RuntimeWarning,
+            )
+
+    def partial_fractions(self) -> PartialFractions:
+        """Write the function as ``polynomial(x) + sum(residues / (x - poles))``.
+
+        Returns
+        -------
+        poles, residues : ndarray
+        polynomial : numpy.polynomial.Polynomial
+            Together a named tuple. See `to_polynomials` on the polynomial's domain.
+
+        Warns
+        -----
+        RuntimeWarning
+            If this form is far less accurate than the fraction.
+        """
+        self._fit("partial_fractions()")
+        form, miss = _export.partial_fractions(self._model)
+        self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
+        return form
+
+    def to_polynomials(self) -> tuple[Polynomial, Polynomial]:
+        """Write the function as ``p(x) / q(x)``.
+
+        Returns
+        -------
+        p, q : numpy.polynomial.Polynomial
+            In plain powers of x. If those would lose digits, the polynomials' ``domain``
+            is the range of the samples instead; their ``convert()`` gives the powers.
+
+        Warns
+        -----
+        RuntimeWarning
+            If this form is far less accurate than the fraction.
+        """
+        self._fit("to_polynomials()")
+        form, miss = _export.polynomials(self._model)
+        self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
+        return form
+
+    def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
+        """Draw the fit with matplotlib, without showing it.
+
+        Parameters
+        ----------
+        kind : {"fit", "error", "poles", "convergence", "phase"}
+            The curve with its samples and nodes; the error at the samples; poles and zeros
+            in the plane; the error after each node; or the argument of r in the plane.
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        **kwargs
+            Passed to the main line, markers or image.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from . import _plotting
+
+        self._fit("plot()")
+        return _plotting.draw(self._model, kind, ax, kwargs)
+
+
+def _require_real(x: Array, option: str) -> None:
+    if nb.is_complex(x):
+        raise ValueError(f"{option} needs real `x`: complex samples span no interval.")

@@ -1,0 +1,46 @@
+"""Pure array functions, as a numpy and a compiled twin behind one interface."""
+
+import os
+from types import ModuleType
+from typing import Literal
+
+from .._numbers import Array
+from . import numpy_twin
+
+
+def _choose() -> ModuleType:
+    wanted = os.environ.get("THIELE_INTERP_BACKEND", "").strip().lower()
+    if wanted not in ("", "compiled", "numpy"):
+        raise ValueError(f"THIELE_INTERP_BACKEND must be 'compiled' or 'numpy', not {wanted!r}.")
+    if wanted == "numpy":
+        return numpy_twin
+    try:
+        from . import compiled_twin
+    except ImportError as error:
+        if wanted:
+            raise ImportError(
+                "THIELE_INTERP_BACKEND is 'compiled', but the extension was not built. "
+                "Install again where GCC or Clang is available."
+            ) from error
+        return numpy_twin
+    return compiled_twin
+
+
+_active = _choose()
+
+
+def kernels_for(a: Array) -> ModuleType:
+    """The fastest twin that handles the kind of number in `a`."""
+    return numpy_twin if a.dtype.hasobject else _active
+
+
+def backend() -> Literal["compiled", "numpy"]:
+    """Name the kernels in use.
+
+    Returns
+    -------
+    str
+        ``"compiled"``, or ``"numpy"`` if the package was installed without a compiler or
+        the environment variable ``THIELE_INTERP_BACKEND`` was ``numpy`` at import.
+    """
+    return "numpy" if _active is numpy_twin else "compiled"

@@ -1,0 +1,253 @@
+"""The inner loops in numpy: the readable statement of what the compiled kernels do.
+
+They run on float64, complex128 and mpmath numbers, plain or as `DoubleDouble`. Poles
+make inf and NaN ordinary values here, so numpy's warnings about them are off.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _numbers as nb
+from .._double_double import DoubleDouble
+from .._numbers import Array, Number
+from .records import Audit, Levels, Runs, Stop
+
+_BLOCK = 4096  # points at a time: keeps the temporaries in cache
+
+
+def _blocks(size: int) -> Iterator[slice]:
+    return (slice(start, start + _BLOCK) for start in range(0, size, _BLOCK))
+
+
+def _lift(a: Any, extended: bool) -> Any:
+    return DoubleDouble(a) if extended and not isinstance(a, DoubleDouble) else a
+
+
+def _leading(a: Any) -> Any:
+    return a.high if isinstance(a, DoubleDouble) else a
+
+
+def _rescale(a: Any, b: Any) -> Any:
+    """Scale the columns of a and b in place by powers of two, to bring row 0 near 1.
+
+    Returns the exponents taken out. mpmath numbers have no range to leave.
+    """
+    if nb.is_mp(_leading(a)):
+        return 0
+    exponents = np.frexp(np.maximum(abs(_leading(a)[0]), abs(_leading(b)[0])))[1]
+    factors = np.ldexp(1.0, -exponents)
+    for part in (a.high, a.low, b.high, b.low) if isinstance(a, DoubleDouble) else (a, b):
+        part *= factors
+    return exponents
+
+
+def _convergents(
+    x: Any, y: Array, weights: Array | None, opening: Array, inverted: Array | None, extended: bool
+) -> Iterator[tuple[int, Any, Number]]:
+    """Yield the sample chosen, its coefficient, and the largest error that is left.
+
+    At each sample `new` holds the denominator B and the linearised residual R = y B - A
+    of the newest convergent A / B, and `old` those of the one before, times x - node.
+    Both obey the three-term recurrence. The error is R / B and the inverse difference
+    is -old R / new R, so a step costs O(N) and never divides by a vanished residual.
+    """
+    one = nb.matching(np.ones(y.size, None if nb.is_mp(y) else y.dtype), y)
+    new = _lift(np.stack([one * 0, -one]), extended)
+    old = _lift(np.stack([one if weights is None else one / weights, y]), extended)
+    x, nothing = _lift(x, extended), new[0, 0]
+    chosen = 0
+    for level in range(y.size):
+        if inverted is not None and inverted[level]:
+            new, old = old, new
+        chosen = int(opening[level]) if level < opening.size else chosen
+        here = slice(chosen, chosen + 1)
+        a = -nb.divide(old[1, here], new[1, here])
+        if not abs(_leading(a)[0]) < math.inf:
+            return
+        new[1, chosen] = old[1, chosen] = nothing  # no error here, so never chosen again
+        new, old = new * a + old, new * (x - x[here])
+        if level % 2:
+            _rescale(new, old)
+        denominator, residual = _leading(new)
+        errors = abs(nb.divide(residual, denominator))
+        errors[residual == 0] = 0
+        worst = int(errors.argmax())
+        yield chosen, a, errors[worst]
+        chosen = worst
+
+
+@np.errstate(all="ignore")
+def greedy(
+    x: Any,
+    y: Array,
+    x_unit: float,
+    stop: Stop,
+    extended: bool = False,
+    opening: Array | None = None,
+    weights: Array | None = None,
+    inverted: Array | None = None,
+) -> Runs:
+    """Fit each row of `y`, adding the sample of largest weighted error until `stop`.
+
+    The first nodes are the samples listed in `opening`, by default the one of smallest
+    |y|. In this twin alone, `x` may be a `DoubleDouble`.
+    """
+    points = _leading(x)
+    shape = len(y), min(stop.max_nodes, points.size)
+    y = y.astype(np.result_type(points, y), copy=False)
+    order, high = np.zeros(shape, np.int64), np.zeros(shape, y.dtype)
+    low = np.zeros(shape, y.dtype) if extended else None
+    errors, scales = np.zeros((2, *shape), object if nb.is_mp(y) else float)
+    x = DoubleDouble(x.high / x_unit, x.low / x_unit) if x is not points else x / x_unit
+    counts, y_units = [], []
+    for i, row in enumerate(y):
+        y_unit = 1.0 if nb.is_mp(y) else nb.unit_of(max(abs(row.real).max(), abs(row.imag).max()))
+        row = row / y_unit
+        sizes = abs(row)
+        start = sizes.argmin(keepdims=True) if opening is None else opening
+        sizes = sizes if weights is None else sizes * weights
+        scale, record = sizes.max(), math.inf
+        count, record_count, on_plateau = 0, 0, False
+        for chosen, a, error in _convergents(x, row, weights, start, inverted, extended):
+            held_scale, sizes[chosen] = sizes[chosen] == scale, 0
+            scale = sizes.max() if held_scale else scale
+            order[i, count], high[i, count] = chosen, _leading(a)[0]
+            if low is not None:
+                low[i, count] = a.low[0]
+            errors[i, count], scales[i, count] = error * y_unit, scale * y_unit
+            count += 1
+            met = error <= stop.tol * scale and (count % 2 or not stop.odd)
+            if met or error == 0 or count == shape[1]:
+                break
+            if error < record / 2:
+                record, record_count, on_plateau = error, count, error <= stop.plateau * scale
+            if on_plateau and count - record_count >= stop.patience + record_count // 8:
+                break
+        counts.append(count)
+        y_units.append(y_unit)
+    return Runs(order, points[order], high, low, errors, scales, counts, y_units)
+
+
+def _taylor(fraction: Levels, x: Array, steps: Array | None, terms: int) -> tuple[Any, Any, Array]:
+    """Taylor coefficients of the pair (p, q), built from the last level to the first."""
+    nodes, high, low, inverted, x_unit, _ = fraction
+    extended = low is not None
+    a = DoubleDouble(high, low) if extended else high
+    z, points = _lift(nodes / x_unit, extended), _lift(x / x_unit, extended)
+    step = None if steps is None else _lift(steps / x_unit, extended)
+    blank = nb.matching(np.zeros((terms, x.size)), x).astype(np.result_type(x, high))
+    p, q = _lift(blank.copy(), extended), _lift(blank, extended)
+    p[0] = a[-1:]
+    _leading(q)[0] += 1
+    exponents = np.zeros(x.size)
+    for k in reversed(range(nodes.size)):
+        if k + 1 < nodes.size:
+            tail = q * (points - z[k : k + 1])
+            if terms > 1:
+                tail[1:] = tail[1:] + q[:-1] * step
+            p, q = p * a[k : k + 1] + tail, p
+            exponents += _rescale(p, q)
+        if inverted is not None and inverted[k]:
+            p, q = q, p
+    return p, q, exponents
+
+
+def _value(fraction: Levels, p: Any, q: Any) -> Array:
+    values = _leading(nb.divide(p[0], q[0])) * fraction.y_unit
+    if values.dtype.kind == "c":
+        values[(_leading(q)[0] == 0) & (_leading(p)[0] != 0)] = math.inf
+    return values
+
+
+@np.errstate(all="ignore")
+def evaluate(fractions: Sequence[Levels], x: Array, out: Array) -> bool:
+    """Fill one row of `out` for each fraction. True if all points and values are finite."""
+    rows, finite = out.reshape(len(fractions), x.size), True
+    points = x.reshape(-1)
+    for fraction, row in zip(fractions, rows, strict=True):
+        for block in _blocks(x.size):
+            row[block] = _value(fraction, *_taylor(fraction, points[block], None, 1)[:2])
+            finite &= bool(nb.isfinite(row[block]).all() and nb.isfinite(points[block]).all())
+    return finite
+
+
+@np.errstate(all="ignore")
+def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array, Array, Array]:
+    """Rows of Taylor coefficients in t of p and q at x + steps * t, and their exponents.
+
+    The function is y_unit * p / q. Each column has been divided by 2**exponent.
+    """
+    p, q, exponents = _taylor(fraction, x, steps, terms)
+    return _leading(p), _leading(q), exponents
+
+
+@np.errstate(all="ignore")
+def audit(
+    fractions: Sequence[Levels],
+    x: Array,
+    y: Array,
+    scales: Sequence[Number],
+    weights: Array | None = None,
+) -> list[Audit]:
+    """Check each fraction against its row of `y`, by real evaluation. `x` is sorted."""
+    steps = np.diff(x, prepend=x[:1], append=x[-1:])
+    gaps = np.maximum(abs(nb.real(steps)), abs(nb.imag(steps)))
+    gaps = np.maximum(gaps[:-1], gaps[1:])
+    weights = np.ones(x.size) if weights is None else weights
+    audits = []
+    for fraction, row, scale in zip(fractions, y, scales, strict=True):
+        values, series = np.empty(x.size, fraction.high.dtype), []
+        for block in _blocks(x.size):
+            p, q, _ = _taylor(fraction, x[block], gaps[block], 3)
+            values[block] = _value(fraction, p, q)
+            series.append(_leading(q))
+        q0, q1, q2 = np.concatenate(series, axis=1)
+        errors = nb.magnitude(values - row)
+        relative = nb.divide(errors * weights, np.maximum(abs(row) * weights, scale))
+        nearness = nb.magnitude(nb.divide(q1, q0) ** 2 - nb.divide(q2, q0) * 2).max()
+        if not nb.is_complex(q0) and q0.min() < 0 < q0.max():
+            nearness = math.inf
+        audits.append([relative[errors != 0].max(initial=0), errors.max(), nearness])
+    return audits
+
+
+@np.errstate(all="ignore")
+def aberth(
+    fraction: Levels,
+    roots: Array,
+    p_weight: Number,
+    q_weight: Number,
+    tol: Number,
+    floor: Number,
+    sweeps: int,
+) -> None:
+    """Move `roots`, in place, to those of p_weight * p + q_weight * q.
+
+    This is the Ehrlich-Aberth iteration: Newton's, with the other roots divided out. A
+    root rests once its step is below tol * max(|root|, floor); once it is close and its
+    steps stop shrinking, which is rounding; or once it has escaped towards infinity.
+    """
+    extended = fraction.low is not None
+    weights = _lift(nb.matching([p_weight, q_weight], roots), extended)
+    moving, previous = np.arange(roots.size), np.full(roots.size, math.inf)
+    for _ in range(sweeps):
+        if not moving.size:
+            break
+        z = roots[moving]
+        reach = np.maximum(abs(z), floor)
+        p, q, _ = _taylor(fraction, z, reach, 2)
+        newton = nb.divide(*_leading(p * weights[:1] + q * weights[1:]))
+        distances = z[:, None] - roots
+        distances[distances == 0] = math.inf
+        pull = newton * (reach[:, None] / distances).sum(axis=1)
+        step = nb.divide(newton, 1 - pull)
+        sound = nb.isfinite(step)
+        roots[moving[sound]] = (z - step * reach)[sound]
+        change = np.maximum(nb.magnitude(newton), nb.magnitude(step))
+        close = (change < 1e-4) & (nb.magnitude(pull) < 1e-3)
+        resting = (change <= tol) | (close & (change > previous / 2))
+        going = sound & ~resting & (reach < 2.0**130 * fraction.x_unit)
+        moving, previous = moving[going], np.where(close, change, math.inf)[going]

@@ -1,0 +1,52 @@
+"""What passes between the algorithms and either set of kernels."""
+
+from typing import NamedTuple
+
+from .._numbers import Array, Number
+
+
+class Levels(NamedTuple):
+    """A continued fraction, as the kernels read it.
+
+    The tail at level k is ``a[k] + (x - nodes[k]) / x_unit / tail[k + 1]``, or the
+    reciprocal of that where ``inverted[k]``. The function is ``y_unit * tail[0]``.
+    Both units are powers of two: they keep the numbers in range and round nothing.
+    """
+
+    nodes: Array
+    high: Array  # the coefficients a, to working precision
+    low: Array | None  # what rounding left of them; if present, work in double-double
+    inverted: Array | None
+    x_unit: float
+    y_unit: float
+
+
+class Stop(NamedTuple):
+    """When the greedy loop ends. Errors are relative to the largest |y| not yet a node."""
+
+    max_nodes: int
+    tol: Number = 0.0
+    # Once below `plateau`, give up if the error has not halved within `patience` nodes,
+    # plus an eighth of those that it took to get there.
+    plateau: Number = 0.0
+    patience: int = 0
+    odd: bool = False  # take `tol` as met only at an odd number of nodes
+
+
+class Runs(NamedTuple):
+    """Greedy runs, one to a row. Row i is valid up to column ``counts[i]``."""
+
+    order: Array  # the sample that each node is
+    nodes: Array
+    high: Array
+    low: Array | None
+    errors: Array  # largest error at the other samples after each node, as carried
+    scales: Array  # largest |y| at those samples
+    counts: list[int]
+    y_units: list[float]
+
+
+# Of one fraction at its samples: the largest error relative to max(|y|, scale), the largest
+# error, and the nearness of poles. That is the largest |sum over poles of (gap / (x - pole))**2|,
+# gap being the distance to the farther neighbour; or inf if a real denominator changes sign.
+Audit = list[Number]

@@ -1,0 +1,142 @@
+// Evaluation of a fraction as a pair (p, q), from its last level to its first.
+// Included once for each instruction set.
+
+template <class T> INLINE T coefficient(const Level &level) {
+    return spread<T>(level.high, level.low);
+}
+
+INLINE Vec quotient(Vec p, Vec q) { return p / q; }
+INLINE Vec quotient(Wide p, Wide q) { return leading(p / q); }
+template <class S> INLINE Pair quotient(Complex<S> p, Complex<S> q) {
+    Pair r = leading(p / q);
+    Bits pole = size_of(q) == 0.0;
+    return {pole ? size_of(p) * INF : r.re, pole ? Vec{} : r.im};
+}
+
+// Taylor coefficients of p and q in t at x + step * t, times 2**-exponent; returns the exponent.
+template <class T>
+INLINE Bits taylor(const Fraction &f, Plain<T> x, Vec step, Index terms, T *p, T *q) {
+    const Level *first = f.levels.data(), *level = first + f.levels.size() - 1;
+    for (Index j = 0; j < terms; ++j) p[j] = q[j] = T{};
+    p[0] = coefficient<T>(*level), q[0] = constant<T>(splat(1.0));
+    Bits exponent{};
+    for (;;) {
+        if (level->inverted)
+            for (Index j = 0; j < terms; ++j) exchange(p[j], q[j]);
+        if (level == first) return exponent;
+        --level;
+        const T a = coefficient<T>(*level), d = Kind<T>::difference(x, spread<T>(level->node));
+        for (Index j = terms - 1; j >= 0; --j) {
+            T tail = j ? multiply_add(d, q[j], scaled(q[j - 1], step)) : d * q[0];
+            q[j] = p[j];
+            p[j] = multiply_add(a, p[j], tail);
+        }
+        Vec size = larger(size_of(p[0]), size_of(q[0])), unit = inverse_unit(size);
+        exponent += exponent_of(size);
+        for (Index j = 0; j < terms; ++j) p[j] = scaled(p[j], unit), q[j] = scaled(q[j], unit);
+    }
+}
+
+// The same bits as taylor() with one term, for U vectors at once to hide latency, and rescaled
+// only every 16 levels. Returns false if the numbers came near the end of their range.
+template <class T, int U>
+INLINE bool hurried(const Fraction &f, const Plain<T> *x, Plain<T> *values) {
+    const Level *first = f.levels.data(), *level = first + f.levels.size() - 1;
+    T p[U], q[U];
+    for (int u = 0; u < U; ++u) p[u] = coefficient<T>(*level), q[u] = constant<T>(splat(1.0));
+    Vec extreme{};
+    while (level != first) {
+        for (const Level *stop = level - first > 16 ? level - 16 : first; level != stop;) {
+            if (__builtin_expect(level->inverted, 0))
+                for (int u = 0; u < U; ++u) exchange(p[u], q[u]);
+            --level;
+            const T a = coefficient<T>(*level);
+            const Plain<T> node = spread<T>(level->node);
+            for (int u = 0; u < U; ++u) {
+                T tail = Kind<T>::difference(x[u], node) * q[u];
+                q[u] = p[u];
+                p[u] = multiply_add(a, p[u], tail);
+            }
+        }
+        for (int u = 0; u < U; ++u) {
+            Vec size = size_of(p[u]) + size_of(q[u]), unit = inverse_unit(size);
+            extreme += absolute(unit) + size;  // NaN and inf survive a sum
+            p[u] = scaled(p[u], unit), q[u] = scaled(q[u], unit);
+        }
+    }
+    for (int u = 0; u < U; ++u)
+        values[u] = first->inverted ? quotient(q[u], p[u]) : quotient(p[u], q[u]);
+    return largest(nan_to_inf(extreme)) < 0x1p400;
+}
+
+// Evaluates U * W points; returns zero in each lane where they and their values are all finite.
+template <class T, int U> INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i) {
+    Plain<T> points[U], values[U];
+    for (int u = 0; u < U; ++u) points[u] = scaled(load<T>(x, i + u * W), splat(1 / f.x_unit));
+    if (!hurried<T, U>(f, points, values)) {
+        for (int u = 0; u < U; ++u) {
+            T p, q;
+            taylor(f, points[u], Vec{}, 1, &p, &q);
+            values[u] = quotient(p, q);
+        }
+    }
+    Vec flags{};
+    for (int u = 0; u < U; ++u) {
+        store(out, i + u * W, scaled(values[u], splat(f.y_unit)));
+        flags += size_of(values[u] - values[u]) + size_of(points[u] - points[u]);
+    }
+    return flags;
+}
+
+template <class T> bool evaluate_as(const Fraction &f, Column x, Column out, Pulse &pulse) {
+    constexpr int U = sizeof(T) == sizeof(Vec) ? 4 : 2;
+    Vec flags{};
+    Index i = 0;
+    for (; i + U * W <= x.size; i += U * W) {
+        flags += evaluate_block<T, U>(f, x, out, i);
+        if (pulse.interrupted(W * f.levels.size())) return true;
+    }
+    for (; i < x.size; i += W) flags += evaluate_block<T, 1>(f, x, out, i);
+    return largest(nan_to_inf(flags)) == 0;
+}
+
+template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse &pulse) {
+    Scratch scratch(2 * job.terms * sizeof(T));
+    T *p = static_cast<T *>(scratch.data()), *q = p + job.terms;
+    const Index size = job.x.size;
+    const Vec shrink = splat(1 / f.x_unit);
+    for (Index i = 0; i < size && !pulse.interrupted(W * job.terms * f.levels.size()); i += W) {
+        Bits exponent = taylor(f, scaled(load<T>(job.x, i), shrink),
+                               load<Vec>(job.steps, i) * shrink, job.terms, p, q);
+        for (Index j = 0; j < job.terms; ++j) {
+            store(job.p.row(j, size), i, leading(p[j]));
+            store(job.q.row(j, size), i, leading(q[j]));
+        }
+        store(job.exponents, i, __builtin_convertvector(exponent, Vec));
+    }
+}
+
+template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse) {
+    const Vec shrink = splat(1 / f.x_unit);
+    Vec relative{}, error{}, nearness{}, highest = splat(-INF), lowest = splat(-INF);
+    for (Index i = 0; i < job.x.size && !pulse.interrupted(W * f.levels.size()); i += W) {
+        const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
+        Vec gap = larger(size_of(x - load<T>(job.x, i - 1)), size_of(load<T>(job.x, i + 1) - x));
+        T p[3], q[3];
+        taylor(f, scaled(x, shrink), gap * shrink, 3, p, q);
+
+        Vec weight = job.weights.data ? load<Vec>(job.weights, i) : splat(1.0);
+        Vec miss = nan_to_inf(modulus(scaled(quotient(p[0], q[0]), splat(f.y_unit)) - y));
+        error = larger(miss, error);
+        relative = larger(miss * weight / larger(modulus(y) * weight, splat(job.scale)), relative);
+        Plain<T> slope = leading(q[1]) / leading(q[0]), bend = leading(q[2]) / leading(q[0]);
+        nearness = larger(nan_to_inf(size_of(slope * slope - bend - bend)), nearness);
+        if constexpr (sizeof(Plain<T>) == sizeof(Vec)) {
+            highest = larger(leading(q[0]), highest);
+            lowest = larger(-leading(q[0]), lowest);
+        }
+    }
+    job.relative = largest(relative);
+    job.absolute = largest(error);
+    job.nearness = largest(highest) > 0 && largest(lowest) > 0 ? INF : largest(nearness);
+}

@@ -1,0 +1,129 @@
+// What the binding hands to the loops: plain views of arrays, free of Python and of SIMD.
+// numpy_twin.py documents each job.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <vector>
+
+namespace thiele {
+
+using Index = std::ptrdiff_t;
+constexpr double INF = std::numeric_limits<double>::infinity();
+
+struct Point {
+    double re, im;
+};
+
+// A contiguous float64 or complex128 array. An absent one has no data.
+struct Column {
+    double *data = nullptr;
+    Index size = 0;
+    bool is_complex = false;
+
+    Point operator[](Index i) const {
+        return is_complex ? Point{data[2 * i], data[2 * i + 1]} : Point{data[i], 0.0};
+    }
+    void set(Index i, Point value) const {
+        data[is_complex ? 2 * i : i] = value.re;
+        if (is_complex) data[2 * i + 1] = value.im;
+    }
+    Column row(Index i, Index length) const {
+        return {data ? data + i * length * (is_complex ? 2 : 1) : nullptr, length, is_complex};
+    }
+};
+
+struct Level {
+    Point node, high, low;  // the node is divided by x_unit
+    bool inverted;
+};
+
+struct Fraction {
+    std::vector<Level> levels;
+    double x_unit, y_unit;
+    bool is_complex, extended;
+};
+
+// Counts work, and now and then asks the caller whether to give up (Ctrl-C).
+class Pulse {
+public:
+    Pulse(bool (*ask)(void *), void *context) : ask_(ask), context_(context) {}
+    bool interrupted(Index work) {
+        if (!stopped_ && (work_ += work) > (Index{1} << 25)) {
+            work_ = 0;
+            stopped_ = ask_(context_);
+        }
+        return stopped_;
+    }
+
+private:
+    bool (*ask_)(void *);
+    void *context_;
+    Index work_ = 0;
+    bool stopped_ = false;
+};
+
+// Uninitialised memory, aligned for the widest vector.
+class Scratch {
+public:
+    explicit Scratch(std::size_t bytes) : block_(::operator new(bytes + 64)) {}
+    Scratch(const Scratch &) = delete;
+    ~Scratch() { ::operator delete(block_); }
+    void *data() const {
+        return static_cast<char *>(block_) + (64 - reinterpret_cast<std::uintptr_t>(block_) % 64);
+    }
+
+private:
+    void *block_;
+};
+
+// The power of two in (size / 2, size], kept where its reciprocal is a normal number too.
+inline double unit_of(double size) {
+    return size > 0 ? std::ldexp(1.0, std::clamp(std::ilogb(size), -1020, 1020)) : 1.0;
+}
+
+struct GreedyJob {
+    Column x, y, weights;
+    const bool *inverted;
+    const std::int64_t *opening;
+    Index opening_size, max_nodes, patience;
+    double x_unit, tol, plateau;
+    int odd;
+    std::int64_t *order;
+    Column nodes, high, low, errors, scales;
+    Index count;
+    double y_unit;
+};
+
+struct AuditJob {
+    Column x, y, weights;
+    double scale;
+    double relative, absolute, nearness;
+};
+
+struct ExpandJob {
+    Column x, steps;
+    Index terms;
+    Column p, q, exponents;
+};
+
+struct AberthJob {
+    Column roots;
+    double p_weight, q_weight, tol, floor;
+    Index sweeps;
+};
+
+struct Kernels {
+    const char *name;
+    void (*greedy)(GreedyJob &, Pulse &);
+    bool (*evaluate)(const Fraction &, Column x, Column out, Pulse &);
+    void (*audit)(const Fraction &, AuditJob &, Pulse &);
+    void (*expand)(const Fraction &, const ExpandJob &, Pulse &);
+    void (*aberth)(const Fraction &, const AberthJob &, Pulse &);
+};
+
+}  // namespace thiele

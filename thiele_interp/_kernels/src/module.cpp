@@ -1,0 +1,260 @@
+// The Python binding: checks buffers, releases the GIL and loops over components.
+// compiled_twin.py allocates every output, and _native.pyi gives the signatures.
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <cstring>
+
+#include "dispatch.hpp"
+
+namespace {
+
+using namespace thiele;
+
+const Kernels *kernels = nullptr;
+
+struct PythonError {};  // thrown once a Python exception is set
+
+void require(bool holds, const char *message) {
+    if (holds) return;
+    if (!PyErr_Occurred()) PyErr_SetString(PyExc_ValueError, message);
+    throw PythonError{};
+}
+
+template <class... Targets> void parse(PyObject *tuple, const char *format, Targets... targets) {
+    require(PyTuple_Check(tuple) && PyArg_ParseTuple(tuple, format, targets...), "not a tuple");
+}
+
+enum Access { READ = 0, WRITE = PyBUF_WRITABLE };
+
+// Holds a contiguous array for as long as it lives. None is held as an array without data.
+class Buffer {
+public:
+    Buffer(PyObject *array, Access access) {
+        if (array == Py_None) return;
+        int flags = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | int(access);
+        require(PyObject_GetBuffer(array, &view_, flags) == 0, "not an array");
+    }
+    Buffer(const Buffer &) = delete;
+    ~Buffer() { PyBuffer_Release(&view_); }
+
+    Index size() const { return view_.obj ? view_.len / view_.itemsize : 0; }
+    Column column() const {
+        require(view_.obj && (has_format("d") || has_format("Zd")), "not float64 or complex128");
+        return {static_cast<double *>(view_.buf), size(), has_format("Zd")};
+    }
+    Column column(Index size) const {
+        Column found = column();
+        require(found.size == size, "array of the wrong size");
+        return found;
+    }
+    Column column(Index size, bool is_complex) const {
+        Column found = column(size);
+        require(found.is_complex == is_complex, "array of the wrong type");
+        return found;
+    }
+    Column optional(Index size, bool is_complex) const {
+        return view_.obj ? column(size, is_complex) : Column{};
+    }
+    template <class Item> Item *items(Index least) const {
+        require(!view_.obj || (view_.itemsize == sizeof(Item) && size() >= least),
+                "array of the wrong size");
+        return static_cast<Item *>(view_.buf);
+    }
+
+private:
+    bool has_format(const char *format) const { return std::strcmp(view_.format, format) == 0; }
+    Py_buffer view_{};
+};
+
+Fraction read_fraction(PyObject *tuple) {
+    PyObject *nodes_in, *high_in, *low_in, *inverted_in;
+    Fraction f;
+    parse(tuple, "OOOOdd", &nodes_in, &high_in, &low_in, &inverted_in, &f.x_unit, &f.y_unit);
+    Buffer nodes(nodes_in, READ), high(high_in, READ), low(low_in, READ), flags(inverted_in, READ);
+    const Column z = nodes.column(), a = high.column(z.size), b = low.optional(z.size, a.is_complex);
+    const bool *inverted = flags.items<bool>(z.size);
+    require(z.size > 0, "a fraction needs a node");
+    f.is_complex = z.is_complex || a.is_complex;
+    f.extended = b.data != nullptr;
+    f.levels.reserve(z.size);
+    const double shrink = 1 / f.x_unit;
+    for (Index k = 0; k < z.size; ++k)
+        f.levels.push_back({{z[k].re * shrink, z[k].im * shrink}, a[k],
+                            f.extended ? b[k] : Point{}, inverted && inverted[k]});
+    return f;
+}
+
+std::vector<Fraction> read_fractions(PyObject *list) {
+    require(PyList_Check(list), "not a list");
+    std::vector<Fraction> fractions;
+    for (Index i = 0; i < PyList_GET_SIZE(list); ++i)
+        fractions.push_back(read_fraction(PyList_GET_ITEM(list, i)));
+    return fractions;
+}
+
+// Runs work(pulse) without the GIL, taking it back now and then to look for signals.
+template <class Work> void without_gil(Work work) {
+    struct Released {
+        PyThreadState *state = PyEval_SaveThread();
+        ~Released() { PyEval_RestoreThread(state); }
+        static bool signalled(void *self) {
+            auto &state = static_cast<Released *>(self)->state;
+            PyEval_RestoreThread(state);
+            bool raised = PyErr_CheckSignals() != 0;
+            state = PyEval_SaveThread();
+            return raised;
+        }
+    };
+    {
+        Released released;
+        Pulse pulse(Released::signalled, &released);
+        work(pulse);
+    }
+    if (PyErr_Occurred()) throw PythonError{};
+}
+
+PyObject *greedy(PyObject *args) {
+    PyObject *in[5], *out[7];
+    GreedyJob job{};
+    Index rows;
+    parse(args, "OOOOOnnndddpOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
+          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.odd, out, out + 1, out + 2,
+          out + 3, out + 4, out + 5, out + 6);
+    Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
+    Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
+    Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE), summary(out[6], WRITE);
+    job.x = x.column();
+    const Index size = job.x.size, most = job.max_nodes, total = rows * most;
+    require(0 < most && most <= size, "node count out of range");
+    job.opening = opening.items<std::int64_t>(0), job.opening_size = opening.size();
+    for (Index k = 0; k < job.opening_size; ++k)
+        require(0 <= job.opening[k] && job.opening[k] < size, "sample index out of range");
+    job.weights = weights.optional(size, false);
+    job.inverted = inverted.items<bool>(most);
+    const Column all_y = y.column(rows * size);
+    const bool is_complex = job.x.is_complex || all_y.is_complex;
+    auto *all_order = order.items<std::int64_t>(total);
+    require(all_order || !total, "no array for the order");
+    const Column all_nodes = nodes.column(total, job.x.is_complex);
+    const Column all_high = high.column(total, is_complex), all_low = low.optional(total, is_complex);
+    const Column all_errors = errors.column(total, false), all_scales = scales.column(total, false);
+    double *ends = summary.column(2 * rows, false).data;
+    without_gil([&](Pulse &pulse) {
+        for (Index i = 0; i < rows && !pulse.interrupted(size); ++i) {
+            job.y = all_y.row(i, size), job.order = all_order + i * most;
+            job.nodes = all_nodes.row(i, most);
+            job.high = all_high.row(i, most), job.low = all_low.row(i, most);
+            job.errors = all_errors.row(i, most), job.scales = all_scales.row(i, most);
+            kernels->greedy(job, pulse);
+            ends[2 * i] = double(job.count), ends[2 * i + 1] = job.y_unit;
+        }
+    });
+    Py_RETURN_NONE;
+}
+
+PyObject *evaluate(PyObject *args) {
+    PyObject *list, *x_in, *out_in;
+    parse(args, "OOO", &list, &x_in, &out_in);
+    const auto fractions = read_fractions(list);
+    Buffer x(x_in, READ), out(out_in, WRITE);
+    const Column points = x.column(), values = out.column(Index(fractions.size()) * points.size);
+    bool finite = true;
+    without_gil([&](Pulse &pulse) {
+        for (Index i = 0; i < Index(fractions.size()) && !pulse.interrupted(1); ++i)
+            finite &= kernels->evaluate(fractions[i], points, values.row(i, points.size), pulse);
+    });
+    return PyBool_FromLong(finite);
+}
+
+PyObject *audit(PyObject *args) {
+    PyObject *list, *in[3], *out;
+    parse(args, "OOOOO", &list, in, in + 1, in + 2, &out);
+    const auto fractions = read_fractions(list);
+    const Index rows = fractions.size();
+    Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), table(out, WRITE);
+    AuditJob job{};
+    job.x = x.column();
+    job.weights = weights.optional(job.x.size, false);
+    const Column all_y = y.column(rows * job.x.size);
+    double *row = table.column(3 * rows, false).data;
+    without_gil([&](Pulse &pulse) {
+        for (Index i = 0; i < rows; ++i, row += 3) {
+            job.y = all_y.row(i, job.x.size), job.scale = row[0];
+            kernels->audit(fractions[i], job, pulse);
+            row[0] = job.relative, row[1] = job.absolute, row[2] = job.nearness;
+        }
+    });
+    Py_RETURN_NONE;
+}
+
+PyObject *expand(PyObject *args) {
+    PyObject *tuple, *in[2], *out[3];
+    ExpandJob job{};
+    parse(args, "OOOnOOO", &tuple, in, in + 1, &job.terms, out, out + 1, out + 2);
+    const Fraction f = read_fraction(tuple);
+    Buffer x(in[0], READ), steps(in[1], READ);
+    Buffer p(out[0], WRITE), q(out[1], WRITE), exponents(out[2], WRITE);
+    require(job.terms > 0, "no terms");
+    job.x = x.column();
+    job.steps = steps.column(job.x.size, false);
+    job.p = p.column(job.terms * job.x.size), job.q = q.column(job.terms * job.x.size);
+    job.exponents = exponents.column(job.x.size, false);
+    without_gil([&](Pulse &pulse) { kernels->expand(f, job, pulse); });
+    Py_RETURN_NONE;
+}
+
+PyObject *aberth(PyObject *args) {
+    PyObject *tuple, *roots_in;
+    AberthJob job{};
+    parse(args, "OOddddn", &tuple, &roots_in, &job.p_weight, &job.q_weight, &job.tol, &job.floor,
+          &job.sweeps);
+    const Fraction f = read_fraction(tuple);
+    Buffer roots(roots_in, WRITE);
+    job.roots = roots.column(roots.size(), true);
+    without_gil([&](Pulse &pulse) { kernels->aberth(f, job, pulse); });
+    Py_RETURN_NONE;
+}
+
+PyObject *use_instruction_set(PyObject *args) {
+    const char *name;
+    parse(args, "z", &name);
+    const Kernels *chosen = nullptr;
+    for (const Kernels *candidate : supported_kernels())
+        if (!name || std::strcmp(name, candidate->name) == 0) chosen = candidate;
+    require(chosen, "this processor has no such instruction set");
+    kernels = chosen;
+    return PyUnicode_FromString(kernels->name);
+}
+
+template <PyObject *(*function)(PyObject *)> PyObject *guarded(PyObject *, PyObject *args) {
+    try {
+        return function(args);
+    } catch (const PythonError &) {
+        return nullptr;
+    } catch (const std::bad_alloc &) {
+        return PyErr_NoMemory();
+    }
+}
+
+PyMethodDef methods[] = {
+    {"greedy", guarded<greedy>, METH_VARARGS, nullptr},
+    {"evaluate", guarded<evaluate>, METH_VARARGS, nullptr},
+    {"audit", guarded<audit>, METH_VARARGS, nullptr},
+    {"expand", guarded<expand>, METH_VARARGS, nullptr},
+    {"aberth", guarded<aberth>, METH_VARARGS, nullptr},
+    {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
+    {nullptr, nullptr, 0, nullptr},
+};
+
+PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, "_native", "Compiled inner loops.", 0, methods,
+    nullptr, nullptr, nullptr, nullptr,
+};
+
+}  // namespace
+
+PyMODINIT_FUNC PyInit__native() {
+    kernels = supported_kernels().back();
+    return PyModuleDef_Init(&definition);
+}

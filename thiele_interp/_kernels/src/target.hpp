@@ -1,0 +1,33 @@
+// The kernels for one instruction set, each choosing its kind of number.
+
+#include "numbers.hpp"
+
+#include "evaluate.hpp"
+#include "greedy.hpp"
+#include "roots.hpp"
+
+#define BY_KIND(loop, is_complex, extended)                      \
+    ((is_complex) ? ((extended) ? loop<Complex<Wide>> : loop<Pair>) \
+                  : ((extended) ? loop<Wide> : loop<Vec>))
+
+void greedy(GreedyJob &job, Pulse &pulse) {
+    BY_KIND(greedy_as, job.high.is_complex, job.low.data)(job, pulse);
+}
+bool evaluate(const Fraction &f, Column x, Column out, Pulse &pulse) {
+    return BY_KIND(evaluate_as, f.is_complex || x.is_complex, f.extended)(f, x, out, pulse);
+}
+void audit(const Fraction &f, AuditJob &job, Pulse &pulse) {
+    BY_KIND(audit_as, f.is_complex || job.x.is_complex, f.extended)(f, job, pulse);
+}
+void expand(const Fraction &f, const ExpandJob &job, Pulse &pulse) {
+    BY_KIND(expand_as, f.is_complex || job.x.is_complex, f.extended)(f, job, pulse);
+}
+void aberth(const Fraction &f, const AberthJob &job, Pulse &pulse) {
+    (f.extended ? aberth_as<Complex<Wide>> : aberth_as<Pair>)(f, job, pulse);
+}
+
+constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth};
+
+#undef BY_KIND
+#undef THIELE_NAME
+#undef THIELE_WIDTH

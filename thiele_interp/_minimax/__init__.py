@@ -1,0 +1,1 @@
+"""Best rational approximation: BRASIL node relocation, with Newton steps and a certificate."""

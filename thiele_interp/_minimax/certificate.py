@@ -1,0 +1,129 @@
+"""The true maximum of the error, and the proof that no function of the type does better.
+
+By de la Vallee Poussin's theorem, if the error of a pole-free r of type (m - d, n - d)
+alternates in sign at m + n + 2 - d points, the smallest of those errors bounds the best
+error from below. So the ratio of the largest error to that bound certifies r.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _numbers as nb
+from .. import _roots
+from .._domain import subdivided
+from .._fraction import Fraction
+from .._numbers import Array, Number
+from .problem import Degree, Problem
+from .search import zoom
+
+_SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
+
+
+class Certificate(NamedTuple):
+    fraction: Fraction
+    error: Number  # inf if there is a pole on the interval
+    lower_bound: Number
+    extrema: Array  # the u of the alternation points
+    peaks: Array  # the error there
+
+    @property
+    def deviation(self) -> Number:
+        if self.lower_bound:
+            return self.error / self.lower_bound - 1
+        return math.inf if self.error else 0.0
+
+
+def _alternating(peaks: Array) -> Array:
+    """The largest of each run of one sign."""
+    runs = np.cumsum(np.concatenate([[0], (peaks[1:] > 0) != (peaks[:-1] > 0)]))
+    order = np.argsort(-abs(peaks), kind="stable")
+    return order[np.unique(runs[order], return_index=True)[1]]
+
+
+def _thinned(peaks: Array, count: int) -> Array:
+    """`count` or one more alternating peaks, the smallest of which is as large as can be."""
+    kept = _alternating(peaks)
+    while kept.size > count:
+        trial = np.delete(kept, abs(peaks[kept]).argmin())
+        trial = trial[_alternating(peaks[trial])]
+        if trial.size < count:
+            break
+        kept = trial
+    return kept
+
+
+def reference(peaks: Array, count: int) -> Array:
+    """At most `count` alternating peaks, the largest of all among them."""
+    kept = _thinned(peaks, count)
+    if kept.size <= count:
+        return kept
+    return kept[1:] if abs(peaks[kept[0]]) < abs(peaks[kept[-1]]) else kept[:-1]
+
+
+def peaks_needed(fraction: Fraction, degree: Degree) -> int:
+    (m, n), (own_m, own_n) = degree, fraction.degree
+    defect = min(m - own_m, n - own_n) if fraction.high.any() else n
+    return m + n + 2 - defect
+
+
+def survey(
+    problem: Problem, fraction: Fraction, hints: Array, accuracy: Number
+) -> tuple[Array, Array]:
+    """Every local extremum of the error, found from a grid that is fine between the `hints`."""
+    breaks = np.unique(np.concatenate([problem.domain.ends, hints]))
+    shares = _SHARES[:: 2 if nb.is_mp(breaks) else 1]
+    grid = np.unique(np.concatenate([subdivided(breaks, shares).ravel(), problem.grid]))
+    errors = problem.error(fraction, grid)
+    sizes = nb.magnitude(errors)
+    padded = np.concatenate([[-1], sizes, [-1]])
+    signs = np.concatenate([[False], (errors[1:] > 0) != (errors[:-1] > 0), [False]])
+    found = np.flatnonzero(
+        ((sizes > padded[:-2]) | signs[:-1]) & ((sizes >= padded[2:]) | signs[1:])
+    )
+    # A bracket stops short of a change of sign, beyond which a larger peak may lie.
+    left = grid[np.maximum(found - ~signs[found], 0)]
+    right = grid[np.minimum(found + ~signs[found + 1], grid.size - 1)]
+    places, peaks = zoom(lambda u: problem.error(fraction, u), left, right, accuracy, problem.floor)
+    better = ~(abs(peaks) < sizes[found])
+    places, peaks = np.where(better, places, grid[found]), np.where(better, peaks, errors[found])
+    order = np.argsort(places, kind="stable")
+    return places[order], peaks[order]
+
+
+def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
+    """The u of points around poles close to the interval; and whether one is on it.
+
+    A pole just off the axis can make a spike that any fixed grid would step over.
+    """
+    poles, (low, high) = _roots.find(fraction, fraction.degree[1], 0.0, 1.0), problem.span
+    places, heights = nb.real(poles), abs(nb.imag(poles))
+    above = (low <= places) & (places <= high)
+    t = np.sort(np.concatenate([problem.variable(problem.domain.ends), fraction.nodes]))
+    right = np.clip(np.searchsorted(t, places), 1, t.size - 1)
+    close = above & (heights * 8 < t[right] - t[right - 1])
+    if not close.any():
+        return t[:0], bool((heights[above] == 0).any())
+    beside = places[close, None] + heights[close, None] * np.array([-4, -1, 0, 1, 4])
+    return problem.parameter(np.clip(beside.ravel(), low, high)), bool((heights[above] == 0).any())
+
+
+def certify(
+    problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
+) -> Certificate:
+    """Measure `fraction` over the whole interval. `hints` are the u of its nodes."""
+    beside, has_pole = beside_poles(problem, fraction)
+    if has_pole:
+        return Certificate(fraction, math.inf, 0.0, hints[:0], hints[:0])
+    hints = np.concatenate([hints, beside])
+    extrema, peaks = survey(problem, fraction, hints, min(tol / 1000, 1e-7))
+    error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree)
+    kept = _thinned(peaks, needed)
+    if kept.size < needed or not error < math.inf:
+        return Certificate(
+            fraction, error, error * 0 if error < math.inf else 0.0, extrema[kept], peaks[kept]
+        )
+    level = np.flatnonzero(abs(peaks) >= min(abs(peaks[kept]).min(), error / (1 + tol)))
+    kept = level[_alternating(peaks[level])]
+    return Certificate(fraction, error, abs(peaks[kept]).min(), extrema[kept], peaks[kept])

@@ -1,0 +1,183 @@
+"""The iteration: interpolate, find the peaks, move the nodes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _numbers as nb
+from .._domain import subdivided
+from .._fraction import Fraction
+from .._numbers import Array, Number
+from . import relocation
+from .certificate import reference, survey
+from .problem import Degree, Problem
+from .search import crossings, tops, zoom
+
+_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
+_LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step
+
+
+class Iterate(NamedTuple):
+    nodes: Array
+    fraction: Fraction
+    extrema: Array
+    peaks: Array
+    error: Number  # inf if the denominator changes sign
+    spread: float  # of the logarithms of the peaks; inf unless they alternate
+    deviation: Number
+
+
+class OutOfIterations(Exception):
+    pass
+
+
+class Progress:
+    """The user's terms for the iteration. Counts over all starts, and keeps the best iterates."""
+
+    def __init__(
+        self, max_iter: int, accelerate: bool, callback: Callable[..., object] | None
+    ) -> None:
+        self.max_iter, self.accelerate, self.callback = max_iter, accelerate, callback
+        self.count = 0
+        self.iterates: list[Iterate] = []
+
+    def report(self, iterate: Iterate) -> None:
+        if iterate.error < math.inf:
+            self.iterates = sorted([*self.iterates, iterate], key=lambda it: it.error)[:6]
+        if self.count >= self.max_iter:
+            raise OutOfIterations
+        self.count += 1
+        if self.callback is not None:
+            self.callback(self.count, iterate.error, iterate.deviation)
+
+
+class Leveller:
+    """Levels the peaks of the error for one type."""
+
+    def __init__(self, problem: Problem, degree: Degree, tol: Number, progress: Progress) -> None:
+        self.problem, self.degree, self.tol = problem, degree, tol
+        self.accelerate, self.progress = progress.accelerate, progress
+        self.thorough = False  # whether to look for peaks everywhere, and not one to an interval
+
+    def breaks(self, nodes: Array) -> Array:
+        ends = self.problem.domain.ends
+        return np.concatenate([ends[:1], nodes, ends[1:]])
+
+    def _iterate(self, nodes: Array, fraction: Fraction, extrema: Array, peaks: Array) -> Iterate:
+        sizes = nb.magnitude(peaks)
+        largest, least = sizes.max(), sizes.min()
+        positive = fraction.log_denominator(
+            self.problem.variable(np.concatenate([nodes, extrema]))
+        )[1]
+        if not (largest < math.inf and np.count_nonzero(positive) in (0, positive.size)):
+            return Iterate(nodes, fraction, extrema, peaks, math.inf, math.inf, math.inf)
+        deviation = largest / least - 1 if least else math.inf
+        signs, spread = peaks > 0, math.inf
+        if least and np.count_nonzero(signs[1:] != signs[:-1]) == nodes.size:
+            logs = nb.log_abs(sizes / largest)
+            spread = math.sqrt(max(logs @ logs / logs.size - (logs.sum() / logs.size) ** 2, 0))
+        return Iterate(nodes, fraction, extrema, peaks, largest, spread, deviation)
+
+    def assess(self, nodes: Array, previous: Iterate | None = None) -> Iterate | None:
+        """Interpolate at `nodes` and find the peaks, as exactly as the state of play needs."""
+        problem, breaks = self.problem, self.breaks(nodes)
+        t = problem.variable(breaks)
+        if np.count_nonzero(t[1:] > t[:-1]) <= nodes.size:
+            return None
+        accuracy, size = 1e-2, problem.scale * 1e-8
+        if previous is not None and previous.error < math.inf:
+            accuracy = max(min(previous.deviation**2 / 100, 1e-2), self.tol / 10)
+            size = previous.error / (1 + min(previous.deviation, 1e3))
+        fraction = problem.interpolant(nodes, self.degree, size * accuracy)
+        if self.thorough:
+            return self.exchanged(nodes, fraction, accuracy)
+
+        def curve(u: Array) -> Array:
+            return problem.error(fraction, u)
+
+        grid = subdivided(breaks, _SHARES)
+        grid[:, -1] = breaks[1:]
+        extrema, peaks, left, right, _ = tops(grid, curve(grid.ravel()).reshape(grid.shape))
+        if previous is not None:
+            extrema, peaks = zoom(curve, left, right, 4 * accuracy, self.problem.floor)
+        return self._iterate(nodes, fraction, extrema, peaks)
+
+    def exchanged(
+        self, nodes: Array, fraction: Fraction, accuracy: Number, are_zeros: bool = True
+    ) -> Iterate | None:
+        """Where the error has more zeros than there are nodes, choose the best peaks, as in
+        Remez's exchange, and take as nodes the zeros between them. The function stays."""
+        problem, count = self.problem, sum(self.degree) + 1
+        extrema, peaks = survey(problem, fraction, nodes, accuracy)
+        if not nb.isfinite(peaks).all() or (kept := reference(peaks, count + 1)).size <= count:
+            return None
+        extrema, peaks = extrema[kept], peaks[kept]
+        following = nodes[np.minimum(np.searchsorted(nodes, extrema[:-1]), nodes.size - 1)]
+        lacking = ~((extrema[:-1] < following) & (following < extrema[1:]) & are_zeros)
+        if lacking.any():
+            following[lacking] = crossings(
+                lambda u: problem.error(fraction, u), extrema[:-1][lacking], extrema[1:][lacking]
+            )
+        return self._iterate(following, fraction, extrema, peaks)
+
+    def newton(self, current: Iterate) -> Iterate | None:
+        """A damped Newton step that brings the peaks closer together, if there is one."""
+        problem, nodes = self.problem, current.nodes
+        breaks = self.breaks(nodes)
+        lengths = breaks[1:] - breaks[:-1]
+        offsets = np.minimum(lengths[1:], lengths[:-1]) / 50
+        u = np.concatenate([nodes, nodes - offsets, nodes + offsets, current.extrema])
+        t, values, _ = problem.sample(u)
+        beside = t[nodes.size :]
+        errors = values[nodes.size :] - current.fraction(beside)
+        shifts = relocation.newton_shifts(
+            t, errors, current.peaks, current.fraction.log_denominator(beside)[0], offsets
+        )
+        if shifts is None:
+            return None
+        shifts = np.concatenate([shifts[:1] * 0, shifts, shifts[:1] * 0])
+        growth = nb.to_double((shifts[1:] - shifts[:-1]) / lengths)
+        damping = _LARGEST_GROWTH / max(abs(growth).max(), _LARGEST_GROWTH)
+        for _ in range(4):
+            trial = self.assess(
+                relocation.rescaled(breaks, growth * damping, shifts * damping), current
+            )
+            if trial is not None and trial.spread < current.spread * (1 - damping / 8):
+                return trial
+            damping /= 3
+        return None
+
+    def brasil(self, current: Iterate) -> Iterate | None:
+        growth = relocation.brasil_growth(current.peaks)
+        return self.assess(relocation.rescaled(self.breaks(current.nodes), growth), current)
+
+    def step(self, current: Iterate) -> Iterate | None:
+        if not self.accelerate:
+            return self.brasil(current)
+        if current.spread == math.inf and current.error < math.inf and not self.thorough:
+            swapped = self.exchanged(current.nodes, current.fraction, 1e-2)
+            if swapped is not None and swapped.spread < math.inf:
+                self.thorough, current = True, swapped
+        return (current.spread < math.inf and self.newton(current)) or self.brasil(current)
+
+    def level(self, start: Iterate) -> Iterate:
+        """Iterate until the peaks are level to `tol`, or progress ends; return the most level."""
+        current: Iterate | None = start
+        best, record, idle = start, math.inf, 0
+        while current is not None:
+            self.progress.report(current)
+            best = min(current, best, key=lambda it: (it.spread, it.error))
+            if current.spread < math.inf and current.deviation <= self.tol and current is not start:
+                return current
+            gained = current.spread < record * (0.9 if self.accelerate else 0.98)
+            record, idle = (current.spread, 0) if gained else (record, idle + 1)
+            in_noise = current.error - abs(current.peaks).min() <= 16 * self.problem.floor
+            patience = 2 if in_noise else 6 if self.accelerate else 150
+            if idle > patience:
+                break
+            current = self.step(current)
+        return best

@@ -1,0 +1,209 @@
+"""From a problem to a verdict: which starts are tried, in which order, and when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from .._fraction import Fraction
+from .._numbers import Array, Number
+from . import starts
+from .correction import corrections
+from .levelling import Iterate, Leveller, OutOfIterations, Progress
+from .problem import Degree, Problem
+from .symmetry import Folded
+from .verdict import Outcome, Verdict, graininess, judge
+
+_ROUGH = 0.3  # a deviation that is level enough to build on
+
+
+class _OutOfPrecision(Exception):
+    """A lower type has met the limit of the arithmetic, so higher ones need not be tried."""
+
+
+class _Solver:
+    """Works on `problem`, which is `whole` or its folded half; judges on `whole`."""
+
+    def __init__(
+        self, whole: Problem, problem: Problem, degree: Degree, tol: Number, progress: Progress
+    ) -> None:
+        self.whole, self.problem, self.tol, self.progress = whole, problem, tol, progress
+        self.asked, self.degree = degree, problem.degree(degree)
+        self.verdicts: list[Verdict] = []
+        self._rough: dict[Degree, Iterate | None] = {}
+
+    def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
+        """The verdict on a candidate as a function of x. None is the zero function."""
+        if fraction is None:
+            fraction, nodes = self.whole.zero(), nodes[:0]
+        else:
+            fraction, nodes = self.problem.unfolded(fraction, nodes)
+        self.verdicts.append(judge(self.whole, fraction, self.asked, nodes, self.tol))
+        return self.verdicts[-1]
+
+    def leveller(self, degree: Degree, tol: Number = _ROUGH) -> Leveller:
+        return Leveller(self.problem, degree, tol, self.progress)
+
+    def at_rounding(self) -> Verdict | None:
+        """The verdict, if a greedy fit of at most the type already errs by rounding alone."""
+        floor, eps = self.problem.floor, self.problem.eps
+        run, u = starts.greedy_run(self.problem, self.degree, 0)
+        least = run.errors.min()
+        count = int((run.errors <= 4 * max(least, floor)).argmax()) + 1
+        # The error of a rational f collapses at once; that of any other dwindles.
+        collapsed = (run.errors <= floor * 500).argmax() + 1
+        abrupt = run.errors[: collapsed - 1].min(initial=math.inf) > floor * eps**-0.4
+        if not least <= floor * (500 if abrupt else 30):
+            return None
+        run = run.head(collapsed if abrupt else count)
+        verdict = self.judge(run.fraction, np.sort(u[run.order]))
+        if abrupt and verdict.certificate.error <= floor * 1000:
+            return verdict._replace(outcome=Outcome.EXACT)
+        return verdict if verdict.outcome is Outcome.TOO_HIGH else None
+
+    def promising(self, degree: Degree, trials: Iterable[Array]) -> list[Iterate]:
+        """The best two of these sets of nodes, among those that give no pole."""
+        found = map(self.leveller(degree).assess, trials)
+        usable = [start for start in found if start is not None and start.error < math.inf]
+        return sorted(usable, key=lambda start: (start.spread, start.error))[:2]
+
+    def starts(self, degree: Degree) -> Iterator[Iterate]:
+        """Chebyshev nodes, greedy nodes, and then nodes made from solutions of lower types."""
+        (m, n), domain = degree, self.problem.domain
+        trials = [domain.chebyshev(m + n + 1)]
+        if (found := self.promising(degree, trials)) and found[0].spread < 2:
+            yield found[0]
+            trials = []
+        run, u = starts.greedy_run(self.problem, degree, 12)
+        if run.order.size == m + n + 1:
+            trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
+        yield from self.promising(degree, trials)
+
+        step, diagonal = max(min(degree) // 8, 1), self.degree[0] - self.degree[1]
+        for lower in ((m - step, n - step), (m, n - 1), (m - 1, n), (m - step - 1, n - step - 1)):
+            nearby = abs(lower[0] - lower[1] - diagonal) <= 1 or not min(degree)
+            if min(lower) >= 0 and nearby and (solved := self.roughly(lower)) is not None:
+                yield from self.promising(
+                    degree, starts.extensions(solved.nodes, domain.ends, m + n + 1)
+                )
+
+    def require_precision(self, end: Iterate) -> None:
+        problem = self.problem
+        if end.error <= 100 * problem.floor:
+            raise _OutOfPrecision(Outcome.TOO_HIGH)
+        points = problem.points(np.concatenate([end.nodes, problem.domain.ends]))
+        if end.spread < 1 and graininess(points) > 0.2:
+            raise _OutOfPrecision(Outcome.CROWDED)
+
+    def roughly(self, degree: Degree) -> Iterate | None:
+        if degree not in self._rough:
+            self._rough[degree] = None
+            for start in self.starts(degree):
+                end = self.leveller(degree).level(start)
+                self.require_precision(end)
+                if end.spread < math.inf and end.deviation <= _ROUGH:
+                    self._rough[degree] = end
+                    break
+        return self._rough[degree]
+
+    def finish(
+        self, start: Iterate | None, degree: Degree, thorough: bool = False
+    ) -> Verdict | None:
+        """Level from `start`. Returns a verdict unless another start might do better."""
+        leveller = self.leveller(degree, self.tol * 0.8)
+        for _ in range(3):
+            if start is None:
+                break
+            leveller.thorough |= thorough
+            end = leveller.level(start)
+            if end.deviation < 0.5 or end.error <= self.problem.floor * 1e4:
+                verdict = self.judge(end.fraction, end.nodes)
+                if verdict.converged or (
+                    verdict.outcome is not Outcome.STUCK and degree == self.degree
+                ):
+                    return verdict
+            self.require_precision(end)
+            if not end.deviation <= self.tol:
+                break
+            # Level, and yet not certified: the quick search has missed a peak.
+            thorough = leveller.thorough = True
+            start = leveller.assess(end.nodes, end)
+        return None
+
+    def degenerate(self) -> Verdict | None:
+        """The best function may be zero, or of a lower type, and then needs fewer peaks."""
+        if (verdict := self.judge(None, self.problem.grid)).converged:
+            return verdict
+        m, n = self.degree
+        for lower in ((m - defect, n - defect) for defect in range(1, min(m, n, 3) + 1)):
+            if (found := self.finish(self.roughly(lower), lower)) is not None:
+                return found
+        return None
+
+    def corrected(self, degree: Degree) -> Verdict | None:
+        least = min(verdict.certificate.error for verdict in self.verdicts)
+        if min(degree) < 0 or sum(degree) > 40 or least < 1e-6 * self.problem.scale:
+            return None  # beyond a linear program in doubles
+        last = None
+        for last in corrections(self.problem, degree):
+            fraction, extrema = last
+            start = self.leveller(degree).exchanged(extrema, fraction, 1e-3, are_zeros=False)
+            close = start is not None and start.deviation < 1
+            if close and (verdict := self.finish(start, degree, thorough=True)) is not None:
+                return verdict
+        return found if last is not None and (found := self.judge(*last)).converged else None
+
+    def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
+        degree = m, n = self.degree
+        if m < 0:
+            yield self.judge(None, self.problem.grid)
+            return
+        yield self.at_rounding()
+        if initial is not None:
+            nodes = starts.smoothed(self.problem.parameter(initial), self.problem.domain.ends, 0)
+            yield self.finish(self.leveller(degree).assess(nodes), degree)
+            return
+        for start in self.starts(degree):
+            yield self.finish(start, degree)
+        yield self.degenerate()
+        yield self.corrected(degree)
+        yield self.corrected((m - 1, n - 1))
+
+    def solve(self, initial: Array | None) -> Verdict:
+        """The first conclusive verdict; failing that, the one on the best iterate."""
+        self.progress.iterates, outcome = [], Outcome.STUCK
+        try:
+            for verdict in self.attempts(initial):
+                if verdict is not None:
+                    return verdict
+        except OutOfIterations:
+            outcome = Outcome.OUT_OF_ITERATIONS
+        except _OutOfPrecision as limit:
+            [outcome] = limit.args
+        self.judge(None, self.problem.grid)
+        for iterate in self.progress.iterates:
+            self.judge(iterate.fraction, iterate.nodes)
+        best = min(self.verdicts, key=_rank)
+        return best._replace(outcome=outcome) if best.outcome is Outcome.STUCK else best
+
+
+def _rank(verdict: Verdict) -> tuple[bool, Number]:
+    return not verdict.converged, verdict.certificate.error
+
+
+def solve(
+    whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
+) -> Verdict:
+    """Try the user's nodes; then the folded problem, if f is symmetric; then the whole one."""
+    if whole.domain.unbounded and whole.surveyed[2] is None:
+        degree = min(degree), degree[1]  # a higher numerator would be unbounded
+    verdicts = []
+    for nodes, folds in ((initial, False), (None, True), (None, False))[initial is None :]:
+        problem = Folded.of(whole, degree) if folds else whole
+        if problem is not None:
+            verdicts.append(_Solver(whole, problem, degree, tol, progress).solve(nodes))
+            if verdicts[-1].outcome is not Outcome.STUCK:
+                return min(verdicts, key=_rank)._replace(outcome=verdicts[-1].outcome)
+    return min(verdicts, key=_rank)

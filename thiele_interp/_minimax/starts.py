@@ -1,0 +1,79 @@
+"""First nodes for the iteration. The start decides whether it converges."""
+
+import numpy as np
+
+from .. import _domain
+from .. import _numbers as nb
+from .._greedy import Run, run_of_type
+from .._numbers import Array
+from .problem import Degree, Problem
+
+
+def greedy_run(problem: Problem, degree: Degree, rounds: int) -> tuple[Run, Array]:
+    """A greedy fit of the type, on a grid refined where the nodes crowd; and that grid."""
+    u, ends = problem.grid, problem.domain.ends
+    if u.size < 4 * (count := sum(degree) + 1):
+        u = np.union1d(u, problem.domain.chebyshev(4 * count))
+    for turn in range(rounds + 1):
+        u, t, values, weights = problem.usable(u)
+        run = run_of_type(
+            t, values, degree, weights=weights, extended=rounds > 0 and not nb.is_mp(t)
+        )
+        if turn == rounds:
+            break
+        more = np.union1d(u, _domain.around_nodes(u, run.order, ends))
+        if more.size <= u.size + 8:
+            break
+        u = more
+    return run, u
+
+
+def smoothed(nodes: Array, ends: Array, sweeps: int) -> Array:
+    """Greedy nodes, moved off the ends and with the logarithms of their gaps evened out."""
+    nodes = np.sort(nodes)
+    padded = np.concatenate([ends[:1], nodes, ends[1:]])
+    if nodes[0] == ends[0]:
+        nodes[0] = nodes[0] + (padded[2] - nodes[0]) / 16
+    if nodes[-1] == ends[1]:
+        nodes[-1] = nodes[-1] + (padded[-3] - nodes[-1]) / 16
+    breaks = np.concatenate([ends[:1], nodes, ends[1:]])
+    for _ in range(sweeps):
+        if not np.diff(breaks).all():
+            break  # nodes on neighbouring floats
+        # Each node moves towards the place that would give its two gaps their usual ratio.
+        logs = nb.log_abs(np.diff(breaks))
+        trend = np.gradient(logs)
+        trend = np.convolve(np.pad(trend, 2, mode="edge"), np.ones(4) / 4, "valid")[1:-1]
+        wanted = breaks[:-2] + (breaks[2:] - breaks[:-2]) / (1 + np.exp(trend))
+        breaks[1:-1] += (wanted - breaks[1:-1]) * 0.45
+    return breaks[1:-1]
+
+
+def _stretched(nodes: Array, ends: Array, count: int) -> Array:
+    """`count` nodes distributed like the given ones."""
+    breaks = np.concatenate([ends[:1], nodes, ends[1:]])
+    lengths = np.diff(breaks)
+    logs = nb.log_abs(lengths)
+    # Within a gap, grow as the neighbouring gaps do.
+    rates = np.gradient(logs) + 1e-9
+    index = np.arange(1, count + 1) * (lengths.size / (count + 1))
+    gap = index.astype(np.intp)
+    return breaks[gap] + lengths[gap] * (
+        np.expm1(rates[gap] * (index - gap)) / np.expm1(rates[gap])
+    )
+
+
+def extensions(nodes: Array, ends: Array, count: int) -> list[Array]:
+    """Ways to make `count` nodes of fewer: by spreading them out, or by adding some at the ends.
+
+    The latter suits a type that is little better than the lower one. Its extra pole then
+    lies just beyond an end, with the extra peaks crowded beside it.
+    """
+    trials, extra = [_stretched(nodes, ends, count)], count - nodes.size
+    steps = 8.0 ** -np.arange(1, 3)
+    low, high = steps * (nodes[0] - ends[0]) + ends[0], steps * (nodes[-1] - ends[1]) + ends[1]
+    if extra <= 2:
+        trials += [
+            np.sort(np.concatenate([low[:k], nodes, high[: extra - k]])) for k in range(extra + 1)
+        ]
+    return trials

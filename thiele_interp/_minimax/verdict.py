@@ -1,0 +1,110 @@
+"""What a certificate means: success, or the reason why there can be none."""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _numbers as nb
+from .._fraction import Fraction
+from .._numbers import Array, Number
+from .certificate import Certificate, certify
+from .problem import Degree, Problem
+
+
+class Outcome(Enum):
+    CERTIFIED = auto()
+    EXACT = auto()  # f is itself of the type
+    ROUNDING = auto()  # the peaks are as level as the rounding of f lets them be
+    CROWDED = auto()  # the same, for the spacing of the numbers beside a singularity
+    TOO_HIGH = auto()  # the error is all rounding
+    OUT_OF_ITERATIONS = auto()
+    STUCK = auto()
+
+
+class Verdict(NamedTuple):
+    certificate: Certificate
+    outcome: Outcome
+    noise: Number
+
+    @property
+    def converged(self) -> bool:
+        return self.outcome in (Outcome.CERTIFIED, Outcome.EXACT)
+
+
+def graininess(x: Array) -> Number:
+    """The deviation that moving the most crowded of the points x by a few floats would cause."""
+    x = np.unique(x[nb.isfinite(x)])
+    return (abs(x[1:] + x[:-1]) / np.diff(x)).max(initial=0) * nb.epsilon(x) * 4
+
+
+def _noise(problem: Problem, certificate: Certificate) -> Number:
+    """The rounding in the error, from its third differences at very close points."""
+    u = np.union1d(certificate.extrema, problem.domain.chebyshev(16))
+    grid = u[:-1, None] + np.diff(u)[:, None] * (0.3 + np.arange(6) * problem.eps**0.4)
+    errors = problem.error(certificate.fraction, grid.ravel()).reshape(grid.shape)
+    roughness = np.sort(nb.magnitude(np.diff(errors, 3)).max(axis=1))
+    return max(roughness[roughness.size * 4 // 5] / 4, problem.floor)  # a kink is not noise
+
+
+def judge(
+    problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
+) -> Verdict:
+    certificate = certify(problem, fraction, degree, hints, tol)
+    error, deviation = certificate.error, certificate.deviation
+    # Peaks that agree more closely than they are known do so by chance.
+    if deviation <= tol and error * min(4 * tol, 1 / 30) > problem.floor:
+        return Verdict(certificate, Outcome.CERTIFIED, problem.floor)
+    if error == math.inf:
+        return Verdict(certificate, Outcome.STUCK, problem.floor)
+    noise, outcome = _noise(problem, certificate), Outcome.STUCK
+    if error <= 30 * noise:
+        certificate, outcome = certificate._replace(lower_bound=error * 0), Outcome.TOO_HIGH
+    elif error - certificate.lower_bound <= 12 * noise:
+        outcome = Outcome.ROUNDING
+    elif deviation < min(graininess(np.concatenate([fraction.nodes, problem.span])), 0.5):
+        outcome = Outcome.CROWDED
+    return Verdict(certificate, outcome, noise)
+
+
+def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
+    """The cause of a failure, and a remedy."""
+    certificate = verdict.certificate
+    error, deviation = nb.show(certificate.error, 4), nb.show(certificate.deviation, 2)
+    precision = "mpmath's precision" if nb.is_mp(certificate.fraction.nodes) else "double precision"
+    more_digits = "give `interval` as mpmath numbers, with enough digits"
+    state = (
+        f"its peaks deviate by {deviation}, against tol={nb.show(tol, 2)}"
+        if certificate.lower_bound
+        else "its sign does not alternate often enough"
+    )
+    match verdict.outcome:
+        case Outcome.TOO_HIGH:
+            return (
+                f"The degree is more than {precision} can use: type "
+                f"{certificate.fraction.degree} already has an error of {error}, which is the "
+                f"rounding of `f`. Lower `degree`, or {more_digits}."
+            )
+        case Outcome.ROUNDING:
+            return (
+                f"Rounding limits the levelling: the error is {error} and {state}, but `f` is "
+                f"known only to about {nb.show(verdict.noise, 1)}. The fit is as good as "
+                f"{precision} allows. Raise `tol`, lower `degree`, or {more_digits}."
+            )
+        case Outcome.CROWDED:
+            return (
+                f"Rounding of the nodes limits the levelling: beside a singularity they are as "
+                f"close as {precision} allows. The error is {error} and {state}. Shift x so that "
+                f"the singularity is at 0, lower `degree`, or {more_digits}."
+            )
+        case Outcome.OUT_OF_ITERATIONS:
+            return (
+                f"No best approximation was certified within max_iter={n_iter} iterations. The "
+                f"best pole-free iterate has an error of {error}, and {state}. Raise `max_iter`."
+            )
+    return (
+        f"The error could not be made to equioscillate. The best pole-free iterate has an error "
+        f"of {error}, and {state}. `f` may be discontinuous, or this type nearly degenerate for "
+        "it: try a neighbouring `degree`, or give `initial_nodes`."
+    )

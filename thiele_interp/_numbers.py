@@ -1,0 +1,164 @@
+"""Array operations that mean the same for doubles and for mpmath numbers.
+
+mpmath numbers travel in object arrays, where numpy's ``real``, ``isfinite`` and division
+by zero do not behave. These functions are all that lets one algorithm serve both kinds.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Number = Any  # float, complex, mpf or mpc
+
+EPS = 2.0**-52
+
+
+def _mpmath() -> Any:
+    import mpmath
+
+    return mpmath
+
+
+def _each(function: Callable[..., Any], *arrays: Any) -> Array:
+    return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays), dtype=object)
+
+
+def is_mp_number(value: object) -> bool:
+    """Whether `value` is an mpf, an mpc or an mpmath constant. Imports nothing."""
+    return "mpmath" in sys.modules and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_"))
+
+
+def is_mp(a: Array) -> bool:
+    return a.dtype.kind == "O"
+
+
+def is_complex(a: Array) -> bool:
+    kind = a.dtype.kind
+    return kind == "c" or (kind == "O" and any(hasattr(v, "_mpc_") for v in a.flat))
+
+
+def precision(like: Array) -> int:
+    """The working precision, in bits, of the kind of number in `like`."""
+    return _mpmath().mp.prec if is_mp(like) else 53
+
+
+def epsilon(like: Array) -> Number:
+    return +_mpmath().eps if is_mp(like) else EPS
+
+
+def to_mp(a: Any) -> Array:
+    mpmath = _mpmath()
+    return _each(lambda v: +v if isinstance(v, type(mpmath.pi)) else mpmath.mpmathify(v), a)
+
+
+def to_double(a: Array) -> Array:
+    return a.astype(complex if is_complex(a) else float) if is_mp(a) else a
+
+
+def to_complex(a: Array) -> Array:
+    return _each(_mpmath().mpc, a) if is_mp(a) else a.astype(complex)
+
+
+def matching(a: Any, like: Array) -> Array:
+    """`a` as an array, of mpmath numbers if `like` holds such."""
+    return to_mp(a) if is_mp(like) else np.asarray(a)
+
+
+def real(a: Array) -> Array:
+    return _each(lambda v: v.real, a) if is_mp(a) else a.real
+
+
+def imag(a: Array) -> Array:
+    return _each(lambda v: v.imag, a) if is_mp(a) else a.imag
+
+
+def isfinite(a: Array) -> Array:
+    return _each(_mpmath().isfinite, a).astype(bool) if is_mp(a) else np.isfinite(a)
+
+
+def isnan(a: Array) -> Array:
+    return _each(_mpmath().isnan, a).astype(bool) if is_mp(a) else np.isnan(a)
+
+
+def sqrt(a: Array) -> Array:
+    return _each(_mpmath().sqrt, a) if is_mp(a) else np.sqrt(a)
+
+
+def log_abs(a: Array) -> Array:
+    """log|a| as doubles, also where a itself is beyond their range."""
+    return _each(_mpmath().log, abs(a)).astype(float) if is_mp(a) else np.log(abs(a))
+
+
+def divide(a: Any, b: Any) -> Any:
+    """a / b, giving inf or NaN where mpmath would raise ZeroDivisionError."""
+    try:
+        return a / b
+    except ZeroDivisionError:
+        inf = _mpmath().inf
+        return _each(lambda u, v: u / v if v else u.real * inf if not u.imag else inf, a, b)[()]
+
+
+def magnitude(a: Array) -> Array:
+    """|a|, with inf for NaN: a value that could not be computed is as wrong as can be."""
+    size = abs(a)
+    return np.where(isnan(size), math.inf, size) if is_mp(a) else np.fmin(size, math.inf)
+
+
+def argsort(a: Array) -> Array:
+    """Stable order by real part, then by imaginary part."""
+    if is_mp(a):
+        return np.array(sorted(range(a.size), key=lambda i: (a[i].real, a[i].imag)), dtype=np.intp)
+    return np.argsort(a, kind="stable")
+
+
+def sorted_distinct(a: Array) -> Array:
+    """Indices that sort `a` and leave out repeats."""
+    order = argsort(a)
+    return order[np.concatenate([[True], a[order[1:]] != a[order[:-1]]])[: a.size]]
+
+
+def unit_of(size: float) -> float:
+    """The power of two in (size / 2, size], kept where its reciprocal is a normal number too."""
+    return math.ldexp(1.0, min(max(math.frexp(size)[1] - 1, -1020), 1020)) if size > 0 else 1.0
+
+
+def ldexp(a: Array, powers: list[int]) -> Array:
+    """a * 2**powers, exactly; inf where that is beyond the range."""
+    if is_mp(a):
+        return a * to_mp(2) ** np.array(powers, dtype=object)
+    with np.errstate(over="ignore"):
+        parts = np.ldexp(a.view(float).reshape(a.size, -1), np.array(powers)[:, None])
+    return parts.view(a.dtype).ravel()
+
+
+def read_only(a: Array) -> Array:
+    """A view of `a` that cannot be written, nor be made writable."""
+    a = a if a.base is None else a.copy()
+    a.flags.writeable = False
+    return a.view()
+
+
+def show(value: Number, digits: int = 6) -> str:
+    """A number for a message."""
+    if is_mp_number(value):
+        return str(_mpmath().nstr(value if value.imag else value.real, digits))
+    return f"{value if value.imag else value.real:.{digits}g}"
+
+
+def unit_circle(count: int, like: Array) -> Array:
+    """The roots of unity of order `count`."""
+    if is_mp(like):
+        return np.array(_mpmath().unitroots(count), dtype=object)
+    return np.exp(2j * np.pi * np.arange(count) / count)
+
+
+def bulk(y: Array) -> Number:
+    """The largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
+    sizes = np.sort(abs(y))[::-1][: max(y.size // 4, 1) + 1]
+    cliffs = np.flatnonzero((sizes[:-1] / 1e5 > sizes[1:]) & (sizes[1:] > 0))
+    return sizes[cliffs[0] + 1 if cliffs.size and y.size > 2 else 0]

@@ -1,0 +1,65 @@
+"""Choosing axes, and the marks that all figures share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+from matplotlib.ticker import SymmetricalLogLocator
+
+from .._numbers import Array
+
+SAMPLES: dict[str, Any] = {"ls": "", "marker": ".", "ms": 3, "color": "0.6", "zorder": 1}
+NODES: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": "k", "mfc": "w", "zorder": 3}
+
+
+def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """The user's line properties over the defaults, however either is abbreviated."""
+    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(style, Line2D)
+
+
+def legend(ax: Axes, columns: int = 4) -> None:
+    """Above the axes, where it hides nothing."""
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False,
+        borderaxespad=0.2, columnspacing=1.2, handletextpad=0.4,
+    )  # fmt: skip
+
+
+class Scale(NamedTuple):
+    """Linear, or logarithmic outside [-threshold, threshold]."""
+
+    name: str = "linear"
+    threshold: float = 0.0
+    decades: float = 0.0
+
+    @classmethod
+    def of(cls, values: Array, share: float = 0.3) -> "Scale":
+        """Logarithmic if `share` of the values are too small to tell apart on a linear axis."""
+        sizes = abs(values[np.isfinite(values) & (values != 0)])
+        if (
+            sizes.size < 3
+            or np.mean(sizes < sizes.max() / 50) < share
+            or sizes.min() > sizes.max() / 1e3
+        ):
+            return cls()
+        least = 10 ** np.floor(np.log10(sizes.min()))
+        return cls("log" if values.min() > 0 else "symlog", least, np.log10(sizes.max() / least))
+
+    def apply(self, ax: Axes, which: str) -> None:
+        if self.name != "symlog":
+            ax.set(**{f"{which}scale": self.name})
+            return
+        setter, axis = (ax.set_xscale, ax.xaxis) if which == "x" else (ax.set_yscale, ax.yaxis)
+        setter("symlog", linthresh=self.threshold, linscale=max(self.decades / 6, 1))
+        locator = SymmetricalLogLocator(base=10, linthresh=self.threshold)
+        locator.set_params(numticks=7)
+        axis.set_major_locator(locator)
+
+    def spaced(self, low: float, high: float, count: int) -> Array:
+        """Points that look evenly spaced on this scale."""
+        if self.name == "linear":
+            return np.linspace(low, high, count)
+        ends = np.arcsinh(np.array([low, high]) / self.threshold)
+        return np.clip(np.sinh(np.linspace(*ends, count)) * self.threshold, low, high)

@@ -1,0 +1,129 @@
+"""Which poles among the samples are not borne out by the data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _numbers as nb
+from . import _roots
+from ._fraction import Fraction
+from ._numbers import Array, Number
+
+_STENCIL = 8  # samples around a pole that are asked about it
+_TOUCHING = 1e-5  # a pole this near a sample, in gaps, has taken the sample hostage
+
+
+class Findings(NamedTuple):
+    spurious: Array  # places where an unsupported pole makes a spike
+    supported: Array  # places of poles on the axis that the samples show
+    torn: Array  # samples at which the function jumps: unattainable points
+
+
+NO_FINDINGS = Findings(np.empty(0), np.empty(0), np.empty(0))
+
+
+def needs_inspection(x: Array, nearness: Number) -> bool:
+    """Whether an audit leaves room for a pole that `inspect` would report.
+
+    A real pole in a gap adds at least 4 to the nearness at one end of it. Among complex
+    samples there is no "between", and only a pole that touches a sample matters.
+    """
+    return nearness > 1 and (nearness > 1e-2 / _TOUCHING**2 or not nb.is_complex(x))
+
+
+def _misfit(t: Array, y: Array) -> tuple[float, Number]:
+    """Root mean square residual of a low-degree polynomial, and its value at t = 0."""
+    basis = np.vander(t, min(5, max(t.size - 2, 1)), increasing=True)
+    weights = np.linalg.lstsq(basis, y, rcond=None)[0]
+    return float(np.sqrt(np.mean(abs(basis @ weights - y) ** 2))), weights[0]
+
+
+def _leap(t: Array, y: Array) -> float:
+    """How much of the step across t = 0 the slopes on either side do not account for."""
+    order = np.argsort(t)
+    widths, steps = np.diff(t[order]), abs(np.diff(y[order]))
+    across = min(max(int(np.searchsorted(t[order], 0)) - 1, 0), steps.size - 1)
+    return max(steps[across] - widths[across] * np.median(steps / widths), 0)
+
+
+def _stencil(x: Array, y: Array, place: Number) -> tuple[Array, Array, Number, Number]:
+    """The samples nearest to `place`, nearest first, as doubles of order 1; and their units."""
+    nearest = np.argpartition(abs(x - place), min(_STENCIL, x.size - 1))[: _STENCIL + 1]
+    nearest = nearest[np.argsort(abs(x[nearest] - place))]
+    t, values = x[nearest] - place, y[nearest]
+    reach, size = abs(t[-1]), abs(values[1:]).max() or 1
+    return nb.to_double(t / reach), nb.to_double(values / size), reach, size
+
+
+def samples_show(x: Array, y: Array, place: Number, poles: Array) -> bool:
+    """Whether multiplying out the `poles` near `place` makes the samples there far smoother.
+
+    That is so for a pole of the data, of any order. For smooth data, noise, a kink or a
+    jump, it is not. The nearest sample has no vote: a pole beside it explains any outlier.
+    """
+    t, values, reach, _ = _stencil(x, y, place)
+    t, values, near = t[1:], values[1:], nb.to_double((poles - place) / reach)
+    factor = np.prod(t[:, None] - near[abs(near) <= 1], axis=1)
+    size = np.sqrt(np.mean(abs(factor) ** 2))
+    return _misfit(t, values * factor)[0] < 0.02 * size * _misfit(t, values)[0]
+
+
+def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Number) -> bool:
+    """Whether a pole off the axis makes a bump, rather than shaping a peak, kink or step."""
+    t, values, _, size = _stencil(x, y, place)
+    misfit, expected = _misfit(t, values)
+    bump = abs(fraction(nb.matching([place], x))[0] / size - expected)
+    return not bump <= 10 * (misfit + allowed / size) + 2 * _leap(t, values)
+
+
+def _locate(x: Array, poles: Array) -> tuple[Array, Array, Array]:
+    """For each pole: the nearest sample, its distance to the next, and the gap the pole is in."""
+    if nb.is_complex(x):
+        nearest = np.array([abs(x - pole).argmin() for pole in poles], dtype=np.intp)
+        room = np.array([np.partition(abs(x - x[i]), 1)[1] for i in nearest])
+        return nearest, room, room
+    places = nb.real(poles)
+    right = np.clip(np.searchsorted(x, places), 1, x.size - 1)
+    nearest = right - (places - x[right - 1] < x[right] - places)
+    before, after = np.maximum(nearest, 1), np.minimum(nearest + 1, x.size - 1)
+    room = np.minimum(x[before] - x[before - 1], x[after] - x[after - 1])
+    return nearest, room, x[right] - x[right - 1]
+
+
+def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings:
+    """Judge the poles that lie among the sorted samples. Errors up to `allowed` are no spike."""
+    poles = _roots.find(fraction, fraction.degree[1], 0.0, 1.0)
+    nearest, room, gaps = _locate(x, poles)
+    touching = abs(poles - x[nearest]) <= room * _TOUCHING
+    if is_real := not nb.is_complex(x):
+        places, heights = nb.real(poles), abs(nb.imag(poles))
+        inside = (x[0] <= places) & (places <= x[-1]) & (heights < gaps)
+        on_axis = touching | (heights <= room * _TOUCHING)
+    else:
+        places, inside, on_axis = poles, touching, touching
+    near = inside | touching
+    suspects = np.flatnonzero(near & ((nb.imag(poles) >= 0) | (not fraction.is_real)))
+    spurious, supported, torn, scale = [], [], [], nb.bulk(y)
+    for i in suspects[np.argsort(~on_axis[suspects], kind="stable")]:
+        place, sample = places[i], nearest[i]
+        window = slice(max(sample - _STENCIL, 0), sample + _STENCIL + 1) if is_real else slice(None)
+        if not on_axis[i]:
+            beside_one = any(abs(place - other) < gaps[i] for other in spurious + supported)
+            if beside_one or not _is_spike(fraction, x[window], y[window], place, allowed):
+                continue
+        if x.size > _STENCIL:
+            shown = samples_show(x[window], y[window], place, poles[near])
+        else:  # too few to judge by shape: the fit must have foretold some
+            shown = x.size - fraction.nodes.size >= 2 and (
+                abs(y[sample]) > scale or not touching[i]
+            )
+        if shown:
+            supported += [place] if on_axis[i] else []
+            continue
+        if touching[i] and abs(y[sample]) <= scale:
+            beside = fraction(np.array([-100, 100]) * _TOUCHING * room[i] + x[sample])
+            if not abs(beside.sum() / 2 - y[sample]) <= 1e-6 * scale + allowed:
+                torn.append(x[sample])
+        if is_real and inside[i] and gaps[i] > 4 * nb.epsilon(x) * abs(place):  # room for a spike
+            spurious.append(place)
+    return Findings(np.array(spurious), np.array(supported), np.array(torn))
