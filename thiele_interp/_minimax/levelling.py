@@ -61,6 +61,7 @@ class Leveller:
     def __init__(self, problem: Problem, degree: Degree, tol: Number, progress: Progress) -> None:
         self.problem, self.degree, self.tol = problem, degree, tol
         self.accelerate, self.progress = progress.accelerate, progress
+        self.pace = 1.0  # of BRASIL steps
         self.thorough = False  # whether to look for peaks everywhere, and not one to an interval
 
     def breaks(self, nodes: Array) -> Array:
@@ -152,8 +153,13 @@ class Leveller:
         return None
 
     def brasil(self, current: Iterate) -> Iterate | None:
-        growth = relocation.brasil_growth(current.peaks)
-        return self.assess(relocation.rescaled(self.breaks(current.nodes), growth), current)
+        growth = relocation.brasil_growth(current.peaks) * self.pace
+        for damping in (1, 0.2, 0.04):
+            nodes = relocation.rescaled(self.breaks(current.nodes), growth * damping)
+            trial = self.assess(nodes, current)
+            if trial is not None and trial.error <= current.error * 1.1:
+                break
+        return trial
 
     def step(self, current: Iterate) -> Iterate | None:
         if not self.accelerate:
@@ -173,11 +179,13 @@ class Leveller:
             best = min(current, best, key=lambda it: (it.spread, it.error))
             if current.spread < math.inf and current.deviation <= self.tol and current is not start:
                 return current
-            gained = current.spread < record * (0.9 if self.accelerate else 0.98)
+            gained = current.spread < record * (0.9 if self.accelerate else 0.995)
             record, idle = (current.spread, 0) if gained else (record, idle + 1)
             in_noise = current.error - abs(current.peaks).min() <= 16 * self.problem.floor
-            patience = 2 if in_noise else 6 if self.accelerate else 150
+            patience = 2 if in_noise else 6 if self.accelerate else 300
             if idle > patience:
                 break
+            if idle % 50 == 49:
+                self.pace /= 2  # sensitive nodes make full steps overshoot, and circle
             current = self.step(current)
         return best

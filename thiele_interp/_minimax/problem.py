@@ -26,6 +26,7 @@ class Problem:
         self.relative = isinstance(weight, str)
         self.weight = Sampler(weight, "weight", self.domain.probe()) if callable(weight) else None
         self._survey(self.domain)
+        self.floor = max(self.eps * self.scale, self._noise())  # rounding adds this to any error
         if self.relative:
             self._require_no_zero()
         side = _domain.unsettled_end(self.domain, self._weighted_values, self._middle_scale())
@@ -87,10 +88,17 @@ class Problem:
             )
         return values, weights
 
-    @property
-    def floor(self) -> Number:
-        """The least that rounding adds to the error."""
-        return self.eps * self.scale
+    def _noise(self) -> Number:
+        """The rounding in the weighted f, from third differences at very close points."""
+        x = self.domain.at(self.domain.chebyshev(17))
+        steps = np.maximum(np.diff(x) * self.eps**0.4, abs(x[:-1]) * 4 * nb.epsilon(x))
+        steps = (x[:-1] + steps) - x[:-1]  # exact, so that the points are evenly spaced
+        values, weights = self.values_at(
+            np.minimum(x[:-1, None] + steps[:, None] * np.arange(5), x[-1]).ravel()
+        )
+        roughness = abs(np.diff(values.reshape(-1, 5), 3)).max(axis=1)
+        roughness = roughness if weights is None else roughness * weights[::5]
+        return np.sort(roughness)[-4] / 4  # the very largest may be kinks
 
     def degree(self, degree: Degree) -> Degree:
         """The type of the fraction that gives a function of x of type `degree`."""

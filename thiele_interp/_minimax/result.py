@@ -12,7 +12,8 @@ from .._numbers import Array, Number
 from .problem import Problem
 from .verdict import Outcome, Verdict
 
-_SHARES = np.sin(np.linspace(0, np.pi / 2, 20, endpoint=False)) ** 2
+# Graded towards both sides of a gap, to look smooth on a logarithmic axis too.
+_SHARES = (1 + np.tanh(np.append(-np.inf, np.sinh(np.linspace(-2.1, 2.1, 27))))) / 2
 
 
 class Summary(NamedTuple):

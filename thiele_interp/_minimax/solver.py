@@ -49,17 +49,21 @@ class _Solver:
     def at_rounding(self) -> Verdict | None:
         """The verdict, if a greedy fit of at most the type already errs by rounding alone."""
         floor, eps = self.problem.floor, self.problem.eps
-        run, u = starts.greedy_run(self.problem, self.degree, 0)
-        least = run.errors.min()
-        count = int((run.errors <= 4 * max(least, floor)).argmax()) + 1
+        run, u = starts.greedy_run(self.problem, self.degree, 0, extended=False)
+        if 4 * floor < run.errors.min() < floor * eps**-0.25:  # it may have stalled
+            run, u = starts.greedy_run(self.problem, self.degree, 0, extended=True)
         # The error of a rational f collapses at once; that of any other dwindles.
-        collapsed = (run.errors <= floor * 500).argmax() + 1
-        abrupt = run.errors[: collapsed - 1].min(initial=math.inf) > floor * eps**-0.4
-        if not least <= floor * (500 if abrupt else 30):
-            return None
-        run = run.head(collapsed if abrupt else count)
+        errors, scale = run.errors, self.problem.scale
+        count = int((errors <= 500 * eps * scale).argmax()) + 1
+        before = errors[: count - 1].min(initial=math.inf)
+        abrupt = errors[count - 1] <= 500 * eps * scale and before > scale * eps**0.6
+        if not abrupt:
+            if not errors.min() <= 30 * floor:
+                return None
+            count = int((errors <= 2 * max(errors.min(), floor)).argmax()) + 1
+        run = run.head(count)
         verdict = self.judge(run.fraction, np.sort(u[run.order]))
-        if abrupt and verdict.certificate.error <= floor * 1000:
+        if abrupt and verdict.certificate.error <= 1000 * eps * scale:
             return verdict._replace(outcome=Outcome.EXACT)
         return verdict if verdict.outcome is Outcome.TOO_HIGH else None
 
@@ -76,7 +80,7 @@ class _Solver:
         if (found := self.promising(degree, trials)) and found[0].spread < 2:
             yield found[0]
             trials = []
-        run, u = starts.greedy_run(self.problem, degree, 12)
+        run, u = starts.greedy_run(self.problem, degree, 12, extended=True)
         if run.order.size == m + n + 1:
             trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
         yield from self.promising(degree, trials)
@@ -132,6 +136,12 @@ class _Solver:
             start = leveller.assess(end.nodes, end)
         return None
 
+    def swings_fully(self) -> bool:
+        """Whether f alternates at about its full height so often that zero may be best."""
+        _, values, weights = self.whole.surveyed
+        tall = abs(values if weights is None else values * weights) > 0.8 * self.whole.scale
+        return np.count_nonzero(np.diff(values[tall] > 0)) > self.asked[0]
+
     def degenerate(self) -> Verdict | None:
         """The best function may be zero, or of a lower type, and then needs fewer peaks."""
         if (verdict := self.judge(None, self.problem.grid)).converged:
@@ -157,9 +167,11 @@ class _Solver:
 
     def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
         degree = m, n = self.degree
-        if m < 0:
-            yield self.judge(None, self.problem.grid)
-            return
+        if not self.whole.scale:
+            yield self.judge(None, self.problem.grid)._replace(outcome=Outcome.EXACT)
+        if m < 0 or self.swings_fully():
+            zero = self.judge(None, self.problem.grid)
+            yield zero if m < 0 or zero.converged else None
         yield self.at_rounding()
         if initial is not None:
             nodes = starts.smoothed(self.problem.parameter(initial), self.problem.domain.ends, 0)

@@ -9,16 +9,14 @@ from .._numbers import Array
 from .problem import Degree, Problem
 
 
-def greedy_run(problem: Problem, degree: Degree, rounds: int) -> tuple[Run, Array]:
+def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) -> tuple[Run, Array]:
     """A greedy fit of the type, on a grid refined where the nodes crowd; and that grid."""
     u, ends = problem.grid, problem.domain.ends
     if u.size < 4 * (count := sum(degree) + 1):
         u = np.union1d(u, problem.domain.chebyshev(4 * count))
     for turn in range(rounds + 1):
         u, t, values, weights = problem.usable(u)
-        run = run_of_type(
-            t, values, degree, weights=weights, extended=rounds > 0 and not nb.is_mp(t)
-        )
+        run = run_of_type(t, values, degree, weights=weights, extended=extended and not nb.is_mp(t))
         if turn == rounds:
             break
         more = np.union1d(u, _domain.around_nodes(u, run.order, ends))

@@ -28,7 +28,7 @@ class Folded(Problem):
         self.span = nb.matching([0.0, (whole.span[1] - centre) ** 2], whole.span)
         self.domain = _domain.interval(self.span, depth=2)
         self._survey(self.domain)
-        self.scale, self.eps = whole.scale, whole.eps
+        self.scale, self.eps, self.floor = whole.scale, whole.eps, whole.floor
 
     @classmethod
     def of(cls, whole: Problem, degree: Degree) -> Folded | None:

@@ -39,29 +39,17 @@ def graininess(x: Array) -> Number:
     return (abs(x[1:] + x[:-1]) / np.diff(x)).max(initial=0) * nb.epsilon(x) * 4
 
 
-def _noise(problem: Problem, certificate: Certificate) -> Number:
-    """The rounding in the error, from its third differences at very close points."""
-    u = np.union1d(certificate.extrema, problem.domain.chebyshev(16))
-    grid = u[:-1, None] + np.diff(u)[:, None] * (0.3 + np.arange(6) * problem.eps**0.4)
-    errors = problem.error(certificate.fraction, grid.ravel()).reshape(grid.shape)
-    roughness = np.sort(nb.magnitude(np.diff(errors, 3)).max(axis=1))
-    return max(roughness[roughness.size * 4 // 5] / 4, problem.floor)  # a kink is not noise
-
-
 def judge(
     problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
 ) -> Verdict:
     certificate = certify(problem, fraction, degree, hints, tol)
     error, deviation = certificate.error, certificate.deviation
-    # Peaks that agree more closely than they are known do so by chance.
-    if deviation <= tol and error * min(4 * tol, 1 / 30) > problem.floor:
-        return Verdict(certificate, Outcome.CERTIFIED, problem.floor)
-    if error == math.inf:
-        return Verdict(certificate, Outcome.STUCK, problem.floor)
-    noise, outcome = _noise(problem, certificate), Outcome.STUCK
+    noise, outcome = problem.floor, Outcome.STUCK
     if error <= 30 * noise:
         certificate, outcome = certificate._replace(lower_bound=error * 0), Outcome.TOO_HIGH
-    elif error - certificate.lower_bound <= 12 * noise:
+    elif deviation <= tol and error * tol > noise / 4:  # or else they would agree by chance
+        outcome = Outcome.CERTIFIED
+    elif error - certificate.lower_bound <= 16 * noise:
         outcome = Outcome.ROUNDING
     elif deviation < min(graininess(np.concatenate([fraction.nodes, problem.span])), 0.5):
         outcome = Outcome.CROWDED

@@ -11,7 +11,7 @@ from .._domain import subdivided
 from .._minimax.result import Summary
 from .._model import Model
 from .._numbers import Array
-from .scales import NODES, SAMPLES, Scale, legend, styled
+from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _MOST_MARKERS = 2000
 
@@ -47,23 +47,15 @@ class _Path(NamedTuple):
         return ((x - self.origin) / self.direction).real
 
 
-def _frame(
-    ax: Axes, model: Model, path: _Path, summary: Summary | None
-) -> tuple[Scale, float, float]:
-    """Set the horizontal axis; return its scale and the range worth drawing."""
-    low, high = path.places.min(), path.places.max()
-    nodes = path.place(nb.to_double(model.fractions[0].nodes))
-    scale = Scale.of(path.places if summary is None else nodes)
-    if summary is None and np.diff(np.sort(path.places)).max(initial=0) < (high - low) / 500:
-        scale = Scale()  # evenly sampled, whatever else is there
-    if summary is not None and not nb.isfinite(summary.interval).all():
-        reach = 10 * (abs(nodes).max() or 1)
-        low, high = max(low, -reach), min(high, reach)
+def _frame(ax: Axes, path: _Path, marks: Array, reach: float) -> tuple[Scale, float, float]:
+    """Set a horizontal axis that tells the `marks` apart, and ends at |x| = `reach` at most."""
+    low, high = max(path.places.min(), -reach), min(path.places.max(), reach)
+    scale = Scale.of(marks[abs(marks) <= reach])
     if scale.name != "linear":
         scale = scale._replace(name="log" if low > 0 else "symlog")
     scale.apply(ax, "x")
     ax.set_xlabel(path.label)
-    if scale.name == "symlog" or low > path.places.min() or high < path.places.max():
+    if scale.name == "symlog" or reach < np.inf:
         ax.set_xlim(low, high)
     return scale, low, high
 
@@ -99,18 +91,23 @@ def _line(
 def _limit_height(ax: Axes, y: Array, curve: Array, has_pole: bool) -> None:
     """Keep the data in view, if poles or spikes would flatten it."""
     low, high = y.min(), y.max()
-    if has_pole:
+    spiky = np.nanmax(curve) - np.nanmin(curve) > 3 * (high - low)
+    if has_pole and spiky:
         bottom, top = np.percentile(y, [10, 90])
         low, high = max(low, bottom - 3 * (top - bottom)), min(high, top + 3 * (top - bottom))
     height = (high - low) or abs(high) or 1
-    if has_pole or np.nanmax(curve) - np.nanmin(curve) > 3 * height:
+    if spiky:
         ax.set_ylim(low - 0.3 * height, high + 0.3 * height)
 
 
 def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     x, y = map(nb.to_double, model.samples())
     path, values = _Path.of(x), nb.to_double(model.fits[0].values)
-    places, curve, has_pole = _line(model, path, *_frame(ax, model, path, summary))
+    # Samples that merely crowd at a kink or an end do not call for a logarithmic axis.
+    reach, sides = horizon(model), set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]]))
+    one_sided = len(sides) == 1 or (0 in sides and summary is None and reach == np.inf)
+    frame = _frame(ax, path, path.places[: None if one_sided else 0], reach)
+    places, curve, has_pole = _line(model, path, *frame)
     nodes, some = (
         path.place(nb.to_double(model.fractions[0].nodes)),
         slice(0, None, 1 + x.size // _MOST_MARKERS),
@@ -149,7 +146,9 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
     errors = (y - model.fractions[0](x)) * (1 if summary.weights is None else summary.weights)
     peaks = np.searchsorted(x, summary.extrema)
     x, errors, level = nb.to_double(x), nb.to_double(errors), float(summary.error)
-    _, low, high = _frame(ax, model, _Path.of(x), summary)
+    nodes = nb.to_double(model.fractions[0].nodes)
+    reach = np.inf if nb.isfinite(summary.interval).all() else 100 * (abs(nodes).max() or 1)
+    _, low, high = _frame(ax, _Path.of(x), nodes, reach)
     label = "$f(x) - r(x)$" if summary.weights is None else "$w(x)\\,(f(x) - r(x))$"
     label = "$(f(x) - r(x))\\,/\\,|f(x)|$" if summary.relative else label
     ax.plot(x, errors, **styled(style, label="error", lw=1))
@@ -162,7 +161,6 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
         clip_on=False,
         label="peaks",
     )
-    nodes = nb.to_double(model.fractions[0].nodes)
     ax.plot(nodes, np.zeros(nodes.size), label="nodes", **NODES)
     for sign in (1, -1):
         name = f"\N{PLUS-MINUS SIGN}{level:.4g}" if sign > 0 else None
@@ -183,7 +181,7 @@ def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
         return
     (x, y), fit = model.samples(), model.fits[0]
     path, fraction = _Path.of(nb.to_double(x)), fit.fraction
-    _frame(ax, model, path, None)
+    _frame(ax, path, path.places, horizon(model))
     order = np.argsort(path.places)
     errors = _floored(abs(fraction(x) - y), model)
     ax.plot(

@@ -9,17 +9,18 @@ from .. import _numbers as nb
 from .._minimax.result import Summary
 from .._model import Model
 from .._numbers import Array
-from .scales import NODES, SAMPLES, Scale, legend, styled
+from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _PIXELS = 500
 
 
 def _features(model: Model) -> tuple[Array, Array, Array, Array]:
-    """Samples, nodes, poles and zeros. Samples far beyond every node stand for infinity."""
+    """Samples, nodes, poles and zeros. Points that stand for infinity are left out."""
     spectrum = model.spectrum()
     arrays = model.x, model.fractions[0].nodes, spectrum.poles, spectrum.zeros
     x, nodes, poles, zeros = (nb.to_double(a).astype(complex) for a in arrays)
-    return x[abs(x) <= 1e12 * (abs(nodes).max() or 1)][:: 1 + x.size // 2000], nodes, poles, zeros
+    reach = max(horizon(model) / 2, abs(x).min())
+    return x[abs(x) <= reach][:: 1 + x.size // 2000], nodes[abs(nodes) <= reach], poles, zeros
 
 
 def _window(ax: Axes, x: Array, roots: Array) -> tuple[Array, Array]:
@@ -52,7 +53,7 @@ def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
         ]
     else:  # they cluster at a singularity
         for which in "xy":
-            scale._replace(name="symlog").apply(ax, which)
+            scale._replace(name="symlog", two_sided=True).apply(ax, which)
         ax.set(xlabel=r"$\mathrm{Re}\,z$", ylabel=r"$\mathrm{Im}\,z$")
         hidden = [poles[:0], zeros[:0]]
     notes = [f" ({count} out of view)" if count else "" for count in map(np.count_nonzero, hidden)]
@@ -72,7 +73,7 @@ def phase(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
     # Colours need no more than doubles, and mpmath would take minutes.
     values = (fraction.as_double() if nb.is_mp(model.x) else fraction)(grid.ravel())
     look: dict[str, Any] = {
-        "cmap": "twilight",
+        "cmap": "twilight_shifted",
         "vmin": -np.pi,
         "vmax": np.pi,
         "interpolation": "nearest",

@@ -6,8 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
-from matplotlib.ticker import SymmetricalLogLocator
+from matplotlib.ticker import FixedLocator, NullLocator
 
+from .. import _numbers as nb
+from .._model import Model
 from .._numbers import Array
 
 SAMPLES: dict[str, Any] = {"ls": "", "marker": ".", "ms": 3, "color": "0.6", "zorder": 1}
@@ -21,10 +23,17 @@ def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
 
 def legend(ax: Axes, columns: int = 4) -> None:
     """Above the axes, where it hides nothing."""
+    ax.yaxis.get_offset_text().set_horizontalalignment("right")
     ax.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False,
         borderaxespad=0.2, columnspacing=1.2, handletextpad=0.4,
     )  # fmt: skip
+
+
+def horizon(model: Model) -> float:
+    """The |x| beyond which samples only stand for infinity; inf if there are no such."""
+    farthest = 4 * abs(nb.to_double(model.spectrum().poles)).max(initial=0)
+    return farthest if 0 < farthest < 1e-12 * abs(model.x).max() else np.inf
 
 
 class Scale(NamedTuple):
@@ -33,6 +42,7 @@ class Scale(NamedTuple):
     name: str = "linear"
     threshold: float = 0.0
     decades: float = 0.0
+    two_sided: bool = True
 
     @classmethod
     def of(cls, values: Array, share: float = 0.3) -> "Scale":
@@ -45,7 +55,8 @@ class Scale(NamedTuple):
         ):
             return cls()
         least = 10 ** np.floor(np.log10(sizes.min()))
-        return cls("log" if values.min() > 0 else "symlog", least, np.log10(sizes.max() / least))
+        name, decades = "log" if values.min() > 0 else "symlog", np.log10(sizes.max() / least)
+        return cls(name, least, decades, bool(values.min() < 0 < values.max()))
 
     def apply(self, ax: Axes, which: str) -> None:
         if self.name != "symlog":
@@ -53,9 +64,11 @@ class Scale(NamedTuple):
             return
         setter, axis = (ax.set_xscale, ax.xaxis) if which == "x" else (ax.set_yscale, ax.yaxis)
         setter("symlog", linthresh=self.threshold, linscale=max(self.decades / 6, 1))
-        locator = SymmetricalLogLocator(base=10, linthresh=self.threshold)
-        locator.set_params(numticks=7)
-        axis.set_major_locator(locator)
+        step = max(int(np.ceil(self.decades / (3 if self.two_sided else 5))), 1)
+        top = np.floor(np.log10(self.threshold) + self.decades + 1e-9)
+        ticks = 10 ** np.arange(top, np.log10(self.threshold) + step / 3, -step)
+        axis.set_major_locator(FixedLocator([*-ticks, 0, *ticks[::-1]]))
+        axis.set_minor_locator(NullLocator())
 
     def spaced(self, low: float, high: float, count: int) -> Array:
         """Points that look evenly spaced on this scale."""

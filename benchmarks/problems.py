@@ -1,0 +1,79 @@
+"""The functions that the benchmarks run on."""
+
+import numpy as np
+from scipy import special
+
+
+def wave(x):
+    return np.sin(20 * x) / (1 + 25 * x**2)
+
+
+def _line(a, b):
+    return lambda n: np.linspace(a, b, n)
+
+
+def _decades(a, b):
+    return lambda n: np.geomspace(a, b, n)
+
+
+def _circle(n):
+    return np.exp(2j * np.pi * np.arange(n) / n)
+
+
+def _two_intervals(n):
+    return np.concatenate([np.linspace(-1, -0.01, n // 2), np.linspace(0.01, 1, n // 2)])
+
+
+def _spiral(n):
+    return np.exp(np.linspace(-0.5, 0.5 + 15j * np.pi, n))
+
+
+# Name: (function, the grid of n points).
+HARD = {
+    "exp(x)": (np.exp, _line(-1, 1)),
+    "1/(1+25x^2)": (lambda x: 1 / (1 + 25 * x**2), _line(-1, 1)),
+    "tanh(50x)": (lambda x: np.tanh(50 * x), _line(-1, 1)),
+    "1/(1+exp(1000x))": (lambda x: special.expit(-1000 * x), _line(-1, 1)),
+    "exp(-100x^2)": (lambda x: np.exp(-100 * x**2), _line(-1, 1)),
+    "exp(-1/x^2)": (lambda x: np.exp(-1 / np.maximum(x**2, 1e-300)), _line(-1, 1)),
+    "sin(100x)": (lambda x: np.sin(100 * x), _line(-1, 1)),
+    "abs(x)": (np.abs, _line(-1, 1)),
+    "max(x, 0)": (lambda x: np.maximum(x, 0), _line(-1, 1)),
+    "sin(20x)/(1+25x^2)": (wave, _line(-1, 2)),
+    "J0 on [0, 100]": (special.j0, _line(0, 100)),
+    "Ai on [-20, 5]": (lambda x: special.airy(x)[0], _line(-20, 5)),
+    "sqrt, 14 decades": (np.sqrt, _decades(1e-14, 1)),
+    "log, 12 decades": (np.log, _decades(1e-6, 1e6)),
+    "sign, two intervals": (np.sign, _two_intervals),
+    "log(2+z^4)/(1-16z^4)": (lambda z: np.log(2 + z**4) / (1 - 16 * z**4), _circle),
+    "z^20": (lambda z: z**20, _circle),
+    "tan(pi z/2), spiral": (lambda z: np.tan(np.pi * z / 2), _spiral),
+}
+
+# Name: (function, interval).
+BEST = {
+    "exp(x)": (np.exp, (-1, 1)),
+    "sqrt(x)": (np.sqrt, (0, 1)),
+    "x^0.25": (lambda x: x**0.25, (0, 1)),
+    "x^0.75": (lambda x: x**0.75, (0, 1)),
+    "sqrt(-x)": (lambda x: np.sqrt(-x), (-1, 0)),
+    "x log(x)": (lambda x: special.xlogy(x, x), (0, 1)),
+    "log(x)": (np.log, (1e-3, 1)),
+    "exp(-1/x)": (lambda x: np.exp(-1 / np.maximum(x, 1e-300)), (0, 1)),
+    "abs(x)": (np.abs, (-1, 1)),
+    "abs(x), off centre": (np.abs, (-1, 2)),
+    "max(x, 0)": (lambda x: np.maximum(x, 0), (-1, 1)),
+    "cos(x)": (np.cos, (-3, 3)),
+    "sin(10x)": (lambda x: np.sin(10 * x), (0, 2)),
+    "sin(20x)/(1+25x^2)": (wave, (-1, 2)),
+    "exp(-x) cos(5x)": (lambda x: np.exp(-x) * np.cos(5 * x), (0, 6)),
+    "J0(x)": (special.j0, (0, 20)),
+    "Ai(x)": (lambda x: special.airy(x)[0], (-10, 2)),
+    "tanh(10x)": (lambda x: np.tanh(10 * x), (-1, 1)),
+    "1/(1+exp(50x))": (lambda x: special.expit(-50 * x), (-1, 2)),
+    "exp(-x^2)": (lambda x: np.exp(-(x**2)), (-3, 5)),
+    "arctan(x)": (np.arctan, (-5, 20)),
+    "erf(x)": (special.erf, (0, 5)),
+    "gamma(x)": (special.gamma, (0.1, 4)),
+    "log(1+exp(20x))": (lambda x: np.logaddexp(0, 20 * x), (-1, 2)),
+}
