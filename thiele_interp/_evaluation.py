@@ -55,6 +55,14 @@ def _without_outside(points: Array, model: Model) -> Array:
     return np.where(inside, points, nb.matching(np.nan, points))
 
 
+def at_float(model: Model, x: float) -> Array | None:
+    """A short cut for quad and its like, which call one point at a time. None if not enough."""
+    if model.shape or model.dtype.char not in "dD":
+        return None
+    point, out = np.array(x), np.empty((), model.dtype)
+    return out if kernels_for(out).evaluate(model.fractions, point, out) else None
+
+
 def evaluate(model: Model, x: Array, nu: int, times: int, extrapolate: bool) -> Array:
     """The model's derivative `nu`, integrated `times` times, with scipy's shape and dtype."""
     dtype, count = result_dtype(model.dtype, x.dtype), len(model.fractions)

@@ -323,6 +323,11 @@ class ThieleInterpolator:
             Of shape ``y.shape[:axis] + x.shape + y.shape[axis+1:]``. It is in single
             precision if the data and `x` both are.
         """
+        plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
+        if plain and isinstance(x, float):
+            value = _evaluation.at_float(self._model, x)
+            if value is not None:
+                return value
         return self._evaluate(x, _inputs.integer(nu, "nu", 0), 0, extrapolate)
 
     def derivatives(self, x: ArrayLike, der: int | None = None) -> Array:

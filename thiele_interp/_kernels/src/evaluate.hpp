@@ -37,43 +37,51 @@ INLINE Bits taylor(const Fraction &f, Plain<T> x, Vec step, Index terms, T *p, T
     }
 }
 
+// One level for U vectors, which leaves the new p in q: the caller swaps their roles.
+template <class T, int U> INLINE void climb(const Level &level, const Plain<T> *x, const T *p, T *q) {
+    const T a = coefficient<T>(level);
+    const Plain<T> node = spread<T>(level.node);
+    for (int u = 0; u < U; ++u) q[u] = multiply_add(a, p[u], Kind<T>::difference(x[u], node) * q[u]);
+}
+
 // The same bits as taylor() with one term, for U vectors at once to hide latency, and rescaled
-// only every 16 levels. Returns false if the numbers came near the end of their range.
+// only every `stride` levels. Returns false if the numbers came near the end of their range.
 template <class T, int U>
-INLINE bool hurried(const Fraction &f, const Plain<T> *x, Plain<T> *values) {
+INLINE bool hurried(const Fraction &f, Index stride, const Plain<T> *x, Plain<T> *values) {
     const Level *first = f.levels.data(), *level = first + f.levels.size() - 1;
     T p[U], q[U];
     for (int u = 0; u < U; ++u) p[u] = coefficient<T>(*level), q[u] = constant<T>(splat(1.0));
     Vec extreme{};
     while (level != first) {
-        for (const Level *stop = level - first > 16 ? level - 16 : first; level != stop;) {
-            if (__builtin_expect(level->inverted, 0))
+        const Level *stop = level - first > stride ? level - stride : first;
+        for (; !f.has_inversions && level - stop >= 2; level -= 2) {
+            climb<T, U>(level[-1], x, p, q);
+            climb<T, U>(level[-2], x, q, p);
+        }
+        for (; level != stop; --level) {
+            if (level->inverted)
                 for (int u = 0; u < U; ++u) exchange(p[u], q[u]);
-            --level;
-            const T a = coefficient<T>(*level);
-            const Plain<T> node = spread<T>(level->node);
-            for (int u = 0; u < U; ++u) {
-                T tail = Kind<T>::difference(x[u], node) * q[u];
-                q[u] = p[u];
-                p[u] = multiply_add(a, p[u], tail);
-            }
+            climb<T, U>(level[-1], x, p, q);
+            for (int u = 0; u < U; ++u) exchange(p[u], q[u]);
         }
         for (int u = 0; u < U; ++u) {
             Vec size = size_of(p[u]) + size_of(q[u]), unit = inverse_unit(size);
             extreme += absolute(unit) + size;  // NaN and inf survive a sum
-            p[u] = scaled(p[u], unit), q[u] = scaled(q[u], unit);
+            if (level != first) p[u] = scaled(p[u], unit), q[u] = scaled(q[u], unit);
         }
     }
     for (int u = 0; u < U; ++u)
         values[u] = first->inverted ? quotient(q[u], p[u]) : quotient(p[u], q[u]);
-    return largest(nan_to_inf(extreme)) < 0x1p400;
+    return all_below(extreme, 0x1p400);
 }
 
 // Evaluates U * W points; returns zero in each lane where they and their values are all finite.
-template <class T, int U> INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i) {
+template <class T, int U>
+INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Index &stride) {
     Plain<T> points[U], values[U];
     for (int u = 0; u < U; ++u) points[u] = scaled(load<T>(x, i + u * W), splat(1 / f.x_unit));
-    if (!hurried<T, U>(f, points, values)) {
+    if (!hurried<T, U>(f, stride, points, values)) {
+        stride = 8;  // data that spans decades leaves the range sooner
         for (int u = 0; u < U; ++u) {
             T p, q;
             taylor(f, points[u], Vec{}, 1, &p, &q);
@@ -89,15 +97,15 @@ template <class T, int U> INLINE Vec evaluate_block(const Fraction &f, Column x,
 }
 
 template <class T> bool evaluate_as(const Fraction &f, Column x, Column out, Pulse &pulse) {
-    constexpr int U = sizeof(T) == sizeof(Vec) ? 4 : 2;
+    constexpr int U = sizeof(T) == sizeof(Vec) ? (W == 8 ? 6 : 4) : 2;
     Vec flags{};
-    Index i = 0;
+    Index i = 0, stride = 64;
     for (; i + U * W <= x.size; i += U * W) {
-        flags += evaluate_block<T, U>(f, x, out, i);
+        flags += evaluate_block<T, U>(f, x, out, i, stride);
         if (pulse.interrupted(W * f.levels.size())) return true;
     }
-    for (; i < x.size; i += W) flags += evaluate_block<T, 1>(f, x, out, i);
-    return largest(nan_to_inf(flags)) == 0;
+    for (; i < x.size; i += W) flags += evaluate_block<T, 1>(f, x, out, i, stride);
+    return all_below(flags, 1);
 }
 
 template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse &pulse) {

@@ -45,7 +45,7 @@ struct Level {
 struct Fraction {
     std::vector<Level> levels;
     double x_unit, y_unit;
-    bool is_complex, extended;
+    bool is_complex, extended, has_inversions;
 };
 
 // Counts work, and now and then asks the caller whether to give up (Ctrl-C).

@@ -77,6 +77,7 @@ Fraction read_fraction(PyObject *tuple) {
     require(z.size > 0, "a fraction needs a node");
     f.is_complex = z.is_complex || a.is_complex;
     f.extended = b.data != nullptr;
+    f.has_inversions = inverted != nullptr;
     f.levels.reserve(z.size);
     const double shrink = 1 / f.x_unit;
     for (Index k = 0; k < z.size; ++k)

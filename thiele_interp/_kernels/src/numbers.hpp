@@ -15,20 +15,24 @@ INLINE Vec unaligned(const double *from) {
 }
 INLINE Vec absolute(Vec v) { return (Vec)((Bits)v & INT64_MAX); }
 
-// larger() gives b if either is NaN. product_error() is a * b - p exactly, for p = fl(a * b).
+// For NaN, larger() gives b and all_below() false.
+// product_error() is a * b - p exactly, for p = fl(a * b).
 #if THIELE_WIDTH == 8
 INLINE Vec larger(Vec a, Vec b) { return _mm512_maskz_max_pd(0xff, a, b); }
 INLINE Vec root(Vec a) { return _mm512_maskz_sqrt_pd(0xff, a); }
+INLINE bool all_below(Vec a, double b) { return _mm512_cmp_pd_mask(a, splat(b), _CMP_LT_OQ) == 0xff; }
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE Vec product_error(Vec a, Vec b, Vec p) { return _mm512_fmsub_pd(a, b, p); }
 #elif THIELE_WIDTH == 4
 INLINE Vec larger(Vec a, Vec b) { return _mm256_max_pd(a, b); }
 INLINE Vec root(Vec a) { return _mm256_sqrt_pd(a); }
+INLINE bool all_below(Vec a, double b) { return _mm256_movemask_pd((Vec)(a < b)) == 0xf; }
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE Vec product_error(Vec a, Vec b, Vec p) { return _mm256_fmsub_pd(a, b, p); }
 #else
 INLINE Vec larger(Vec a, Vec b) { return a > b ? a : b; }
 INLINE Vec root(Vec a) { return Vec{std::sqrt(a[0]), std::sqrt(a[1])}; }
+INLINE bool all_below(Vec a, double b) { return a[0] < b && a[1] < b; }
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return a * b + c; }
 INLINE Vec upper_half(Vec a) {
     Vec spread = a * 134217729.0;  // 2**27 + 1
