@@ -53,7 +53,7 @@ class _Samples:
 
     def __init__(self, f: Callable[..., Any], domain: Domain) -> None:
         self.domain, self.f = domain, Sampler(f, "f", domain.probe())
-        self.u = self.x = self.y = domain.ends[:0]
+        self.u = self.x = self.y = self.overflowed = domain.ends[:0]
         self._seen: set[Number] = set()
 
     def add(self, u: Array) -> tuple[Array, Array]:
@@ -65,6 +65,7 @@ class _Samples:
         ]
         u, x = u[new], points[new]
         y = self.f(x) if new else x
+        self.overflowed = np.concatenate([self.overflowed, u[abs(y) == np.inf]])
         u, x, y = (a[nb.isfinite(y)] for a in (u, x, y))
         order = np.argsort(np.concatenate([self.u, u]), kind="stable")
         self.u, self.x, self.y = (
@@ -86,8 +87,7 @@ def _has_pole_on(x: Array, y: Array, run: Run, typical: Number) -> bool:
         i = off.argmin()
         on_line = off[i] <= 1e-6 + min(bends[i : i + 2].max(), 0.2)
         if on_line and abs(y[i : i + 2]).min() > 2 * typical:
-            twins = poles[abs(poles - pole) <= abs(chords[i]) / 100]
-            if samples_show(x, y, pole, twins):
+            if samples_show(x, y, pole, poles, abs(chords[i])):
                 return True
     return False
 
@@ -107,6 +107,8 @@ class _Refinement:
         side = _domain.unsettled_end(
             domain, lambda u: samples.add(u)[1], scale or abs(samples.y).max()
         )
+        if domain.unbounded and not side:
+            side = np.sign(samples.overflowed[abs(samples.overflowed) > 1 - 1e-6].sum())
         if side:
             raise ValueError(
                 f"`f` has no finite limit at {side * np.inf}, so `domain` cannot reach it."

@@ -69,7 +69,7 @@ def _subject(which: list[int], shape: tuple[int, ...]) -> str:
 def _finished(fit: Fit, x: Array, y: Array, goal: Goal, pole_free: bool) -> Fit:
     if pole_free:
         return without_poles(fit, x, y, goal)
-    return rescued(fit, x, y, goal) if fit.degenerate else fit
+    return rescued(fit, x, y, goal) if fit.degenerate and goal.clean_up else fit
 
 
 def fit_samples(samples: Samples, goal: Goal, pole_free: bool) -> list[Fit]:

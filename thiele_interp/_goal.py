@@ -35,15 +35,20 @@ class Goal(NamedTuple):
         if tol is None:
             aim = min(5e-15 * (eps / nb.EPS), plateau / 2)
             return cls(aim, content, plateau, plateau, max_nodes, clean_up)
-        return cls(0.0, content, plateau, plateau, max_nodes, False)
+        return cls(0.0, content, plateau, plateau, max_nodes, clean_up)
+
+    @property
+    def prunes(self) -> bool:
+        """Whether nodes may be left out to avoid doublets: not if every sample is asked for."""
+        return self.clean_up and self.aim > 0
 
     @property
     def settles(self) -> bool:
         """Whether to step back from nodes that gain little, though `aim` is not met."""
-        return self.clean_up and self.aim < self.limit
+        return self.prunes and self.aim < self.limit
 
     def stop(self) -> Stop:
-        if not self.clean_up:
+        if not self.prunes:
             return Stop(self.max_nodes, self.aim)
         patience = 8 if self.aim < self.limit else 20
         return Stop(self.max_nodes, self.aim, self.plateau, patience, self.bounded)

@@ -25,7 +25,8 @@ def _mpmath() -> Any:
 
 
 def _each(function: Callable[..., Any], *arrays: Any) -> Array:
-    return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays), dtype=object)
+    with np.errstate(invalid="ignore"):  # mpmath compares floats with NaN
+        return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays), dtype=object)
 
 
 def is_mp_number(value: object) -> bool:

@@ -88,7 +88,10 @@ def residues(fraction: Fraction, poles: Array) -> Array:
     reach = abs(poles[:, None] - fraction.nodes).max(axis=1)
     np.fill_diagonal(distances, reach)
     room = np.minimum(distances.min(axis=1), reach)
-    source = fraction if nb.is_mp(poles) else fraction.extended()
+    source = fraction
+    if not nb.is_mp(poles):
+        # Only a step that is a power of two keeps the low parts exact.
+        source, room = fraction.extended(), np.ldexp(0.5, np.frexp(room)[1]) * (room > 0)
     p, q, _ = source.expand(poles, room, 3)
     # The pole is rounded. That matters beside a zero or another pole: move to the true one.
     shift = -nb.divide(q[0], q[1])

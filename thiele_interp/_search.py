@@ -23,7 +23,7 @@ def preferred_counts(run: Run, goal: Goal) -> list[int]:
         within = within[within % 2 == 0]
     if goal.aim < goal.limit:
         costs = np.maximum(run.errors[within], run.scales[0] * goal.aim / 8)
-        if goal.clean_up:
+        if goal.prunes:
             # Charge each node a third of what one gains on average. A node that gains
             # less is fitting noise, and brings a pole and a zero that almost cancel.
             costs *= np.exp(within * (0.22 * nb.precision(costs) / run.errors.size))
@@ -75,14 +75,14 @@ class _Search:
         return fit
 
     def is_clean(self, fit: Fit) -> bool:
-        return fit.converged and not (self.goal.clean_up and fit.findings.spurious.size)
+        return fit.converged and not (self.goal.prunes and fit.findings.spurious.size)
 
     def pruned(self, run: Run, poles: Array) -> Run | None:
         """The interpolant without the nodes that the doublets at `poles` have used up.
 
         That is two nodes each, or one where the data is piecewise rational.
         """
-        if not (self.goal.clean_up and 0 < 2 * poles.size < run.order.size):
+        if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size):
             return None
         x, extended = self.x, run.fraction.low is not None
         for each in (2,) if self.goal.bounded else (2, 1):
@@ -141,7 +141,7 @@ class _Search:
         stop = stop._replace(tol=goal.aim / 100, max_nodes=most)
         if run.errors[-1] <= goal.aim * run.scales[-1]:
             yield self.run(stop, extended)
-        for place in _OTHER_STARTS if goal.clean_up else ():
+        for place in _OTHER_STARTS if goal.prunes else ():
             yield self.run(stop, extended or self.too_hopeful, np.array([int(place * self.x.size)]))
 
     def closest(self, runs: list[Run]) -> Fit:
@@ -155,7 +155,7 @@ class _Search:
         heads = [run.head(k + 1) for run in runs for k in {0, *run.errors.argsort()[:4].tolist()}]
         fit = self.verify(min(heads, key=error))
         goal = self.goal
-        if goal.clean_up and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:
+        if goal.prunes and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:
             # The tolerance is below the noise. Pressing on has gained only doublets.
             settling = goal._replace(content=goal.plateau / 8, limit=goal.plateau)
             fit = fit_rows(self.x, self.y[None], settling, self.weights)[0]

@@ -55,17 +55,26 @@ def _stencil(x: Array, y: Array, place: Number) -> tuple[Array, Array, Number, N
     return nb.to_double(t / reach), nb.to_double(values / size), reach, size
 
 
-def samples_show(x: Array, y: Array, place: Number, poles: Array) -> bool:
-    """Whether multiplying out the `poles` near `place` makes the samples there far smoother.
+def samples_show(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> bool:
+    """Whether multiplying out the pole at `place` makes the samples there far smoother.
 
     That is so for a pole of the data, of any order. For smooth data, noise, a kink or a
-    jump, it is not. The nearest sample has no vote: a pole beside it explains any outlier.
+    jump, it is not. The nearest sample has no vote, as a pole beside it explains any
+    outlier; and other `poles` are multiplied out first, so that none takes their credit.
     """
     t, values, reach, _ = _stencil(x, y, place)
-    t, values, near = t[1:], values[1:], nb.to_double((poles - place) / reach)
-    factor = np.prod(t[:, None] - near[abs(near) <= 1], axis=1)
-    size = np.sqrt(np.mean(abs(factor) ** 2))
-    return _misfit(t, values * factor)[0] < 0.02 * size * _misfit(t, values)[0]
+    t, offsets = t[1:], nb.to_double((poles - place) / reach)
+    apart = abs(nb.real(offsets) if not nb.is_complex(x) else offsets) * reach > gap / 20
+    others, own = (
+        np.prod(t[:, None] - offsets[which & (abs(offsets) <= 1)], axis=1)
+        for which in (apart, ~apart)
+    )
+    values = values[1:] * others
+    before, after = (
+        _misfit(t, values)[0],
+        _misfit(t, values * own)[0] / np.sqrt(np.mean(abs(own) ** 2)),
+    )
+    return before > max(50 * after, 1e-13 * abs(values).max())
 
 
 def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Number) -> bool:
@@ -112,7 +121,7 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
             if beside_one or not _is_spike(fraction, x[window], y[window], place, allowed):
                 continue
         if x.size > _STENCIL:
-            shown = samples_show(x[window], y[window], place, poles[near])
+            shown = samples_show(x[window], y[window], place, poles[near], gaps[i])
         else:  # too few to judge by shape: the fit must have foretold some
             shown = x.size - fraction.nodes.size >= 2 and (
                 abs(y[sample]) > scale or not touching[i]

@@ -193,8 +193,7 @@ def audit(
     weights: Array | None = None,
 ) -> list[Audit]:
     """Check each fraction against its row of `y`, by real evaluation. `x` is sorted."""
-    steps = np.diff(x, prepend=x[:1], append=x[-1:])
-    gaps = np.maximum(abs(nb.real(steps)), abs(nb.imag(steps)))
+    gaps = abs(np.diff(x, prepend=x[:1], append=x[-1:]))
     gaps = np.maximum(gaps[:-1], gaps[1:])
     weights = np.ones(x.size) if weights is None else weights
     audits = []

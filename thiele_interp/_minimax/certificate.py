@@ -6,6 +6,7 @@ error from below. So the ratio of the largest error to that bound certifies r.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,10 +83,11 @@ def survey(
     found = np.flatnonzero(
         ((sizes > padded[:-2]) | signs[:-1]) & ((sizes >= padded[2:]) | signs[1:])
     )
-    # A bracket stops short of a change of sign, beyond which a larger peak may lie.
-    left = grid[np.maximum(found - ~signs[found], 0)]
-    right = grid[np.minimum(found + ~signs[found + 1], grid.size - 1)]
-    places, peaks = zoom(lambda u: problem.error(fraction, u), left, right, accuracy, problem.floor)
+    left, right = grid[np.maximum(found - 1, 0)], grid[np.minimum(found + 1, grid.size - 1)]
+    sides = np.where(errors[found] > 0, 1, -1)
+    places, peaks = zoom(
+        partial(problem.error, fraction), left, right, sides, accuracy, problem.floor
+    )
     better = ~(abs(peaks) < sizes[found])
     places, peaks = np.where(better, places, grid[found]), np.where(better, peaks, errors[found])
     order = np.argsort(places, kind="stable")

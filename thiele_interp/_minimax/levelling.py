@@ -104,7 +104,9 @@ class Leveller:
         grid[:, -1] = breaks[1:]
         extrema, peaks, left, right, _ = tops(grid, curve(grid.ravel()).reshape(grid.shape))
         if previous is not None:
-            extrema, peaks = zoom(curve, left, right, 4 * accuracy, self.problem.floor)
+            extrema, peaks = zoom(
+                curve, left, right, np.where(peaks > 0, 1, -1), 4 * accuracy, self.problem.floor
+            )
         return self._iterate(nodes, fraction, extrema, peaks)
 
     def exchanged(

@@ -64,7 +64,12 @@ class Problem:
         if not left.size:
             return
         places, peaks = zoom(
-            lambda u: self.sample(u)[2], self.grid[left], self.grid[right], 1e-3, 0
+            lambda u: self.sample(u)[2],
+            self.grid[left],
+            self.grid[right],
+            np.ones(left.size),
+            1e-3,
+            0,
         )
         bottomless = peaks * np.maximum(sizes[left], sizes[right]) * self.eps**0.75 > 1
         zeros = places[bottomless | (right == left + 1)]

@@ -33,13 +33,15 @@ def tops(grid: Array, values: Array) -> tuple[Array, Array, Array, Array, Array]
 
 
 def zoom(
-    curve: Curve, left: Array, right: Array, accuracy: Number, noise: Number
+    curve: Curve, left: Array, right: Array, signs: Array, accuracy: Number, noise: Number
 ) -> tuple[Array, Array]:
-    """The place and value of the largest |curve| in each bracket, to relative `accuracy`."""
+    """The place and value of the peak of the given sign in each bracket, to relative `accuracy`."""
     places, peaks = np.empty_like(left), np.empty_like(left)
     active = np.arange(left.size)
     for turn in range(4 * nb.precision(left)):
-        place, peak, before, after, drops = tops(*_subdivide(curve, left, right))
+        grid, values = _subdivide(curve, left, right)
+        values[values * signs[active, None] < 0] = 0  # that is a neighbour's peak
+        place, peak, before, after, drops = tops(grid, values)
         places[active], peaks[active] = place, peak
         # A top that stays on the edge of its bracket is an end of the interval.
         going = (drops > abs(peak) * accuracy + noise) & (after - before < (right - left) / 2)

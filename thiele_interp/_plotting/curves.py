@@ -104,7 +104,10 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
     x, y = map(nb.to_double, model.samples())
     path, values = _Path.of(x), nb.to_double(model.fits[0].values)
     # Samples that merely crowd at a kink or an end do not call for a logarithmic axis.
-    reach, sides = horizon(model), set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]]))
+    reach, sides = (
+        horizon(model),
+        set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]])),
+    )
     one_sided = len(sides) == 1 or (0 in sides and summary is None and reach == np.inf)
     frame = _frame(ax, path, path.places[: None if one_sided else 0], reach)
     places, curve, has_pole = _line(model, path, *frame)

@@ -91,7 +91,7 @@ INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Inde
     Vec flags{};
     for (int u = 0; u < U; ++u) {
         store(out, i + u * W, scaled(values[u], splat(f.y_unit)));
-        flags += size_of(values[u] - values[u]) + size_of(points[u] - points[u]);
+        flags += nan_unless_finite(values[u]) + nan_unless_finite(points[u]);
     }
     return flags;
 }
@@ -129,7 +129,7 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
     Vec relative{}, error{}, nearness{}, highest = splat(-INF), lowest = splat(-INF);
     for (Index i = 0; i < job.x.size && !pulse.interrupted(W * f.levels.size()); i += W) {
         const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
-        Vec gap = larger(size_of(x - load<T>(job.x, i - 1)), size_of(load<T>(job.x, i + 1) - x));
+        Vec gap = larger(modulus(x - load<T>(job.x, i - 1)), modulus(load<T>(job.x, i + 1) - x));
         T p[3], q[3];
         taylor(f, scaled(x, shrink), gap * shrink, 3, p, q);
 
@@ -138,7 +138,7 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
         error = larger(miss, error);
         relative = larger(miss * weight / larger(modulus(y) * weight, splat(job.scale)), relative);
         Plain<T> slope = leading(q[1]) / leading(q[0]), bend = leading(q[2]) / leading(q[0]);
-        nearness = larger(nan_to_inf(size_of(slope * slope - bend - bend)), nearness);
+        nearness = larger(nan_to_inf(modulus(slope * slope - bend - bend)), nearness);
         if constexpr (sizeof(Plain<T>) == sizeof(Vec)) {
             highest = larger(leading(q[0]), highest);
             lowest = larger(-leading(q[0]), lowest);

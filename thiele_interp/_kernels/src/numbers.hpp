@@ -60,6 +60,7 @@ INLINE Vec leading(Vec a) { return a; }
 INLINE Vec trailing(Vec) { return Vec{}; }
 INLINE Vec size_of(Vec a) { return absolute(a); }
 INLINE Vec modulus(Vec a) { return absolute(a); }
+INLINE Vec nan_unless_finite(Vec a) { return a - a; }
 INLINE Vec scaled(Vec a, Vec unit) { return a * unit; }
 INLINE Point lane_of(Vec a, int lane) { return {a[lane], 0.0}; }
 
@@ -135,6 +136,7 @@ INLINE Vec modulus(Pair a) {
     a = scaled(a, unit);
     return root(a.re * a.re + a.im * a.im) / unit;
 }
+INLINE Vec nan_unless_finite(Pair a) { return (a.re - a.re) + (a.im - a.im); }
 INLINE Point lane_of(Pair a, int lane) { return {a.re[lane], a.im[lane]}; }
 
 // ---- Making each kind from doubles. Plain is the kind without low parts.

@@ -1,0 +1,121 @@
+"""The compiled kernels against their numpy twins, on every instruction set of this processor."""
+
+import os
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from thiele_interp._fraction import Fraction
+from thiele_interp._greedy import run_of_type
+from thiele_interp._kernels import numpy_twin
+from thiele_interp._kernels.records import Stop
+
+_native = pytest.importorskip("thiele_interp._kernels._native")
+compiled_twin = pytest.importorskip("thiele_interp._kernels.compiled_twin")
+
+SIZES = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 47, 48, 49, 97]
+
+
+@pytest.fixture(autouse=True, params=["baseline", "avx2", "avx512"])
+def instruction_set(request):
+    try:
+        _native.use_instruction_set(request.param)
+    except ValueError:
+        pytest.skip(f"this processor has no {request.param}")
+    yield
+    _native.use_instruction_set(os.environ.get("THIELE_TEST_INSTRUCTION_SET"))
+
+
+def frozen(a):
+    a = np.array(a)
+    a.flags.writeable = False
+    return a
+
+
+def data(size, kind):
+    x = np.sort(np.random.default_rng(size).uniform(-1, 1, size))
+    x = x * (1 + 0.5j) if kind == "complex x" else x
+    return frozen(x), frozen(np.log(x + 1.2) * (np.exp(1j * x) if kind == "complex y" else 1))
+
+
+KINDS = pytest.mark.parametrize("kind", ["real", "complex y", "complex x"])
+PRECISIONS = pytest.mark.parametrize("extended", [False, True])
+
+
+@KINDS
+@PRECISIONS
+def test_greedy(kind, extended):
+    for size in SIZES:
+        x, y = data(size, kind)
+        weights = frozen(np.linspace(1, 2, size)) if size % 2 else None
+        arguments = x, np.stack([y, y**2]), 0.5, Stop(7), extended, None, weights
+        ours, theirs = compiled_twin.greedy(*arguments), numpy_twin.greedy(*arguments)
+        assert (ours.counts, ours.y_units) == (theirs.counts, theirs.y_units)
+        assert_array_equal(ours.order, theirs.order)
+        assert_array_equal(ours.nodes, theirs.nodes)
+        assert_allclose(ours.high, theirs.high, rtol=0 if kind == "real" else 1e-9, atol=0)
+        assert_allclose(ours.errors, theirs.errors, rtol=1e-12, atol=1e-14)
+        assert_allclose(ours.scales, theirs.scales, rtol=1e-15, atol=0)
+
+
+@KINDS
+@PRECISIONS
+@pytest.mark.parametrize("degree", [(4, 4), (6, 1), (2, 5)])
+def test_evaluate_expand_audit_and_aberth(kind, extended, degree):
+    fraction = run_of_type(*data(50, kind), degree, extended).fraction
+    for size in [0, *SIZES]:
+        x, y = data(size, kind)
+        ours, theirs = np.empty((2, 2, size), fraction.high.dtype)
+        assert compiled_twin.evaluate([fraction] * 2, x, ours)
+        assert numpy_twin.evaluate([fraction] * 2, x, theirs)
+        assert_allclose(ours, theirs, rtol=0, atol=1e-14)
+
+        series = [
+            twin.expand(fraction, x, np.full(size, 0.25), 3) for twin in (compiled_twin, numpy_twin)
+        ]
+        (p, q), (twin_p, twin_q) = (np.array(parts[:2]) * 2 ** parts[2] for parts in series)
+        assert_allclose(
+            [p / q[0], q / twin_q[0]], [twin_p / twin_q[0], twin_q / twin_q[0]], rtol=0, atol=1e-11
+        )
+        if size:
+            audits = [
+                twin.audit([fraction], x, y[None], [0.5]) for twin in (compiled_twin, numpy_twin)
+            ]
+            assert_allclose(*audits, rtol=1e-9, atol=1e-13)
+            assert_allclose(audits[0][0][1], abs(ours[0] - y).max(), rtol=1e-15, atol=0)
+
+    roots = np.tile(2 * np.exp(1j * np.arange(1, degree[1] + 1)), (2, 1))
+    for twin, start in zip((compiled_twin, numpy_twin), roots, strict=True):
+        twin.aberth(fraction, start, 0.0, 1.0, 1e-15, 0.01, 100)
+    assert abs(roots[0, :, None] / roots[1] - 1).min(axis=0).max() < 1e-10
+
+
+def test_far_points_do_not_disturb_their_neighbours():
+    fraction = run_of_type(*data(200, "real"), (9, 9)).fraction
+    x = np.linspace(-1, 1, 200)
+    mixed = x.copy()
+    mixed[[5, 50, 100]] = 1e300, np.nan, -1e100
+    out, alone = np.empty((2, 200))
+    assert compiled_twin.evaluate([fraction], x, alone)
+    assert not compiled_twin.evaluate([fraction], mixed, out)
+    assert_array_equal(out[mixed == x], alone[mixed == x])
+    assert_allclose(out[5], out[100], rtol=1e-13, atol=0)
+
+
+def test_the_binding_refuses_arrays_that_do_not_fit():
+    x = np.linspace(0, 1, 8)
+    fraction = Fraction.from_coefficients(x[:3], x[1:4])
+    for fractions, points, out in (
+        ([fraction], x[::2], np.empty(4)),
+        ([fraction], x, np.empty(7)),
+        ([fraction], x, frozen(x)),
+        ([fraction], x.astype("f"), np.empty(8)),
+        ([fraction._replace(high=x[:2])], x, np.empty(8)),
+        ([fraction.head(0)], x, np.empty(8)),
+        ([None], x, np.empty(8)),
+    ):
+        with pytest.raises(ValueError, match=r"."):
+            _native.evaluate(fractions, points, out)
+    with pytest.raises(ValueError, match="out of range"):
+        compiled_twin.greedy(x, x[None], 1.0, Stop(3), opening=np.array([8]))

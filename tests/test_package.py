@@ -1,0 +1,90 @@
+"""The package as a whole: imports, backends, signals, memory and stored pickles."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import wave
+from numpy.testing import assert_allclose
+
+import thiele_interp
+from thiele_interp import ThieleInterpolator
+
+
+def run(code, **environment):
+    command = [sys.executable, "-P", "-c", code]
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_public_names():
+    names = {name for name in vars(thiele_interp) if not name.startswith("_")}
+    assert names == set(thiele_interp.__all__)
+    assert issubclass(thiele_interp.ConvergenceWarning, RuntimeWarning)
+    assert issubclass(thiele_interp.SpuriousPoleWarning, RuntimeWarning)
+
+
+def test_a_plain_fit_imports_only_numpy():
+    code = (
+        "import sys, thiele_interp as t; t.ThieleInterpolator([0, 1, 2, 3], [1, 2, 4, 9]).poles();"
+        "print({'matplotlib', 'mpmath', 'scipy'} & set(sys.modules))"
+    )
+    assert run(code).stdout == "set()\n"
+
+
+def test_choice_of_backend():
+    code = "import thiele_interp; print(thiele_interp.backend())"
+    unbuilt = "import sys; sys.modules['thiele_interp._kernels._native'] = None;" + code
+    assert run(code, THIELE_INTERP_BACKEND="numpy").stdout == "numpy\n"
+    assert run(unbuilt, THIELE_INTERP_BACKEND="").stdout == "numpy\n"
+    assert "was not built" in run(unbuilt, THIELE_INTERP_BACKEND="compiled").stderr
+    assert "not 'fast'" in run(code, THIELE_INTERP_BACKEND="fast").stderr
+
+
+def test_a_long_fit_answers_ctrl_c():
+    # Left alone, this fit would take minutes. The timer can only fire if the GIL is released.
+    code = """if True:
+        import _thread, threading, numpy as np, thiele_interp
+        y = np.random.default_rng(0).random(10**6)
+        threading.Timer(0.3, _thread.interrupt_main).start()
+        thiele_interp.ThieleInterpolator(np.arange(y.size), y, max_nodes=10**5)
+    """
+    stderr = run(code).stderr
+    assert "KeyboardInterrupt" in stderr
+    assert "in greedy" in stderr
+
+
+@pytest.mark.parametrize("convert", [np.asarray, lambda t: t[::-1], lambda t: t.astype("f")])
+def test_evaluation_needs_little_more_than_its_output(convert):
+    x, t = np.linspace(0, 1, 50), convert(np.linspace(0, 1, 10**6))
+    r = ThieleInterpolator(x, np.exp(x))
+    tracemalloc.start()
+    size = r(t).nbytes
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.25 * size
+
+
+def test_pickles_of_format_version_1_open():
+    stored = pickle.loads((Path(__file__).parent / "data" / "version_1.pickle").read_bytes())
+    t = np.linspace(0.1, 1, 9)
+    assert_allclose(stored["plain"](t), np.exp(t), rtol=1e-14, atol=0)
+    assert_allclose(stored["extended"](t), np.sin(60 * t), rtol=0, atol=1e-12)
+    assert_allclose(stored["components"](t), [np.exp(1j * t), 1 / (t + 1)], rtol=1e-13, atol=0)
+    assert np.isnan(stored["components"](2)).all()
+    assert_allclose(stored["antiderivative"](t), np.expm1(t), rtol=1e-14, atol=0)
+    assert_allclose(stored["partial_fractions"].poles, [-1], rtol=1e-13, atol=0)
+    assert_allclose(stored["minimax"].error, 6.5382e-5, rtol=1e-4, atol=0)
+    assert_allclose(stored["minimax"](t), np.cosh(t), rtol=0, atol=6.54e-5)
+    assert abs(stored["mpmath"](0.5) - 2 / 3) < 1e-15
+
+
+def test_a_pickle_from_the_future_is_refused():
+    x = np.linspace(-1, 2, 200)
+    r = ThieleInterpolator(x, wave(x))
+    with pytest.raises(ValueError, match=r"format version 99.*Upgrade"):
+        r.__setstate__(r.__getstate__() | {"version": 99})
