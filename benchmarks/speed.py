@@ -13,7 +13,7 @@ import baryrat
 import numpy as np
 from problems import BEST, HARD, wave
 from scipy.interpolate import AAA, CubicSpline
-from timing import geometric_mean, quietly, side_by_side
+from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
 
 from thiele_interp import MinimaxFitter, ThieleInterpolator, backend
 
@@ -144,6 +144,7 @@ def main():
 
 
 if __name__ == "__main__":
+    with_one_blas_thread()
     with quietly():
         if "--child" in sys.argv:
             print(json.dumps(construct(1000)), file=sys.__stdout__)

@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 
@@ -91,7 +92,7 @@ def test_a_pole_on_the_path_is_named(power):
 def test_integral_around_a_pole():
     r = ThieleInterpolator(circle(64), np.exp(circle(64)) / circle(64))
     corners = [1, 1j, -1, -1j, 1]
-    total = sum(r.integrate(a, b) for a, b in zip(corners, corners[1:], strict=False))
+    total = sum(r.integrate(a, b) for a, b in itertools.pairwise(corners))
     assert_allclose(total, 2j * np.pi, rtol=1e-13, atol=0)
 
 

@@ -73,6 +73,19 @@ def test_the_limit_at_infinity():
     assert_allclose(from_function(np.arctan, (0, INF))(INF), np.pi / 2, rtol=1e-13, atol=0)
 
 
+def test_an_infinite_end_is_not_where_the_samples_stop():
+    r = from_function(lambda x: 1 / (1 + x**2), (-INF, 0))
+    assert_allclose(r([-1e99, 1], extrapolate=False), [0, np.nan], rtol=0, atol=1e-15)
+    with pytest.raises(ValueError, match="finite limit"):
+        from_function(np.exp, (-INF, 0)).antiderivative()(0)
+    assert_allclose(
+        from_function(lambda x: 1 / (1 + x), (0, INF))(1, 14),
+        87178291200 / 2**15,
+        rtol=1e-12,
+        atol=0,
+    )
+
+
 @pytest.mark.parametrize("tol", [1e-3, 1e-7, 1e-11])
 @pytest.mark.parametrize("f", [np.sqrt, lambda x: np.sin(30 * x), lambda x: abs(x - 0.3)])
 def test_a_given_tolerance_holds_between_the_samples(f, tol):

@@ -233,7 +233,7 @@ def test_failure_is_explained_and_honest(f, degree, options, message, most):
 
 def test_a_narrow_feature_is_in_the_error():
     def f(x):
-        return np.exp(x) + 1e-3 * np.exp(-(((x - 0.5123) / 0.004) ** 2))
+        return np.exp(x) + 1e-3 * np.exp(-(((x - 0.5123) / 0.0005) ** 2))
 
     assert_best(MinimaxFitter(f, (0, 1), (3, 0)), f, (0, 1), (3, 0))
 

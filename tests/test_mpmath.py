@@ -1,5 +1,6 @@
 """Arbitrary precision: nothing may drop to double on the way."""
 
+import math
 import pickle
 
 import mpmath
@@ -87,6 +88,12 @@ def test_from_function():
     t = [abs(v) for v in points()]
     assert r.converged
     assert worst(r(t), [mpmath.cos(v) for v in t]) < 1e-45
+
+
+def test_a_function_that_drops_to_double_is_reported():
+    with pytest.warns(RuntimeWarning, match="returns floats"):
+        r = ThieleInterpolator.from_function(math.exp, (mpf(0), 1))
+    assert worst(r(0.5), mpmath.exp(0.5)) < 1e-14
 
 
 def test_minimax_below_double_precision():

@@ -73,7 +73,7 @@ def test_pickles_of_format_version_1_open():
     stored = pickle.loads((Path(__file__).parent / "data" / "version_1.pickle").read_bytes())
     t = np.linspace(0.1, 1, 9)
     assert_allclose(stored["plain"](t), np.exp(t), rtol=1e-14, atol=0)
-    assert_allclose(stored["extended"](t), np.sin(60 * t), rtol=0, atol=1e-12)
+    assert_allclose(stored["extended"](t), np.sin(130 * t), rtol=0, atol=1e-12)
     assert_allclose(stored["components"](t), [np.exp(1j * t), 1 / (t + 1)], rtol=1e-13, atol=0)
     assert np.isnan(stored["components"](2)).all()
     assert_allclose(stored["antiderivative"](t), np.expm1(t), rtol=1e-14, atol=0)

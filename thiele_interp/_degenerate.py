@@ -10,8 +10,8 @@ import numpy as np
 from . import _numbers as nb
 from . import _pole_free
 from ._goal import Fit, Goal
-from ._search import fit_rows
 from ._numbers import Array
+from ._search import fit_rows
 
 _SHORT = 32  # in a table this short a pole cannot be judged, so none is risked
 

@@ -16,7 +16,11 @@ _PROBE = np.array([0.3183098861837907, 0.5772156649015329, 0.6931471805599453])
 class Domain(NamedTuple):
     ends: Array  # of u
     at: Callable[[Array], Array]
-    unbounded: bool = False
+    span: Array | None = None  # the ends of x, for a real interval
+
+    @property
+    def unbounded(self) -> bool:
+        return self.span is not None and abs(self.span).max() == math.inf
 
     def share(self, shares: Array) -> Array:
         """The u at the given shares of its range."""
@@ -40,10 +44,10 @@ class Domain(NamedTuple):
         return np.concatenate([self.ends, offsets + low, -offsets + high])
 
     def inverse(self, x: Array) -> Array:
-        """The u of real points, by bisection."""
-        low, high = (np.full(x.size, end) for end in self.ends)
-        if not self.unbounded and (self.at(self.ends) == self.ends).all():
+        """The u of points of a real interval; by bisection, if it is unbounded."""
+        if not self.unbounded:
             return x
+        low, high = (np.full(x.size, end) for end in self.ends)
         for _ in range(4 * nb.precision(x)):
             middle = (low + high) / 2
             below = self.at(middle) < x
@@ -60,18 +64,20 @@ def interval(ends: Array, depth: int = 1) -> Domain:
     """
     a, b = ends
     if -math.inf < a and b < math.inf:
-        return Domain(ends, lambda u: u)
+        return Domain(ends, lambda u: u, ends)
     start = a if -math.inf < a else b if b < math.inf else 0
     length, last = max(abs(start), 1), 1 - nb.epsilon(ends) ** 0.8
-    span = nb.matching([0.0 if -math.inf < a else -last, 0.0 if b < math.inf else last], ends)
-    return Domain(span, lambda u: u / ((1 - u) * (1 + u)) ** (2 * depth) * length * 2 + start, True)
+    reach = nb.matching([0.0 if -math.inf < a else -last, 0.0 if b < math.inf else last], ends)
+    return Domain(
+        reach, lambda u: u / ((1 - u) * (1 + u)) ** (2 * depth) * length * 2 + start, ends
+    )
 
 
 def segment(ends: Array) -> Domain:
     """A straight line in the complex plane, with each end exact."""
     a, b = ends
-    span = nb.matching([0.0, 1.0], ends)
-    return Domain(span, lambda u: np.where(u < 0.5, u * (b - a) + a, (1 - u) * (a - b) + b))
+    reach = nb.matching([0.0, 1.0], ends)
+    return Domain(reach, lambda u: np.where(u < 0.5, u * (b - a) + a, (1 - u) * (a - b) + b))
 
 
 def unsettled_end(

@@ -20,38 +20,41 @@ def _direction(point: Any) -> Any:
     return complex(*parts) if parts[1] else float(parts[0])
 
 
+def _antiderivative(integrand: Integrand, start: Number, points: Array, times: int) -> Array:
+    """At any points but NaN."""
+    if abs(start) < math.inf and nb.isfinite(points).all():
+        return integrand.antiderivative(start, points, times)
+    if times > 1:
+        raise ValueError("A repeated antiderivative needs finite points, and a finite min x.")
+    return np.array([integrand.between(start, point) for point in points])
+
+
 def _fill(model: Model, points: Array, out: Array, nu: int, times: int) -> None:
     """Derivative `nu`, integrated `times` times, at 1-D points of the working dtype."""
     if nu == times == 0 and kernels_for(points).evaluate(model.fractions, points, out):
         return
-    finite = nb.isfinite(points)
+    finite, infinite = nb.isfinite(points), abs(points) == math.inf
     out[:, ~finite] = nb.matching(np.nan, points)
-    infinite = np.flatnonzero(~finite & (~nb.isnan(points) | (abs(points) == math.inf)))
     directions = np.array([_direction(point) for point in points[infinite]])
     for i, fraction in enumerate(model.fractions):
         if times:
-            integrand, start = Integrand(fraction, model.spectrum(i), nu), model.x[0]
-            out[i, finite] = integrand.antiderivative(start, points[finite], times)
-        elif nu:
+            integrand = Integrand(fraction, model.spectrum(i), nu)
+            for some in (finite, infinite):
+                if some.any():
+                    out[i, some] = _antiderivative(integrand, model.ends[0], points[some], times)
+            continue
+        if nu:
             out[i, finite] = fraction.derivatives(points[finite], nu + 1)[nu]
         for direction in set(directions.tolist()):
-            if times > 1:
-                raise ValueError(
-                    "A repeated antiderivative can only be evaluated at finite points."
-                )
-            limit = (
-                integrand.between(start, direction * math.inf)
-                if times
-                else model.spectrum(i).limit(direction, nu)
-            )
-            out[i, infinite[directions == direction]] = nb.matching(limit, points)[()]
+            limit = nb.matching(model.spectrum(i).limit(direction, nu), points)[()]
+            out[i, np.flatnonzero(infinite)[directions == direction]] = limit
 
 
 def _without_outside(points: Array, model: Model) -> Array:
     """NaN for points off the samples' interval."""
     place = nb.real(points)
     with np.errstate(invalid="ignore"):  # NaN is outside
-        inside = (model.x[0] <= place) & (place <= model.x[-1]) & (nb.imag(points) == 0)
+        inside = (model.ends[0] <= place) & (place <= model.ends[-1]) & (nb.imag(points) == 0)
     return np.where(inside, points, nb.matching(np.nan, points))
 
 

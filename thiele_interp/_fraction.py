@@ -107,12 +107,11 @@ class Fraction(Levels):
         lose more to cancellation than values do, hence the doubled precision.
         """
         source = self if nb.is_mp(x) else self.extended()
-        p, q, _ = source.expand(x, nb.matching(np.full(x.size, self.x_unit), x), count)
+        p, q, _ = source.expand(x, nb.matching(np.ones(x.size), x), count)
         with np.errstate(all="ignore"):  # at poles
             for j in range(count):
                 p[j] = nb.divide(p[j] - (p[:j] * q[j:0:-1]).sum(axis=0), q[0])
             p *= self.y_unit
             for j in range(1, count):
                 p[j:] *= j
-                p[j:] /= self.x_unit
         return p

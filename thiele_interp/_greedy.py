@@ -87,6 +87,6 @@ def run_of_type(
         if m < n:
             inverted[0], sizes = True, abs(y)
             shy = np.maximum(sizes / sizes.max(), nb.epsilon(y))
-            first = sizes.argmax(keepdims=True)
+            first = np.array([sizes.argmax()])
             opening = run_rows(x, y[None], Stop(n - m), extended, first, shy, inverted)[0].order
     return run_rows(x, y[None], Stop(m + n + 1), extended, opening, weights, inverted)[0]

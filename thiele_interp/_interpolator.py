@@ -9,8 +9,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from . import _adaptive, _evaluation, _export, _inputs, _solving, _state
+from . import _evaluation, _export, _inputs, _solving, _state
 from . import _numbers as nb
+from ._adaptive.refinement import fit_function
 from ._export import PartialFractions
 from ._fitting import fit_samples
 from ._fraction import Fraction
@@ -173,7 +174,7 @@ class ThieleInterpolator:
         Notes
         -----
         Samples are added around the nodes, after Driscoll and Zhou (arXiv:2510.07295).
-        A feature that leaves no trace in the first 200 or so samples can be missed.
+        A feature that leaves no trace in the first 300 or so samples can be missed.
 
         Examples
         --------
@@ -183,7 +184,7 @@ class ThieleInterpolator:
         >>> print(f"{r(1e-10):.11f}")
         0.00001000000
         """
-        return cls._of(_adaptive.fit_function(f, domain, *_inputs.stopping_rule(tol, max_nodes)))
+        return cls._of(fit_function(f, domain, *_inputs.stopping_rule(tol, max_nodes)))
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:

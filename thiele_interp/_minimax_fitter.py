@@ -94,13 +94,13 @@ class MinimaxFitter(ThieleInterpolator):
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
         ends, degree = arguments.interval(interval), arguments.degree(degree)
-        tol, weight = arguments.tolerance(tol, ends), arguments.weight(weight)
+        tol = arguments.tolerance(tol, ends)
         initial = arguments.initial_nodes(initial_nodes, ends, degree)
         accelerate = _inputs.flag(accelerate, "accelerate")
         progress = Progress(
             arguments.max_iter(max_iter, accelerate), accelerate, arguments.callback(callback)
         )
-        problem = Problem(f, ends, weight)
+        problem = Problem(f, ends, arguments.weight(weight))
         verdict = solve(problem, degree, tol, progress, initial)
         self._model, self._summary = assemble(problem, verdict, progress.count)
         self._extrapolate = True
@@ -115,7 +115,7 @@ class MinimaxFitter(ThieleInterpolator):
         self._summary = Summary(**state["minimax"])
 
     def __repr__(self) -> str:
-        a, b = map(nb.show, self._summary.interval)
+        a, b = map(nb.show, self._model.ends)
         return (
             f"<{type(self).__name__}: degree {self.degree} on [{a}, {b}], "
             f"error {nb.show(self.error, 5)}, deviation {nb.show(self.deviation, 2)}, "

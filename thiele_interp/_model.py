@@ -16,7 +16,18 @@ from ._spectrum import Spectrum
 class Model:
     """Never changed once built. Threads that race to fill the cache store equal values."""
 
-    __slots__ = ("_spectra", "axis", "dtype", "eps", "fits", "fractions", "rows", "shape", "x")
+    __slots__ = (
+        "_spectra",
+        "axis",
+        "dtype",
+        "ends",
+        "eps",
+        "fits",
+        "fractions",
+        "rows",
+        "shape",
+        "x",
+    )
 
     def __init__(
         self,
@@ -27,10 +38,14 @@ class Model:
         dtype: np.dtype[Any] | None = None,
         shape: tuple[int, ...] = (),
         axis: int = 0,
+        ends: Array | None = None,
     ) -> None:
         self.fits, self.x, self.rows, self.eps = fits, x, rows, eps
         self.dtype = np.result_type(x, rows) if dtype is None else dtype
         self.shape, self.axis = shape, axis
+        self.ends = (
+            x[:: max(x.size - 1, 1)] if ends is None else ends
+        )  # first and last; maybe infinite
         self.fractions = [fit.fraction for fit in fits]
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 
@@ -66,4 +81,5 @@ class Model:
         if nb.is_mp(self.x):
             return self
         fits = [fit._replace(fraction=fit.fraction.as_mp()) for fit in self.fits]
-        return Model(fits, nb.to_mp(self.x), self.rows, self.eps, None, self.shape, self.axis)
+        layout = None, self.shape, self.axis, nb.to_mp(self.ends)
+        return Model(fits, nb.to_mp(self.x), self.rows, self.eps, *layout)

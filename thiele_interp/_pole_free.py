@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from . import _numbers as nb
+from ._domain import subdivided
 from ._goal import Fit, Goal
-from ._search import fit_rows
 from ._greedy import run_rows, x_unit_of
 from ._kernels.records import Stop
-from ._domain import subdivided
 from ._numbers import Array, Number
+from ._search import fit_rows
 from ._smoothing import guides
 from ._surrogate import Spline, Surrogate, spline_error, surrogates
 

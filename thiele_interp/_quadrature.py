@@ -128,7 +128,7 @@ class Integrand:
         if spectrum.growth - self.order > -2:
             raise ValueError(
                 f"The integral to {sign * math.inf} diverges: the fitted function does not "
-                "decay faster than 1/x."
+                "decay faster than 1/x, if only by its error. Integrate to a finite limit."
             )
         far = abs(np.concatenate([spectrum.poles, nodes, [start]])).max() * 4 * sign
         decaying = Integrand(spectrum.lowest, spectrum, self.order)

@@ -42,7 +42,7 @@ def _conjugate_pairs(roots: Array) -> Array:
     return roots
 
 
-def find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) -> Array:
+def _find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) -> Array:
     """The finite roots, at most `count`, of p_weight * p + q_weight * q, sorted.
 
     Plain doubles bring the roots close cheaply. The last sweeps use more precision, so
@@ -55,7 +55,7 @@ def find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) -> 
     floor = gaps.min()
     rough = nb.to_double(roots)
     kernels_for(rough).aberth(
-        fraction.as_double(), rough, complex(p_weight).real, complex(q_weight).real, 1e-10,
+        fraction.as_double(), rough, float(p_weight), float(q_weight), 1e-10,
         float(floor), 24,
     )  # fmt: skip
     if nb.is_mp(nodes):
@@ -73,10 +73,14 @@ def find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) -> 
     return roots[nb.argsort(roots)]
 
 
-def solutions(fraction: Fraction, value: Number) -> Array:
-    """The points at which the fraction equals the real `value`."""
+def poles(fraction: Fraction) -> Array:
+    return _find(fraction, fraction.degree[1], 0.0, 1.0)
+
+
+def zeros(fraction: Fraction, level: Number = 0.0) -> Array:
+    """The points at which the fraction equals the real `level`."""
     m, n = fraction.degree
-    return find(fraction, max(m, n) if value else m, 1.0, -value / fraction.y_unit)
+    return _find(fraction, max(m, n) if level else m, 1.0, -level / fraction.y_unit)
 
 
 @np.errstate(all="ignore")  # q' vanishes at a multiple pole
@@ -96,7 +100,7 @@ def residues(fraction: Fraction, poles: Array) -> Array:
     # The pole is rounded. That matters beside a zero or another pole: move to the true one.
     shift = -nb.divide(q[0], q[1])
     found = nb.divide(p[0] + p[1] * shift, q[1] + q[2] * shift * 2) * room * fraction.y_unit
-    for i in np.flatnonzero(nb.magnitude(shift) > 1e-3):
+    for i in np.flatnonzero(nb.magnitude(shift) > 1e-3).tolist():
         found[i] = _shared_residue(source, poles, i, reach[i])
     if not fraction.is_real:
         return found

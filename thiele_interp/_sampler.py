@@ -8,6 +8,7 @@ import numpy as np
 from . import _inputs
 from . import _numbers as nb
 from ._numbers import Array, Number
+from ._warnings import warn
 
 
 class Sampler:
@@ -45,6 +46,14 @@ class Sampler:
                 f"gave shape {y.shape}."
             )
         if nb.is_mp(x):
+            # A few distinct floats may be exact constants; more have been through double.
+            if y.dtype.kind in "fc" and np.unique(y).size > 4 and self.eps < nb.EPS:
+                self.eps = nb.to_mp(nb.EPS)[()]
+                warn(
+                    f"`{self._name}` returns floats for mpmath points, so the result has double "
+                    "precision only. Write it with mpmath's functions.",
+                    RuntimeWarning,
+                )
             return nb.to_mp(y)
         if y.dtype.char in "dD":
             return y.copy()

@@ -13,6 +13,7 @@ from ._numbers import Array, Number
 from ._spurious import needs_inspection
 
 _CANDIDATES = 6  # convergents tried from each run
+_LONG = 64  # nodes
 _OTHER_STARTS = (0.618, 0.236, 0.854)  # places of other first nodes, among the samples
 
 
@@ -149,10 +150,17 @@ class _Search:
         ordinary = abs(self.y) <= self.bulk if self.weights is None else self.weights >= 1
 
         def error(head: Run) -> tuple[Number, int]:
-            return nb.magnitude(head.fraction(self.x) - self.y)[ordinary].max(), head.order.size
+            miss = nb.magnitude(head.fraction(self.x) - self.y)[ordinary].max()
+            # On pure noise a long convergent wins by a hair, and by luck, with a pole a node.
+            lucky = head.order.size > _LONG and miss > self.bulk / 2
+            return miss * (2 if lucky else 1), head.order.size
 
         # Carried errors can be too hopeful, so several are checked; a constant is never NaN.
-        heads = [run.head(k + 1) for run in runs for k in {0, *run.errors.argsort()[:4].tolist()}]
+        heads = [
+            run.head(k + 1)
+            for run in runs
+            for k in {0, *run.errors.argsort()[:4].tolist(), int(run.errors[:_LONG].argmin())}
+        ]
         fit = self.verify(min(heads, key=error))
         goal = self.goal
         if goal.prunes and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:
@@ -162,6 +170,7 @@ class _Search:
             return fit._replace(converged=bool(fit.converged and fit.error <= goal.limit))
         return fit
 
+    @np.errstate(all="ignore")  # failed convergents overflow, and are ranked by that
     def best(self, first_run: Run) -> Fit:
         seen = []
         for run in self.runs(self.floored(first_run)):

@@ -22,7 +22,7 @@ def solve(model: Model, value: Number) -> Array:
     if spectrum.zeros.size + spectrum.poles.size == 0:
         everywhere = abs(fraction(x[:1])[0] - value) <= noise
         return nb.matching([x[0], np.nan], x) if everywhere else x[:0].copy()
-    roots = _roots.solutions(spectrum.lowest, value) if value else spectrum.zeros
+    roots = _roots.zeros(spectrum.lowest, value) if value else spectrum.zeros
     places = np.clip(nb.real(roots), x[0], x[-1])
     exact = places == roots
 

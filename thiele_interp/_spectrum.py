@@ -6,6 +6,7 @@ A refit can: if a lower type gives the same values to rounding, they were never 
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -61,17 +62,18 @@ class Spectrum:
         def refit(count: int) -> Fraction | None:
             return self._refit((count, degree[1]) if side == 0 else (degree[0], count))
 
-        def roots_of(source: Fraction) -> Array:
-            return _roots.find(source, source.degree[side], 1.0 - side, float(side))
-
-        lower = refit(0) if degree[side] else None
-        if lower is None:
-            roots = roots_of(fraction)
-            count = roots.size - self._count_remote(roots)
-            lower = refit(count) if 0 < count < degree[side] else None
-            if lower is None:
-                return fraction, roots
-        return lower, roots_of(lower)
+        roots_of: Callable[[Fraction], Array] = _roots.poles if side else _roots.zeros
+        if degree[side] and (lower := refit(0)) is not None:
+            return lower, roots_of(lower)
+        roots = roots_of(fraction)
+        count = roots.size - self._count_remote(roots)
+        if 0 < count < degree[side] and (lower := refit(count)) is not None:
+            # A refit that has moved the other roots has made doublets of its own.
+            fewer = roots_of(lower)
+            room = abs(fewer[:, None] - self._data[0]).min(axis=1)
+            if (abs(fewer[:, None] - roots).min(axis=1) <= room / 100).all():
+                return lower, fewer
+        return fraction, roots
 
     @cached_property
     def _denominator(self) -> tuple[Fraction, Array]:

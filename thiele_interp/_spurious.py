@@ -9,6 +9,7 @@ from . import _roots
 from ._fraction import Fraction
 from ._numbers import Array, Number
 
+_CONVINCING = 50
 _STENCIL = 8  # samples around a pole that are asked about it
 _TOUCHING = 1e-5  # a pole this near a sample, in gaps, has taken the sample hostage
 
@@ -55,12 +56,12 @@ def _stencil(x: Array, y: Array, place: Number) -> tuple[Array, Array, Number, N
     return nb.to_double(t / reach), nb.to_double(values / size), reach, size
 
 
-def samples_show(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> bool:
-    """Whether multiplying out the pole at `place` makes the samples there far smoother.
+def _evidence(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> float:
+    """How many times smoother the samples near `place` get if its pole is multiplied out.
 
-    That is so for a pole of the data, of any order. For smooth data, noise, a kink or a
-    jump, it is not. The nearest sample has no vote, as a pole beside it explains any
-    outlier; and other `poles` are multiplied out first, so that none takes their credit.
+    For a pole of the data, of any order, that is far above `_CONVINCING`. For smooth data,
+    noise, a kink or a jump, it is not. The nearest sample has no vote, as a pole beside it
+    explains any outlier; other `poles` are multiplied out first, so as not to lend it credit.
     """
     t, values, reach, _ = _stencil(x, y, place)
     t, offsets = t[1:], nb.to_double((poles - place) / reach)
@@ -70,11 +71,18 @@ def samples_show(x: Array, y: Array, place: Number, poles: Array, gap: Number) -
         for which in (apart, ~apart)
     )
     values = values[1:] * others
-    before, after = (
-        _misfit(t, values)[0],
-        _misfit(t, values * own)[0] / np.sqrt(np.mean(abs(own) ** 2)),
-    )
-    return before > max(50 * after, 1e-13 * abs(values).max())
+    after = _misfit(t, values * own)[0] / np.sqrt(np.mean(abs(own) ** 2))
+    return _misfit(t, values)[0] / max(after, 2e-15 * abs(values).max(), 1e-300)
+
+
+def _was_foretold(fraction: Fraction, x: Array, y: Array, pole: Number, gap: Number) -> bool:
+    """Whether, two nodes earlier, the fit already had this pole and was already accurate."""
+    if fraction.nodes.size < 5:
+        return False
+    earlier = fraction.head(fraction.nodes.size - 2)
+    q = earlier.expand(nb.matching([pole], x), nb.matching([gap], x), 2)[1][:, 0]
+    misses = nb.magnitude(earlier(x) - y) / np.maximum(abs(y), nb.bulk(y))
+    return bool(abs(q[0]) < 1e-3 * abs(q[1]) and misses.max() < 1e-4)
 
 
 def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Number) -> bool:
@@ -101,7 +109,7 @@ def _locate(x: Array, poles: Array) -> tuple[Array, Array, Array]:
 
 def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings:
     """Judge the poles that lie among the sorted samples. Errors up to `allowed` are no spike."""
-    poles = _roots.find(fraction, fraction.degree[1], 0.0, 1.0)
+    poles = _roots.poles(fraction)
     nearest, room, gaps = _locate(x, poles)
     touching = abs(poles - x[nearest]) <= room * _TOUCHING
     if is_real := not nb.is_complex(x):
@@ -112,7 +120,10 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
         places, inside, on_axis = poles, touching, touching
     near = inside | touching
     suspects = np.flatnonzero(near & ((nb.imag(poles) >= 0) | (not fraction.is_real)))
-    spurious, supported, torn, scale = [], [], [], nb.bulk(y)
+    confirmed = x.size - fraction.nodes.size >= 2  # by samples that are not nodes
+    spurious: list[Number] = []
+    supported: list[Number] = []
+    torn, scale = [], nb.bulk(y)
     for i in suspects[np.argsort(~on_axis[suspects], kind="stable")]:
         place, sample = places[i], nearest[i]
         window = slice(max(sample - _STENCIL, 0), sample + _STENCIL + 1) if is_real else slice(None)
@@ -120,12 +131,14 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
             beside_one = any(abs(place - other) < gaps[i] for other in spurious + supported)
             if beside_one or not _is_spike(fraction, x[window], y[window], place, allowed):
                 continue
-        if x.size > _STENCIL:
-            shown = samples_show(x[window], y[window], place, poles[near], gaps[i])
-        else:  # too few to judge by shape: the fit must have foretold some
-            shown = x.size - fraction.nodes.size >= 2 and (
-                abs(y[sample]) > scale or not touching[i]
+        if x.size > _STENCIL + (0 if confirmed else 3):
+            gain = _evidence(x[window], y[window], place, poles[near], gaps[i])
+            # Sparse samples of a true pole give weak evidence; chance, without spare ones, strong.
+            shown = gain > _CONVINCING * (1 if confirmed else 20) or (
+                gain > 6 and not touching[i] and _was_foretold(fraction, x, y, poles[i], gaps[i])
             )
+        else:  # too few to judge by shape: the fit must have samples to spare
+            shown = confirmed and (abs(y[sample]) > scale or not touching[i])
         if shown:
             supported += [place] if on_axis[i] else []
             continue
@@ -136,3 +149,21 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
         if is_real and inside[i] and gaps[i] > 4 * nb.epsilon(x) * abs(place):  # room for a spike
             spurious.append(place)
     return Findings(np.array(spurious), np.array(supported), np.array(torn))
+
+
+def has_true_pole(fraction: Fraction, x: Array, y: Array, typical: Number) -> bool:
+    """Whether the samples bear out a pole on the line, straight or curved, that joins them."""
+    if x.size <= _STENCIL + 1 or not 0 < 3 * typical < abs(y).max():
+        return False
+    chords = np.diff(x)
+    bends = np.pad(abs(nb.imag(chords[1:] / chords[:-1])), 1, mode="edge")
+    poles = _roots.poles(fraction)
+    for pole in poles:
+        along = (x[:-1] - pole) / -chords
+        off = abs(along - np.clip(nb.real(along), 0, 1))
+        i = off.argmin()
+        on_line = off[i] <= 1e-6 + min(bends[i : i + 2].max(), 0.2)
+        beside_large = on_line and abs(y[i : i + 2]).min() > 2 * typical
+        if beside_large and _evidence(x, y, pole, poles, abs(chords[i])) > _CONVINCING:
+            return True
+    return False

@@ -31,6 +31,7 @@ def dump(model: Model, extrapolate: bool) -> State:
         "components": components,
         "x": model.x,
         "rows": model.rows,
+        "ends": model.ends,
         "eps": model.eps,
         "dtype": model.dtype.name,
         "shape": model.shape,
@@ -49,5 +50,5 @@ def load(state: State) -> tuple[Model, bool]:
         Fit(Fraction(*(part[name] for name in _FRACTION)), **{name: part[name] for name in _FIT})
         for part in state["components"]
     ]
-    layout = np.dtype(state["dtype"]), state["shape"], state["axis"]
+    layout = np.dtype(state["dtype"]), state["shape"], state["axis"], state["ends"]
     return Model(fits, state["x"], state["rows"], state["eps"], *layout), state["extrapolate"]

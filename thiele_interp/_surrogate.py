@@ -15,8 +15,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from . import _numbers as nb
-from ._double_double import DoubleDouble
 from ._domain import subdivided
+from ._double_double import DoubleDouble
 from ._numbers import Array
 
 Spline = Callable[[Array], Array]

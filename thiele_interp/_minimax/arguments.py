@@ -71,7 +71,7 @@ def initial_nodes(value: Any, ends: Array, degree: Degree) -> Array | None:
         raise TypeError("`initial_nodes` must be real.")
     if nodes.size != sum(degree) + 1:
         raise ValueError(
-            f"`initial_nodes` must hold {sum(degree) + 1} points for type {degree}, not {nodes.size}."
+            f"Type {degree} needs {sum(degree) + 1} points in `initial_nodes`, not {nodes.size}."
         )
     nodes = np.sort(nb.to_mp(nodes) if nb.is_mp(ends) else nodes.astype(float))
     if nodes[0] < ends[0] or nodes[-1] > ends[1]:

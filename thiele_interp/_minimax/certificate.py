@@ -75,7 +75,9 @@ def survey(
     """Every local extremum of the error, found from a grid that is fine between the `hints`."""
     breaks = np.unique(np.concatenate([problem.domain.ends, hints]))
     shares = _SHARES[:: 2 if nb.is_mp(breaks) else 1]
-    grid = np.unique(np.concatenate([subdivided(breaks, shares).ravel(), problem.grid]))
+    grid = np.unique(
+        np.concatenate([subdivided(breaks, shares).ravel(), problem.grid, problem.fine_grid])
+    )
     errors = problem.error(fraction, grid)
     sizes = nb.magnitude(errors)
     padded = np.concatenate([[-1], sizes, [-1]])
@@ -99,7 +101,7 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
 
     A pole just off the axis can make a spike that any fixed grid would step over.
     """
-    poles, (low, high) = _roots.find(fraction, fraction.degree[1], 0.0, 1.0), problem.span
+    poles, (low, high) = _roots.poles(fraction), problem.span
     places, heights = nb.real(poles), abs(nb.imag(poles))
     above = (low <= places) & (places <= high)
     t = np.sort(np.concatenate([problem.variable(problem.domain.ends), fraction.nodes]))

@@ -67,11 +67,9 @@ def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Ar
         u, t, values, weights = problem.usable(u)
         sizes = np.ones(t.size) if weights is None else weights
         log_q = current.log_denominator(t)[0]
-        with np.errstate(all="ignore"):
-            arrays = (nb.to_double(a) for a in (t, values * sizes / problem.scale, sizes))
-            fitted = _step(
-                *arrays, np.exp(log_q - log_q.min()), float(error / problem.scale), degree
-            )
+        target, q = values * sizes / problem.scale, np.exp(log_q - log_q.min())
+        level = float(error / problem.scale)
+        fitted = _step(nb.to_double(t), nb.to_double(target), nb.to_double(sizes), q, level, degree)
         if fitted is None or not np.isfinite(fitted).all():
             return
         run = run_of_type(

@@ -41,6 +41,7 @@ class Problem:
         self.landmarks = nb.matching([low / 2 + high / 2, min(max(0, low), high)], domain.ends)
         parts = [domain.chebyshev(200), domain.graded(0.25, 1e-12), self.landmarks]
         self.grid = np.unique(np.concatenate(parts))
+        self.fine_grid = domain.chebyshev(200 if nb.is_mp(self.grid) else 2000)  # for narrow peaks
         self.surveyed = _, values, weights = self.sample(self.grid)
         self.scale = abs(values if weights is None else values * weights).max()
         self.eps = max(self.f.eps, nb.epsilon(values))
@@ -64,7 +65,7 @@ class Problem:
         if not left.size:
             return
         places, peaks = zoom(
-            lambda u: self.sample(u)[2],
+            lambda u: 1 / abs(self.sample(u)[1]),
             self.grid[left],
             self.grid[right],
             np.ones(left.size),

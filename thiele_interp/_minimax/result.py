@@ -19,7 +19,6 @@ _SHARES = (1 + np.tanh(np.append(-np.inf, np.sinh(np.linspace(-2.1, 2.1, 27)))))
 class Summary(NamedTuple):
     """Pickles hold these fields by name."""
 
-    interval: Array
     error: Number
     lower_bound: Number
     deviation: Number
@@ -49,7 +48,7 @@ def assemble(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Su
     bound, deviation = (0.0, 0.0) if exact else (certificate.lower_bound, certificate.deviation)
     figures = nb.matching([certificate.error, bound, deviation], x).tolist()
     summary = Summary(
-        problem.span, figures[0], figures[1], figures[2], domain.at(extrema), n_iter, weights,
+        figures[0], figures[1], figures[2], domain.at(extrema), n_iter, weights,
         problem.relative,
     )  # fmt: skip
-    return Model([fit], x, y[None], problem.eps), summary
+    return Model([fit], x, y[None], problem.eps, ends=problem.span), summary

@@ -22,7 +22,7 @@ def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
 
 
 def tops(grid: Array, values: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """For each row: the place and value of the largest |value|, its neighbours, and the drop to them."""
+    """For each row: its top's place and value, the places beside it, and the drop to them."""
     sizes, width = nb.magnitude(values), grid.shape[1]
     best = sizes.argmax(axis=1)
     flat = best + np.arange(0, grid.size, width)

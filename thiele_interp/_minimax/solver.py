@@ -140,7 +140,7 @@ class _Solver:
         """Whether f alternates at about its full height so often that zero may be best."""
         _, values, weights = self.whole.surveyed
         tall = abs(values if weights is None else values * weights) > 0.8 * self.whole.scale
-        return np.count_nonzero(np.diff(values[tall] > 0)) > self.asked[0]
+        return int(np.count_nonzero(np.diff(values[tall] > 0))) > self.asked[0]
 
     def degenerate(self) -> Verdict | None:
         """The best function may be zero, or of a lower type, and then needs fewer peaks."""
@@ -205,6 +205,7 @@ def _rank(verdict: Verdict) -> tuple[bool, Number]:
     return not verdict.converged, verdict.certificate.error
 
 
+@np.errstate(all="ignore")  # trial iterates have poles, and are rejected for them
 def solve(
     whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
 ) -> Verdict:

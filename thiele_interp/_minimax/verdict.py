@@ -1,6 +1,5 @@
 """What a certificate means: success, or the reason why there can be none."""
 
-import math
 from enum import Enum, auto
 from typing import NamedTuple
 

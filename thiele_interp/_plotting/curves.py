@@ -52,7 +52,9 @@ def _frame(ax: Axes, path: _Path, marks: Array, reach: float) -> tuple[Scale, fl
     low, high = max(path.places.min(), -reach), min(path.places.max(), reach)
     scale = Scale.of(marks[abs(marks) <= reach])
     if scale.name != "linear":
-        scale = scale._replace(name="log" if low > 0 else "symlog")
+        # The linear part ends well short of the marks, or their curve would show its corner.
+        name, threshold = "log" if low > 0 else "symlog", scale.threshold / 10
+        scale = scale._replace(name=name, threshold=threshold, decades=scale.decades + 1)
     scale.apply(ax, "x")
     ax.set_xlabel(path.label)
     if scale.name == "symlog" or reach < np.inf:
@@ -150,7 +152,7 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
     peaks = np.searchsorted(x, summary.extrema)
     x, errors, level = nb.to_double(x), nb.to_double(errors), float(summary.error)
     nodes = nb.to_double(model.fractions[0].nodes)
-    reach = np.inf if nb.isfinite(summary.interval).all() else 100 * (abs(nodes).max() or 1)
+    reach = np.inf if nb.isfinite(model.ends).all() else 100 * (abs(nodes).max() or 1)
     _, low, high = _frame(ax, _Path.of(x), nodes, reach)
     label = "$f(x) - r(x)$" if summary.weights is None else "$w(x)\\,(f(x) - r(x))$"
     label = "$(f(x) - r(x))\\,/\\,|f(x)|$" if summary.relative else label

@@ -19,7 +19,7 @@ def _features(model: Model) -> tuple[Array, Array, Array, Array]:
     spectrum = model.spectrum()
     arrays = model.x, model.fractions[0].nodes, spectrum.poles, spectrum.zeros
     x, nodes, poles, zeros = (nb.to_double(a).astype(complex) for a in arrays)
-    reach = max(horizon(model) / 2, abs(x).min())
+    reach = max(horizon(model) / 2, float(abs(x).min()))
     return x[abs(x) <= reach][:: 1 + x.size // 2000], nodes[abs(nodes) <= reach], poles, zeros
 
 
@@ -27,7 +27,7 @@ def _window(ax: Axes, x: Array, roots: Array) -> tuple[Array, Array]:
     """Equal axes around the samples and the roots that are not much farther out."""
     centre = complex(x.real.max() + x.real.min(), x.imag.max() + x.imag.min()) / 2
     radius, distances = abs(x - centre).max() or 1, abs(roots - centre)
-    reach = max(3 * radius, 1.5 * np.median(distances)) if roots.size else 0
+    reach = max(3.0 * radius, 1.5 * float(np.median(distances))) if roots.size else 0
     shown = np.concatenate([x, roots[distances <= reach]])
     parts = np.array([shown.real, shown.imag])
     middles, halves = (parts.max(axis=1) + parts.min(axis=1)) / 2, np.ptp(parts, axis=1) / 2
@@ -43,7 +43,7 @@ def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
     x, nodes, poles, zeros = _features(model)
     roots = np.concatenate([poles, zeros])
     ax.plot(x.real, x.imag, label="samples" if summary is None else "interval", **SAMPLES)
-    ax.plot(nodes.real, nodes.imag, label="nodes", **(NODES | {"ms": 2, "mfc": "k"}))
+    ax.plot(nodes.real, nodes.imag, label="nodes", **styled({"ms": 2, "mfc": "k"}, **NODES))
     scale = Scale.of(abs(poles), share=0.4)
     if scale.name == "linear":
         across, up = _window(ax, x, roots)
@@ -68,7 +68,10 @@ def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
 def phase(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     x, nodes, poles, _ = _features(model)
     across, up = _window(ax, x, poles)
-    grid = np.linspace(*across, _PIXELS) + 1j * np.linspace(*up, _PIXELS)[:, None]
+    grid = (
+        np.linspace(across[0], across[1], _PIXELS)
+        + 1j * np.linspace(up[0], up[1], _PIXELS)[:, None]
+    )
     fraction = model.fractions[0]
     # Colours need no more than doubles, and mpmath would take minutes.
     values = (fraction.as_double() if nb.is_mp(model.x) else fraction)(grid.ravel())

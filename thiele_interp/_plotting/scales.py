@@ -32,8 +32,10 @@ def legend(ax: Axes, columns: int = 4) -> None:
 
 def horizon(model: Model) -> float:
     """The |x| beyond which samples only stand for infinity; inf if there are no such."""
-    farthest = 4 * abs(nb.to_double(model.spectrum().poles)).max(initial=0)
-    return farthest if 0 < farthest < 1e-12 * abs(model.x).max() else np.inf
+    if nb.isfinite(model.ends).all():
+        return np.inf
+    features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])
+    return 4 * float(abs(features).max(initial=0) or 1)
 
 
 class Scale(NamedTuple):
@@ -63,7 +65,7 @@ class Scale(NamedTuple):
             ax.set(**{f"{which}scale": self.name})
             return
         setter, axis = (ax.set_xscale, ax.xaxis) if which == "x" else (ax.set_yscale, ax.yaxis)
-        setter("symlog", linthresh=self.threshold, linscale=max(self.decades / 6, 1))
+        setter("symlog", linthresh=self.threshold, linscale=max(self.decades / 12, 1))
         step = max(int(np.ceil(self.decades / (3 if self.two_sided else 5))), 1)
         top = np.floor(np.log10(self.threshold) + self.decades + 1e-9)
         ticks = 10 ** np.arange(top, np.log10(self.threshold) + step / 3, -step)
@@ -75,4 +77,4 @@ class Scale(NamedTuple):
         if self.name == "linear":
             return np.linspace(low, high, count)
         ends = np.arcsinh(np.array([low, high]) / self.threshold)
-        return np.clip(np.sinh(np.linspace(*ends, count)) * self.threshold, low, high)
+        return np.clip(np.sinh(np.linspace(ends[0], ends[1], count)) * self.threshold, low, high)

@@ -1,0 +1,87 @@
+"""How time and memory grow with size and threads; import time; arbitrary precision.
+
+Run ``python benchmarks/growth.py``. Memory is read from /proc, so it needs Linux.
+"""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import mpmath
+import numpy as np
+from problems import wave
+from timing import quietly, side_by_side, with_one_blas_thread
+
+from thiele_interp import MinimaxFitter, ThieleInterpolator
+
+
+def resident(field):
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def peak_memory(call):
+    """The most that resident memory rises during the call, the kernel's own included."""
+    Path("/proc/self/clear_refs").write_text("5")
+    before = resident("VmRSS")
+    call()
+    return resident("VmHWM") - before
+
+
+def builder(size):
+    x = np.linspace(-1, 2, size)
+    return partial(ThieleInterpolator, x, wave(x), 1e-12)
+
+
+def importer(module):
+    return partial(subprocess.run, [sys.executable, "-c", f"import {module}"], check=True)
+
+
+def report(what, figure, target):
+    print(f"{what:62}{figure:10.3g}   {target}", flush=True)
+
+
+def main():
+    small, large, r = builder(10**5), builder(10**6), builder(1000)()
+    report("construct a million samples, bytes a sample", peak_memory(large) / 1e6, "< 200")
+    times = side_by_side(small, large, budget=4)
+    report("construct, time for a million samples over 100,000", times[1] / times[0], "<= 15")
+
+    t = np.linspace(-1, 2, 10**7)
+    report(
+        "evaluate ten million points, memory over output",
+        peak_memory(partial(r, t)) / t.nbytes,
+        "about 1",
+    )
+    chunks = np.split(t, 10)
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+        times = side_by_side(
+            lambda: list(one.map(r, chunks)), lambda: list(two.map(r, chunks)), budget=3
+        )
+    report("evaluate, speed of two threads over one", times[0] / times[1], ">= 1.6")
+
+    times = side_by_side(importer("thiele_interp"), importer("scipy.interpolate"), budget=4)
+    report("import, time over that of scipy.interpolate", times[0] / times[1], "<= 1")
+
+    noise = np.random.default_rng(0).standard_normal(10**6)
+    with quietly():
+        [seconds] = side_by_side(partial(ThieleInterpolator, t[::10], noise), budget=0)
+    report("give up on a million samples of noise, seconds", seconds, "a few")
+
+    fits = []
+
+    def cram():
+        with mpmath.workdps(30):
+            fits.append(
+                MinimaxFitter(lambda x: mpmath.exp(-x), (mpmath.mpf(0), mpmath.inf), 16, tol=1e-6)
+            )
+
+    [seconds] = side_by_side(cram, budget=0)
+    report(f"CRAM-16 at 30 digits, {mpmath.nstr(fits[0].error, 8)}, seconds", seconds, "< 60")
+
+
+if __name__ == "__main__":
+    with_one_blas_thread()
+    main()

@@ -1,0 +1,1 @@
+"""Fitting a function, with samples added where the nodes crowd."""
