@@ -91,6 +91,13 @@ def test_evaluate_expand_audit_and_aberth(kind, extended, degree):
     assert abs(roots[0, :, None] / roots[1] - 1).min(axis=0).max() < 1e-10
 
 
+def test_greedy_beyond_the_cache():
+    x, y = data(250_001, "real")
+    ours, theirs = (twin.greedy(x, y[None], 1.0, Stop(11)) for twin in (compiled_twin, numpy_twin))
+    assert_array_equal(ours.order, theirs.order)
+    assert_array_equal(ours.high, theirs.high)
+
+
 def test_far_points_do_not_disturb_their_neighbours():
     fraction = run_of_type(*data(200, "real"), (9, 9)).fraction
     x = np.linspace(-1, 1, 200)

@@ -100,23 +100,28 @@ class _Search:
         """A fit from this run that leaves nothing to wish for, if there is one."""
         x, y, goal = self.x, self.y, self.goal
         heads = [run.head(count) for count in preferred_counts(run, goal)]
-        suspects, rough = [], []
+        if run.fraction.low is not None:
+            return self.cleaned(heads)
+        # In doubles an audit costs far less than an inspection, so all are audited first.
+        suspects: list[Run] = []
         for head in heads:
             scales = [self.scale(head)]
             [audit] = kernels_for(x).audit([head.fraction], x, y[None], scales, self.weights)
+            wanted = not suspects or (goal.settles and audit[0] < goal.content / 2)
             if not audit[0] <= goal.content:
                 self.too_hopeful = True
-                rough += [head] if audit[0] <= goal.limit else []
-            elif needs_inspection(x, audit[2]):
-                suspects.append(head)
-            elif not suspects or (goal.settles and audit[0] < goal.content / 2):
+            elif wanted and not needs_inspection(x, audit[2]):
                 return _as_fit(head, y, audit, goal)
             else:
                 suspects.append(head)
-        for head in suspects or rough[:2] * (run.fraction.low is not None):
+        return self.cleaned(suspects)
+
+    def cleaned(self, heads: list[Run]) -> Fit | None:
+        """The first of these convergents that is accurate and clean, or can be pruned to be."""
+        for head in heads:
             for _ in range(4):
                 fit = self.verify(head)
-                if self.is_clean(fit) and fit.error <= goal.content:
+                if self.is_clean(fit) and fit.error <= self.goal.content:
                     return fit
                 if (shorter := self.pruned(head, fit.findings.spurious)) is None:
                     break

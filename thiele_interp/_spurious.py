@@ -32,19 +32,20 @@ def needs_inspection(x: Array, nearness: Number) -> bool:
     return nearness > 1 and (nearness > 1e-2 / _TOUCHING**2 or not nb.is_complex(x))
 
 
-def _misfit(t: Array, y: Array) -> tuple[float, Number]:
-    """Root mean square residual of a low-degree polynomial, and its value at t = 0."""
-    basis = np.vander(t, min(5, max(t.size - 2, 1)), increasing=True)
+def _misfits(t: Array, *columns: Array) -> tuple[Array, Array]:
+    """For each column, its root mean square distance from a quartic, and that quartic's value at 0."""
+    basis, y = t[:, None] ** np.arange(min(5, max(t.size - 2, 1))), np.array(columns).T
     weights = np.linalg.lstsq(basis, y, rcond=None)[0]
-    return float(np.sqrt(np.mean(abs(basis @ weights - y) ** 2))), weights[0]
+    return np.sqrt((abs(basis @ weights - y) ** 2).sum(axis=0) / t.size), weights[0]
 
 
 def _leap(t: Array, y: Array) -> float:
     """How much of the step across t = 0 the slopes on either side do not account for."""
-    order = np.argsort(t)
-    widths, steps = np.diff(t[order]), abs(np.diff(y[order]))
-    across = min(max(int(np.searchsorted(t[order], 0)) - 1, 0), steps.size - 1)
-    return max(steps[across] - widths[across] * np.median(steps / widths), 0)
+    order = t.argsort()
+    t, y = t[order], y[order]
+    widths, steps = t[1:] - t[:-1], abs(y[1:] - y[:-1])
+    across = min(max(int(t.searchsorted(0)) - 1, 0), steps.size - 1)
+    return max(steps[across] - widths[across] * np.sort(steps / widths)[steps.size // 2], 0)
 
 
 def _stencil(x: Array, y: Array, place: Number) -> tuple[Array, Array, Number, Number]:
@@ -71,8 +72,8 @@ def _evidence(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> f
         for which in (apart, ~apart)
     )
     values = values[1:] * others
-    after = _misfit(t, values * own)[0] / np.sqrt(np.mean(abs(own) ** 2))
-    return _misfit(t, values)[0] / max(after, 2e-15 * abs(values).max(), 1e-300)
+    before, after = _misfits(t, values, values * own / np.sqrt((abs(own) ** 2).sum() / t.size))[0]
+    return before / max(after, 2e-15 * abs(values).max(), 1e-300)
 
 
 def _was_foretold(fraction: Fraction, x: Array, y: Array, pole: Number, gap: Number) -> bool:
@@ -88,7 +89,7 @@ def _was_foretold(fraction: Fraction, x: Array, y: Array, pole: Number, gap: Num
 def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Number) -> bool:
     """Whether a pole off the axis makes a bump, rather than shaping a peak, kink or step."""
     t, values, _, size = _stencil(x, y, place)
-    misfit, expected = _misfit(t, values)
+    [misfit], [expected] = _misfits(t, values)
     bump = abs(fraction(nb.matching([place], x))[0] / size - expected)
     return not bump <= 10 * (misfit + allowed / size) + 2 * _leap(t, values)
 

@@ -38,7 +38,7 @@ class _Refinement:
         self.inner = self.goal._replace(aim=tol / 4, content=tol / 2) if tol else self.goal
         self.has_pole = self.stalls = False
         self.rounds = 0
-        self.sketches: list[Fit] = []
+        self.met: list[tuple[Array, Array]] = []  # the samples, each time that a sketch met them
         self.checked: list[Fit] = []  # each with its error at fresh points
 
     def weights(self, y: Array) -> Array | None:
@@ -65,24 +65,21 @@ class _Refinement:
             [run] = run_rows(x, y[None], goal.stop(), extended, opening, self.weights(y))
             run = run._replace(scales=np.maximum(run.scales, run.scales[0] / 2))
             counts = preferred_counts(run, goal)
-            head = run.head(counts[0] if counts else int(run.errors.argmin()) + 1)
-            error = self.error(head.fraction, x, y)
-            found.append(Fit(head.fraction, y[head.order], head.errors, error))
-            if error <= goal.content or (extended and not counts):
+            fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
+            found.append((self.error(fraction, x, y), fraction))
+            if found[-1][0] <= goal.content or (extended and not counts):
                 break
-        best = min(found, key=lambda fit: fit.error)
-        self.sketches.append(best)
-        self.stalls = best.fraction.low is not None
-        self.has_pole = has_true_pole(best.fraction, record.x, record.y, record.typical)
-        return best.fraction, bool(best.error <= goal.limit)
+        error, fraction = min(found, key=lambda pair: pair[0])
+        self.stalls = fraction.low is not None
+        self.has_pole = has_true_pole(fraction, record.x, record.y, record.typical)
+        return fraction, bool(error <= goal.limit)
 
     def fit(self, x: Array, y: Array) -> Fit:
         return fit_rows(x, y[None], self.inner, self.weights(y))[0]
 
-    def check(self) -> Number:
-        """Make a full fit, and try it between all nodes, beside suspect poles, and all over."""
-        record, shift = self.record, self.shift()
-        fit, u = self.fit(*record.by_x()), record.u
+    def tried(self, fit: Fit) -> Fit:
+        """The fit, with its error between all nodes, beside suspect poles, and all over."""
+        record, shift, u = self.record, self.shift(), self.record.u
         nodes = record.positions(fit.fraction.nodes)
         parts = [
             subdivided(
@@ -96,7 +93,12 @@ class _Refinement:
             parts.append(subdivided(u[max(i - 1, 0) : i + 2], [shift]))
         error = max(fit.error, self.error(fit.fraction, *record.add(np.concatenate(parts, None))))
         converged = bool(fit.converged and error <= self.goal.limit)
-        self.checked.append(fit._replace(error=error, converged=converged))
+        return fit._replace(error=error, converged=converged)
+
+    def check(self) -> Number:
+        """Make a full fit, and return its error at fresh points."""
+        self.checked.append(self.tried(self.fit(*self.record.by_x())))
+        error = self.checked[-1].error
         self.checked.sort(
             key=lambda fit: (not fit.converged, fit.findings.spurious.size, fit.error)
         )
@@ -117,12 +119,12 @@ class _Refinement:
             sketch, met = self.sketch()
             size = record.u.size
             if met:
+                self.met.append(record.by_x())
                 nodes = record.positions(sketch.nodes)
             elif size > 3 * goal.max_nodes or size > 6 * sketch.nodes.size > 300:
                 cause = (
                     f"`f` is noisy or discontinuous, or needs more than max_nodes={goal.max_nodes}"
                 )
-                least = 0
                 break
             else:
                 nodes = np.arange(0, size, 3)  # sample more densely everywhere
@@ -135,28 +137,31 @@ class _Refinement:
             least, idle = (error, 0) if error < least / 2 else (least, idle + 1)
         if self.checked and self.checked[0].converged:
             return self.checked[0], ""
-        fit = self.fallback()
-        return fit._replace(error=max(fit.error, least)), cause
+        return self.fallback(), cause
 
     def fallback(self) -> Fit:
-        """The best of the fits seen. At a jump all are far off, so the mean error counts too."""
+        """The best fit that has no spurious pole, if there is one, when none has converged."""
         record, (x, y) = self.record, self.record.by_x()
         widths = np.diff(nb.to_double(record.u), prepend=float(record.domain.ends[0]))
 
-        def badness(fit: Fit) -> Number:
+        def rank(fit: Fit) -> tuple[bool, Number]:
+            # At a jump every fit is far off, so the mean error has to count too.
             mean = (nb.magnitude(fit.fraction(record.x) - record.y) * widths).sum()
-            penalty = 1e3 if fit.findings.spurious.size else 1
-            return self.error(fit.fraction, x, y) * mean * penalty
+            return fit.findings.spurious.size > 0, self.error(fit.fraction, x, y) * mean
 
-        fits = [sketch.judged_at(x, y, self.goal) for sketch in self.sketches[-8:]]
-        fit = min([self.fit(x, y), *self.checked, *fits], key=badness)
-        error = self.error(fit.fraction, x, y)
-        smoothable = error < _FAR_OFF and not (self.has_pole or record.domain.unbounded)
-        if fit.findings.spurious.size and smoothable:
+        fits = [self.fit(x, y), *self.checked]
+        error = self.error(fits[0].fraction, x, y)
+        smoothable = 0 < error < _FAR_OFF and not (self.has_pole or record.domain.unbounded)
+        if fits[0].findings.spurious.size and smoothable:  # noise
             loose = Goal.of(2 * error, record.f.eps, self.goal.max_nodes, True)
-            smooth = without_poles(fit_rows(x, y[None], loose)[0], x, y, loose)
-            fit = min(fit, smooth, key=badness)
-        return fit._replace(error=self.error(fit.fraction, x, y), converged=False)
+            fits.append(without_poles(fit_rows(x, y[None], loose)[0], x, y, loose))
+        # A jump: go back to when it was less finely resolved, and there were nodes to spare.
+        for earlier in self.met[len(self.met) // 2 :: -2]:
+            fits.append(self.fit(*earlier))
+            if fits[-1].converged and not fits[-1].findings.spurious.size:
+                break
+        fit = min(fits, key=rank)
+        return self.tried(fit._replace(error=self.error(fit.fraction, x, y), converged=False))
 
 
 def fit_function(f: Callable[..., Any], domain: Any, tol: Number | None, max_nodes: int) -> Model:

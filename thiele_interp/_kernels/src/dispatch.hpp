@@ -12,7 +12,8 @@
 #define INLINE inline __attribute__((always_inline))
 #define PRAGMA(text) _Pragma(#text)
 #ifdef __clang__
-#define BEGIN_TARGET(set) PRAGMA(clang attribute push(__attribute__((target(set))), apply_to = function))
+#define BEGIN_TARGET(set) \
+    PRAGMA(clang attribute push(__attribute__((target(set))), apply_to = function))
 #define END_TARGET PRAGMA(clang attribute pop)
 #else
 #define BEGIN_TARGET(set) PRAGMA(GCC push_options) PRAGMA(GCC target(set))
@@ -23,7 +24,7 @@ namespace thiele::baseline {
 #define THIELE_NAME "baseline"
 #define THIELE_WIDTH 2
 #include "target.hpp"
-}
+}  // namespace thiele::baseline
 
 #ifdef THIELE_X86
 BEGIN_TARGET("avx2,fma")
@@ -31,7 +32,7 @@ namespace thiele::avx2 {
 #define THIELE_NAME "avx2"
 #define THIELE_WIDTH 4
 #include "target.hpp"
-}
+}  // namespace thiele::avx2
 END_TARGET
 
 BEGIN_TARGET("avx2,fma,avx512f,avx512dq,avx512vl")
@@ -39,7 +40,7 @@ namespace thiele::avx512 {
 #define THIELE_NAME "avx512"
 #define THIELE_WIDTH 8
 #include "target.hpp"
-}
+}  // namespace thiele::avx512
 END_TARGET
 #endif
 

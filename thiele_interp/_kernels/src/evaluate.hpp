@@ -1,6 +1,8 @@
 // Evaluation of a fraction as a pair (p, q), from its last level to its first.
 // Included once for each instruction set.
 
+constexpr double RANGE = 0x1p400;  // leaves room for the smaller of p and q, and for low parts
+
 template <class T> INLINE T coefficient(const Level &level) {
     return spread<T>(level.high, level.low);
 }
@@ -13,35 +15,56 @@ template <class S> INLINE Pair quotient(Complex<S> p, Complex<S> q) {
     return {pole ? size_of(p) * INF : r.re, pole ? Vec{} : r.im};
 }
 
-// Taylor coefficients of p and q in t at x + step * t, times 2**-exponent; returns the exponent.
+// Taylor coefficients of p and q in t at x + step * t, times 2**-exponent; without a step, in x
+// itself. Rescales every `stride` levels. Returns false if numbers came near the end of their
+// range.
 template <class T>
-INLINE Bits taylor(const Fraction &f, Plain<T> x, Vec step, Index terms, T *p, T *q) {
+INLINE bool strided_taylor(const Fraction &f, Index stride, Plain<T> x, const Vec *step,
+                           Index terms, T *p, T *q, Bits &exponent) {
     const Level *first = f.levels.data(), *level = first + f.levels.size() - 1;
     for (Index j = 0; j < terms; ++j) p[j] = q[j] = T{};
     p[0] = coefficient<T>(*level), q[0] = constant<T>(splat(1.0));
-    Bits exponent{};
-    for (;;) {
-        if (level->inverted)
-            for (Index j = 0; j < terms; ++j) exchange(p[j], q[j]);
-        if (level == first) return exponent;
-        --level;
-        const T a = coefficient<T>(*level), d = Kind<T>::difference(x, spread<T>(level->node));
-        for (Index j = terms - 1; j >= 0; --j) {
-            T tail = j ? multiply_add(d, q[j], scaled(q[j - 1], step)) : d * q[0];
-            q[j] = p[j];
-            p[j] = multiply_add(a, p[j], tail);
+    exponent = Bits{};
+    Vec extreme{};
+    while (level != first) {
+        for (const Level *stop = level - first > stride ? level - stride : first; level != stop;) {
+            if (__builtin_expect(level->inverted, 0))
+                for (Index j = 0; j < terms; ++j) exchange(p[j], q[j]);
+            --level;
+            const T a = coefficient<T>(*level), d = Kind<T>::difference(x, spread<T>(level->node));
+            for (Index j = terms - 1; j >= 0; --j) {
+                T tail =
+                    j ? multiply_add(d, q[j], step ? scaled(q[j - 1], *step) : q[j - 1]) : d * q[0];
+                q[j] = p[j];
+                p[j] = multiply_add(a, p[j], tail);
+            }
         }
         Vec size = larger(size_of(p[0]), size_of(q[0])), unit = inverse_unit(size);
         exponent += exponent_of(size);
+        extreme += absolute(unit) + size;  // NaN and inf survive a sum
         for (Index j = 0; j < terms; ++j) p[j] = scaled(p[j], unit), q[j] = scaled(q[j], unit);
     }
+    if (first->inverted)
+        for (Index j = 0; j < terms; ++j) exchange(p[j], q[j]);
+    return all_below(extreme, RANGE);
+}
+
+// Rescaling rounds nothing, so it is done seldom unless that proves too seldom.
+template <class T>
+INLINE Bits taylor(const Fraction &f, Plain<T> x, const Vec *step, Index terms, T *p, T *q) {
+    Bits exponent;
+    for (Index stride : {16, 1})
+        if (strided_taylor(f, stride, x, step, terms, p, q, exponent)) break;
+    return exponent;
 }
 
 // One level for U vectors, which leaves the new p in q: the caller swaps their roles.
-template <class T, int U> INLINE void climb(const Level &level, const Plain<T> *x, const T *p, T *q) {
+template <class T, int U>
+INLINE void climb(const Level &level, const Plain<T> *x, const T *p, T *q) {
     const T a = coefficient<T>(level);
     const Plain<T> node = spread<T>(level.node);
-    for (int u = 0; u < U; ++u) q[u] = multiply_add(a, p[u], Kind<T>::difference(x[u], node) * q[u]);
+    for (int u = 0; u < U; ++u)
+        q[u] = multiply_add(a, p[u], Kind<T>::difference(x[u], node) * q[u]);
 }
 
 // The same bits as taylor() with one term, for U vectors at once to hide latency, and rescaled
@@ -66,13 +89,13 @@ INLINE bool hurried(const Fraction &f, Index stride, const Plain<T> *x, Plain<T>
         }
         for (int u = 0; u < U; ++u) {
             Vec size = size_of(p[u]) + size_of(q[u]), unit = inverse_unit(size);
-            extreme += absolute(unit) + size;  // NaN and inf survive a sum
+            extreme += absolute(unit) + size;
             if (level != first) p[u] = scaled(p[u], unit), q[u] = scaled(q[u], unit);
         }
     }
     for (int u = 0; u < U; ++u)
         values[u] = first->inverted ? quotient(q[u], p[u]) : quotient(p[u], q[u]);
-    return all_below(extreme, 0x1p400);
+    return all_below(extreme, RANGE);
 }
 
 // Evaluates U * W points; returns zero in each lane where they and their values are all finite.
@@ -84,7 +107,7 @@ INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Inde
         stride = 8;  // data that spans decades leaves the range sooner
         for (int u = 0; u < U; ++u) {
             T p, q;
-            taylor(f, points[u], Vec{}, 1, &p, &q);
+            taylor(f, points[u], nullptr, 1, &p, &q);
             values[u] = quotient(p, q);
         }
     }
@@ -114,8 +137,8 @@ template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse
     const Index size = job.x.size;
     const Vec shrink = splat(1 / f.x_unit);
     for (Index i = 0; i < size && !pulse.interrupted(W * job.terms * f.levels.size()); i += W) {
-        Bits exponent = taylor(f, scaled(load<T>(job.x, i), shrink),
-                               load<Vec>(job.steps, i) * shrink, job.terms, p, q);
+        const Vec step = load<Vec>(job.steps, i) * shrink;
+        Bits exponent = taylor(f, scaled(load<T>(job.x, i), shrink), &step, job.terms, p, q);
         for (Index j = 0; j < job.terms; ++j) {
             store(job.p.row(j, size), i, leading(p[j]));
             store(job.q.row(j, size), i, leading(q[j]));
@@ -131,13 +154,15 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
         const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
         Vec gap = larger(modulus(x - load<T>(job.x, i - 1)), modulus(load<T>(job.x, i + 1) - x));
         T p[3], q[3];
-        taylor(f, scaled(x, shrink), gap * shrink, 3, p, q);
+        taylor(f, scaled(x, shrink), nullptr, 3, p, q);
 
         Vec weight = job.weights.data ? load<Vec>(job.weights, i) : splat(1.0);
         Vec miss = nan_to_inf(modulus(scaled(quotient(p[0], q[0]), splat(f.y_unit)) - y));
         error = larger(miss, error);
         relative = larger(miss * weight / larger(modulus(y) * weight, splat(job.scale)), relative);
-        Plain<T> slope = leading(q[1]) / leading(q[0]), bend = leading(q[2]) / leading(q[0]);
+        const Plain<T> share = Kind<T>::plain(gap * shrink, Vec{}) / leading(q[0]);
+        const Plain<T> slope = leading(q[1]) * share,
+                       bend = scaled(leading(q[2]) * share, gap * shrink);
         nearness = larger(nan_to_inf(modulus(slope * slope - bend - bend)), nearness);
         if constexpr (sizeof(Plain<T>) == sizeof(Vec)) {
             highest = larger(leading(q[0]), highest);

@@ -26,27 +26,41 @@ INLINE Vec error_rank(Pair r, Pair b) {
     return (r.re * r.re + r.im * r.im) / (b.re * b.re + b.im * b.im);
 }
 
-// Adds one level at every sample; returns the first sample of the largest rank.
+template <class T> struct Step {
+    Plain<T> node;
+    T a;
+    bool inverted;
+};
+
 // Real arithmetic is not fused, so that every processor and the numpy twin pick the same nodes.
-template <class T>
-INLINE Index advance(Carried<T> *samples, Index blocks, Plain<T> node, T a, bool inverted,
-                     double &rank) {
-    Vec best{}, where{}, here{};
-    for (Index i = 0; i < blocks; ++i, here += 1.0) {
-        Carried<T> s = samples[i];
-        if (inverted) {
+template <class T> INLINE Carried<T> after(Carried<T> s, const Step<T> *steps, int count) {
+    for (const Step<T> *step = steps; step != steps + count; ++step) {
+        if (step->inverted) {
             exchange(s.residual, s.old_residual);
             exchange(s.denominator, s.old_denominator);
         }
-        T d = Kind<T>::difference(s.x, node);
-        T residual = a * s.residual + s.old_residual, old_residual = d * s.residual;
-        T denominator = a * s.denominator + s.old_denominator, old_denominator = d * s.denominator;
-        Vec unit = inverse_unit(larger(size_of(denominator), size_of(old_denominator)));
-        samples[i].residual = scaled(residual, unit);
-        samples[i].old_residual = scaled(old_residual, unit);
-        samples[i].denominator = scaled(denominator, unit);
-        samples[i].old_denominator = scaled(old_denominator, unit);
-        Vec error = error_rank(leading(residual), leading(denominator));
+        const T d = Kind<T>::difference(s.x, step->node);
+        s = {s.x, step->a * s.residual + s.old_residual, d * s.residual,
+             step->a * s.denominator + s.old_denominator, d * s.denominator};
+    }
+    return s;
+}
+
+// Takes the steps at every sample, for good if `commit`; returns the first of the largest rank.
+template <class T>
+INLINE Index advance(Carried<T> *samples, Index blocks, const Step<T> *steps, int count,
+                     bool commit, double &rank) {
+    Vec best{}, where{}, here{};
+    for (Index i = 0; i < blocks; ++i, here += 1.0) {
+        const Carried<T> s = after(samples[i], steps, count);
+        if (commit) {
+            Vec unit = inverse_unit(larger(size_of(s.denominator), size_of(s.old_denominator)));
+            samples[i].residual = scaled(s.residual, unit);
+            samples[i].old_residual = scaled(s.old_residual, unit);
+            samples[i].denominator = scaled(s.denominator, unit);
+            samples[i].old_denominator = scaled(s.old_denominator, unit);
+        }
+        Vec error = error_rank(leading(s.residual), leading(s.denominator));
         where = error > best ? here : where;
         best = larger(error, best);
     }
@@ -63,7 +77,8 @@ INLINE double largest(const Vec *sizes, Index blocks) {
 }
 
 // Sets up the recurrences; returns the first sample of the smallest |y|.
-template <class T> INLINE Index begin(GreedyJob &job, Carried<T> *samples, Vec *sizes, Index blocks) {
+template <class T>
+INLINE Index begin(GreedyJob &job, Carried<T> *samples, Vec *sizes, Index blocks) {
     for (Index i = 0; i < blocks; ++i) sizes[i] = size_of(load<T>(job.y, i * W));
     job.y_unit = unit_of(largest(sizes, blocks));
     Vec smallest = splat(INF), where{};
@@ -91,6 +106,12 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
     auto *sizes = reinterpret_cast<Vec *>(samples + blocks);
     Index next = begin(job, samples, sizes, blocks);
 
+    // Beyond the cache a plain step costs less to take again than to write back.
+    const int delay =
+        sizeof(T) == sizeof(Plain<T>) && blocks * sizeof(Carried<T>) > (1 << 23) ? 2 : 1;
+    Step<T> steps[2];
+    int pending = 0;
+
     double scale = largest(sizes, blocks), record = INF;
     Index record_count = 0;
     bool on_plateau = false;
@@ -99,7 +120,7 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
         if (k < job.opening_size) next = job.opening[k];
         const int lane = next % W;
         const bool inverted = job.inverted && job.inverted[k];
-        const Carried<T> &chosen = samples[next / W];
+        const Carried<T> chosen = after(samples[next / W], steps, pending);
         T top = spread_lane(chosen.old_residual, lane), bottom = spread_lane(chosen.residual, lane);
         T a = -(inverted ? bottom / top : top / bottom);
         Point high = lane_of(leading(a), 0);
@@ -113,7 +134,14 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
         retire(samples, sizes, next);
         if (held_scale) scale = largest(sizes, blocks);
         double error;
-        next = advance(samples, blocks, spread<T>(lane_of(chosen.x, lane)), a, inverted, error);
+        steps[pending++] = {spread<T>(lane_of(chosen.x, lane)), a, inverted};
+        if (delay == 1) {
+            const Step<T> step = steps[0];  // a copy can stay in registers
+            next = advance(samples, blocks, &step, 1, true, error);
+        } else {
+            next = advance(samples, blocks, steps, pending, pending == delay, error);
+        }
+        pending %= delay;
         if (job.high.is_complex) error = std::sqrt(error);
         job.errors.data[k] = error * job.y_unit;
         job.scales.data[k] = scale * job.y_unit;

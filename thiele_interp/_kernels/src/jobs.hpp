@@ -6,9 +6,14 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <limits>
 #include <new>
 #include <vector>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace thiele {
 
@@ -70,7 +75,15 @@ private:
 // Uninitialised memory, aligned for the widest vector.
 class Scratch {
 public:
-    explicit Scratch(std::size_t bytes) : block_(::operator new(bytes + 64)) {}
+    explicit Scratch(std::size_t bytes) : block_(::operator new(bytes + 64)) {
+#ifdef MADV_HUGEPAGE
+        // Faulting in small pages one by one would take a fifth of a long fit.
+        constexpr std::size_t page = 4096;
+        const auto start = (reinterpret_cast<std::uintptr_t>(block_) + page) / page * page;
+        if (bytes >= (1 << 22))
+            madvise(reinterpret_cast<void *>(start), bytes - page, MADV_HUGEPAGE);
+#endif
+    }
     Scratch(const Scratch &) = delete;
     ~Scratch() { ::operator delete(block_); }
     void *data() const {

@@ -72,7 +72,8 @@ Fraction read_fraction(PyObject *tuple) {
     Fraction f;
     parse(tuple, "OOOOdd", &nodes_in, &high_in, &low_in, &inverted_in, &f.x_unit, &f.y_unit);
     Buffer nodes(nodes_in, READ), high(high_in, READ), low(low_in, READ), flags(inverted_in, READ);
-    const Column z = nodes.column(), a = high.column(z.size), b = low.optional(z.size, a.is_complex);
+    const Column z = nodes.column(), a = high.column(z.size),
+                 b = low.optional(z.size, a.is_complex);
     const bool *inverted = flags.items<bool>(z.size);
     require(z.size > 0, "a fraction needs a node");
     f.is_complex = z.is_complex || a.is_complex;
@@ -81,8 +82,10 @@ Fraction read_fraction(PyObject *tuple) {
     f.levels.reserve(z.size);
     const double shrink = 1 / f.x_unit;
     for (Index k = 0; k < z.size; ++k)
-        f.levels.push_back({{z[k].re * shrink, z[k].im * shrink}, a[k],
-                            f.extended ? b[k] : Point{}, inverted && inverted[k]});
+        f.levels.push_back({{z[k].re * shrink, z[k].im * shrink},
+                            a[k],
+                            f.extended ? b[k] : Point{},
+                            inverted && inverted[k]});
     return f;
 }
 
@@ -138,7 +141,8 @@ PyObject *greedy(PyObject *args) {
     auto *all_order = order.items<std::int64_t>(total);
     require(all_order || !total, "no array for the order");
     const Column all_nodes = nodes.column(total, job.x.is_complex);
-    const Column all_high = high.column(total, is_complex), all_low = low.optional(total, is_complex);
+    const Column all_high = high.column(total, is_complex),
+                 all_low = low.optional(total, is_complex);
     const Column all_errors = errors.column(total, false), all_scales = scales.column(total, false);
     double *ends = summary.column(2 * rows, false).data;
     without_gil([&](Pulse &pulse) {
@@ -249,8 +253,15 @@ PyMethodDef methods[] = {
 };
 
 PyModuleDef definition = {
-    PyModuleDef_HEAD_INIT, "_native", "Compiled inner loops.", 0, methods,
-    nullptr, nullptr, nullptr, nullptr,
+    PyModuleDef_HEAD_INIT,
+    "_native",
+    "Compiled inner loops.",
+    0,
+    methods,
+    nullptr,
+    nullptr,
+    nullptr,
+    nullptr,
 };
 
 }  // namespace

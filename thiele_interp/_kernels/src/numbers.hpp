@@ -20,7 +20,9 @@ INLINE Vec absolute(Vec v) { return (Vec)((Bits)v & INT64_MAX); }
 #if THIELE_WIDTH == 8
 INLINE Vec larger(Vec a, Vec b) { return _mm512_maskz_max_pd(0xff, a, b); }
 INLINE Vec root(Vec a) { return _mm512_maskz_sqrt_pd(0xff, a); }
-INLINE bool all_below(Vec a, double b) { return _mm512_cmp_pd_mask(a, splat(b), _CMP_LT_OQ) == 0xff; }
+INLINE bool all_below(Vec a, double b) {
+    return _mm512_cmp_pd_mask(a, splat(b), _CMP_LT_OQ) == 0xff;
+}
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE Vec product_error(Vec a, Vec b, Vec p) { return _mm512_fmsub_pd(a, b, p); }
 #elif THIELE_WIDTH == 4

@@ -22,7 +22,8 @@ template <class T> void aberth_as(const Fraction &f, const AberthJob &job, Pulse
         roots[i] = {job.roots[i].re / f.x_unit, job.roots[i].im / f.x_unit};
         moving[i] = i, previous[i] = INF;
     }
-    const T p_weight = constant<T>(splat(job.p_weight)), q_weight = constant<T>(splat(job.q_weight));
+    const T p_weight = constant<T>(splat(job.p_weight)),
+            q_weight = constant<T>(splat(job.q_weight));
     const Pair one = constant<Pair>(splat(1.0));
 
     Index active = count;
@@ -40,7 +41,7 @@ template <class T> void aberth_as(const Fraction &f, const AberthJob &job, Pulse
             Vec inverse_reach = inverse_unit(larger(size_of(z), splat(job.floor / f.x_unit)));
             Vec reach = 1 / inverse_reach;
             T p[2], q[2];
-            taylor(f, z, reach, 2, p, q);
+            taylor(f, z, &reach, 2, p, q);
             Pair newton = leading(p_weight * p[0] + q_weight * q[0]) /
                           leading(p_weight * p[1] + q_weight * q[1]);
             Pair pull = newton * repulsion(z, inverse_reach, roots, count);
@@ -54,7 +55,8 @@ template <class T> void aberth_as(const Fraction &f, const AberthJob &job, Pulse
                 const bool close = change[lane] < 1e-4 && crowding[lane] < 1e-3;
                 const bool in_noise = close && change[lane] > previous[which] / 2;
                 roots[which] = v, previous[which] = close ? change[lane] : INF;
-                if (change[lane] > job.tol && !in_noise && reach[lane] < 0x1p130) moving[kept++] = which;
+                if (change[lane] > job.tol && !in_noise && reach[lane] < 0x1p130)
+                    moving[kept++] = which;
             }
         }
         active = kept;

@@ -6,7 +6,7 @@
 #include "greedy.hpp"
 #include "roots.hpp"
 
-#define BY_KIND(loop, is_complex, extended)                      \
+#define BY_KIND(loop, is_complex, extended)                         \
     ((is_complex) ? ((extended) ? loop<Complex<Wide>> : loop<Pair>) \
                   : ((extended) ? loop<Wide> : loop<Vec>))
 
