@@ -42,6 +42,7 @@ def grid(domain, spot):
         (lambda z: np.sqrt(1 + 1e-6 - z**2), unit_circle, 0, 1e-10),
         (lambda x: np.exp(-1e4 * (x - 0.3) ** 2), (-1, 1), 0.3, 1e-12),
         (lambda x: 1 / (x**2 + 1e-8), (-1, 1), 0, 1e-12),
+        (lambda x: np.sqrt((1 - x) * (1 + x)), (-1, 1), 1, 1e-11),
         (lambda x: np.exp(-(x**2)), (-INF, INF), 0, 1e-12),
         (lambda x: (1 - x) ** -0.5, (-INF, 0), 0, 1e-11),
         (lambda x: np.exp(-x / 1e6), (0, INF), 0, 1e-12),

@@ -23,7 +23,7 @@ def fine_grid(a, b):
         )
     else:
         cosines = (a + b) / 2 + (b - a) / 2 * np.cos(np.linspace(0, np.pi, 40001))
-        centres = np.array([a, b, 0, 0.5, (a + b) / 2])[:, None]
+        centres = np.array([a, b, 0, 0.5, 0.5123, (a + b) / 2])[:, None]
         t = np.concatenate([cosines, centres, centres + graded, centres - graded], axis=None)
     return np.unique(t[(a <= t) & (t <= b)])
 

@@ -74,7 +74,15 @@ def _find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) ->
 
 
 def poles(fraction: Fraction) -> Array:
-    return _find(fraction, fraction.degree[1], 0.0, 1.0)
+    found = _find(fraction, fraction.degree[1], 0.0, 1.0)
+    if found.dtype == complex and fraction.is_real:
+        # At a branch point, a pole less than an ulp beyond the last node must not round onto it.
+        for end, outward in ((fraction.nodes.min(), -np.inf), (fraction.nodes.max(), np.inf)):
+            if np.count_nonzero(found == end):
+                value, slope = fraction.extended().expand(np.array([end]), np.ones(1), 2)[1][:, 0]
+                if np.sign(value) * np.sign(slope) == -np.sign(outward):
+                    found[found == end] = np.nextafter(end, outward)
+    return found
 
 
 def zeros(fraction: Fraction, level: Number = 0.0) -> Array:

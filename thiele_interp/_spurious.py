@@ -147,7 +147,7 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
             beside = fraction(np.array([-100, 100]) * _TOUCHING * room[i] + x[sample])
             if not abs(beside.sum() / 2 - y[sample]) <= 1e-6 * scale + allowed:
                 torn.append(x[sample])
-        if is_real and inside[i] and gaps[i] > 4 * nb.epsilon(x) * abs(place):  # room for a spike
+        if is_real and inside[i]:
             spurious.append(place)
     return Findings(np.array(spurious), np.array(supported), np.array(torn))
 

@@ -56,7 +56,7 @@ class Scale(NamedTuple):
             or sizes.min() > sizes.max() / 1e3
         ):
             return cls()
-        least = 10 ** np.floor(np.log10(sizes.min()))
+        least = 10 ** np.floor(np.log10(max(sizes.min(), sizes.max() * 1e-100)))
         name, decades = "log" if values.min() > 0 else "symlog", np.log10(sizes.max() / least)
         return cls(name, least, decades, bool(values.min() < 0 < values.max()))
 
