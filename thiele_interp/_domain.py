@@ -109,14 +109,10 @@ def around_nodes(u: Array, order: Array, ends: Array, shift: float = 0.5) -> Arr
     starved = np.flatnonzero(np.diff(marks) <= 3)
     left, right = padded[marks[starved]], padded[marks[starved + 1]]
     count = 3 if starved.size > 48 else 7
-    even = left[:, None] + (right - left)[:, None] * (
-        (np.arange(count) + 0.5 + shift) / (count + 1)
-    )
+    shares = (np.arange(count) + 0.5 + shift) / (count + 1)
+    parts = [left[:, None] + (right - left)[:, None] * shares]
+    # Singularities favour the ends, so a starved gap there is also cut geometrically.
     steps = (0.5 + shift) / 4.0 ** np.arange(2, 6)
-    at_low, at_high = (
-        right[left == ends[0]].max(initial=ends[0]),
-        left[right == ends[1]].min(initial=ends[1]),
-    )
-    return np.concatenate(
-        [even.ravel(), steps * (at_low - ends[0]) + ends[0], steps * (at_high - ends[1]) + ends[1]]
-    )
+    for end, inner in ((ends[0], right[left == ends[0]]), (ends[1], left[right == ends[1]])):
+        parts.append((inner[:, None] - end) * steps + end)
+    return np.concatenate(parts, axis=None)

@@ -5,9 +5,9 @@ import numpy as np
 from . import _numbers as nb
 from ._degenerate import rescued
 from ._goal import Fit, Goal
-from ._inputs import Samples
 from ._numbers import Array
 from ._pole_free import most_rows, without_poles
+from ._samples import Samples
 from ._search import fit_rows
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from . import _evaluation, _export, _inputs, _solving, _state
+from . import _evaluation, _export, _inputs, _samples, _solving, _state
 from . import _numbers as nb
 from ._adaptive.refinement import fit_function
 from ._export import PartialFractions
@@ -125,7 +125,7 @@ class ThieleInterpolator:
             _inputs.flag(pole_free, "pole_free"),
             _inputs.flag(clean_up, "clean_up"),
         )
-        data = _inputs.samples(x, y, axis)
+        data = _samples.prepared(x, y, axis)
         if pole_free or not extrapolate:
             _require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         if tol is not None and not nb.is_mp(data.x):

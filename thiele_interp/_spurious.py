@@ -33,7 +33,7 @@ def needs_inspection(x: Array, nearness: Number) -> bool:
 
 
 def _misfits(t: Array, *columns: Array) -> tuple[Array, Array]:
-    """For each column, its root mean square distance from a quartic, and that quartic's value at 0."""
+    """For each column, its root mean square distance from a quartic, and that quartic at 0."""
     basis, y = t[:, None] ** np.arange(min(5, max(t.size - 2, 1))), np.array(columns).T
     weights = np.linalg.lstsq(basis, y, rcond=None)[0]
     return np.sqrt((abs(basis @ weights - y) ** 2).sum(axis=0) / t.size), weights[0]

@@ -93,5 +93,6 @@ def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
     return (
         f"The error could not be made to equioscillate. The best pole-free iterate has an error "
         f"of {error}, and {state}. `f` may be discontinuous, or this type nearly degenerate for "
-        "it: try a neighbouring `degree`, or give `initial_nodes`."
+        "it. Try a neighbouring `degree`, give `initial_nodes`, or shift x so that a singular "
+        "point is at 0."
     )
