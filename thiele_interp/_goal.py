@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from . import _numbers as nb
@@ -86,12 +87,21 @@ class Fit(NamedTuple):
         return self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
 
     def judged_at(
-        self, x: Array, y: Array, goal: Goal, scale: Number = None, weights: Array | None = None
+        self,
+        x: Array,
+        y: Array,
+        goal: Goal,
+        scale: Number = None,
+        weights: Array | None = None,
+        hopeless: Number = math.inf,
     ) -> Fit:
-        """Evaluate the fraction at every sample, and look into any pole among them."""
+        """Evaluate the fraction at every sample, and look into any pole among them.
+
+        That is costly, so it is left out if the error is above `hopeless`.
+        """
         scale = nb.bulk(y) if scale is None else scale
         [audit] = kernels_for(x).audit([self.fraction], x, y[None], [scale], weights)
         findings = NO_FINDINGS
-        if needs_inspection(x, audit[2]):
+        if audit[0] <= hopeless and needs_inspection(x, audit[2]):
             findings = inspect(self.fraction, x, y, max(min(audit[0], 1), goal.content) * scale)
         return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)

@@ -68,9 +68,9 @@ class _Search:
     def scale(self, run: Run) -> Number:
         return max(run.scales[-1], self.bulk)
 
-    def verify(self, run: Run) -> Fit:
+    def verify(self, run: Run, hopeless: Number = np.inf) -> Fit:
         fit = Fit(run.fraction, self.y[run.order], run.errors)
-        fit = fit.judged_at(self.x, self.y, self.goal, self.scale(run), self.weights)
+        fit = fit.judged_at(self.x, self.y, self.goal, self.scale(run), self.weights, hopeless)
         if fit.error <= self.goal.limit:
             self.fits.append(fit)
         return fit
@@ -120,7 +120,8 @@ class _Search:
         """The first of these convergents that is accurate and clean, or can be pruned to be."""
         for head in heads:
             for _ in range(4):
-                fit = self.verify(head)
+                fit = self.verify(head, 10 * self.goal.limit)
+                self.too_hopeful |= not fit.error <= self.goal.limit
                 if self.is_clean(fit) and fit.error <= self.goal.content:
                     return fit
                 if (shorter := self.pruned(head, fit.findings.spurious)) is None:
