@@ -78,6 +78,20 @@ def test_degenerate_and_coarse_tables():
     assert ThieleInterpolator(x, np.array([x, x]), axis=1)([0.5]).shape == (2, 1)
 
 
+def test_pickles_keep_every_bit_and_do_not_name_mpmaths_classes():
+    z = mpmath.unitroots(12)
+    rows = [[1 / (v - 3) for v in z], [mpmath.nan, *z[1:]]]
+    fits = ThieleInterpolator(z, rows, axis=1), MinimaxFitter(mpmath.atan, (mpf(1), mpmath.inf), 1)
+    for r in fits:
+        stored = pickle.dumps(r)
+        with mpmath.workdps(5):
+            other = pickle.loads(stored)
+        assert b"ctx_mp" not in stored
+        assert worst(other(points()), r(points())) == 0
+    assert other.error == r.error
+    assert repr(other) == repr(r)
+
+
 def test_a_double_fit_takes_mpmath_queries():
     r = ThieleInterpolator([0, 1, 2], [1, 3, 5])
     assert worst(r(mpf(1) / 3), mpf(5) / 3) < 1e-49

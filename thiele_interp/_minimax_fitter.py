@@ -108,11 +108,11 @@ class MinimaxFitter(ThieleInterpolator):
             warn(complaint(verdict, tol, progress.count), ConvergenceWarning)
 
     def __getstate__(self) -> _state.State:
-        return super().__getstate__() | {"minimax": self._summary._asdict()}
+        return super().__getstate__() | {"minimax": _state.encoded(self._summary._asdict())}
 
     def __setstate__(self, state: _state.State) -> None:
         super().__setstate__(state)
-        self._summary = Summary(**state["minimax"])
+        self._summary = Summary(**_state.decoded(state["minimax"]))
 
     def __repr__(self) -> str:
         a, b = map(nb.show, self._model.ends)
