@@ -43,9 +43,7 @@ class Model:
         self.fits, self.x, self.rows, self.eps = fits, x, rows, eps
         self.dtype = np.result_type(x, rows) if dtype is None else dtype
         self.shape, self.axis = shape, axis
-        self.ends = (
-            x[:: max(x.size - 1, 1)] if ends is None else ends
-        )  # first and last; maybe infinite
+        self.ends = x[[0, -1]] if ends is None else ends  # those given may be infinite
         self.fractions = [fit.fraction for fit in fits]
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 

@@ -27,7 +27,6 @@ class Certificate(NamedTuple):
     error: Number  # inf if there is a pole on the interval
     lower_bound: Number
     extrema: Array  # the u of the alternation points
-    peaks: Array  # the error there
 
     @property
     def deviation(self) -> Number:
@@ -107,10 +106,11 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
     t = np.sort(np.concatenate([problem.variable(problem.domain.ends), fraction.nodes]))
     right = np.clip(np.searchsorted(t, places), 1, t.size - 1)
     close = above & (heights * 8 < t[right] - t[right - 1])
+    has_pole = bool((heights[above] == 0).any())
     if not close.any():
-        return t[:0], bool((heights[above] == 0).any())
+        return t[:0], has_pole
     beside = places[close, None] + heights[close, None] * np.array([-4, -1, 0, 1, 4])
-    return problem.parameter(np.clip(beside.ravel(), low, high)), bool((heights[above] == 0).any())
+    return problem.parameter(np.clip(beside.ravel(), low, high)), has_pole
 
 
 def certify(
@@ -119,15 +119,13 @@ def certify(
     """Measure `fraction` over the whole interval. `hints` are the u of its nodes."""
     beside, has_pole = beside_poles(problem, fraction)
     if has_pole:
-        return Certificate(fraction, math.inf, 0.0, hints[:0], hints[:0])
+        return Certificate(fraction, math.inf, 0.0, hints[:0])
     hints = np.concatenate([hints, beside])
     extrema, peaks = survey(problem, fraction, hints, min(tol / 1000, 1e-7))
     error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree)
     kept = _thinned(peaks, needed)
     if kept.size < needed or not error < math.inf:
-        return Certificate(
-            fraction, error, error * 0 if error < math.inf else 0.0, extrema[kept], peaks[kept]
-        )
+        return Certificate(fraction, error, error * 0 if error < math.inf else 0.0, extrema[kept])
     level = np.flatnonzero(abs(peaks) >= min(abs(peaks[kept]).min(), error / (1 + tol)))
     kept = level[_alternating(peaks[level])]
-    return Certificate(fraction, error, abs(peaks[kept]).min(), extrema[kept], peaks[kept])
+    return Certificate(fraction, error, abs(peaks[kept]).min(), extrema[kept])
