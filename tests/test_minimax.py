@@ -52,6 +52,7 @@ def decay(x):
 
 
 # The paper; Trefethen's ATAP; Cody's gamma; Chebfun's Halphen example; other programs.
+# For sqrt at 8 and 12 the fourth digit is our own; the next test holds the published three.
 PUBLISHED = [
     (wave, (-1, 2), (25, 24), 1.7597e-8, {}),
     (np.sqrt, (0, 1), 40, 4.392e-12, {"tol": 2e-3}),
@@ -85,6 +86,12 @@ PUBLISHED = [
 def test_known_best_errors(f, interval, degree, best, options):
     r = MinimaxFitter(f, interval, degree, **options)
     assert_allclose(assert_best(r, f, interval, degree, **options), best, rtol=3e-3, atol=0)
+
+
+@pytest.mark.parametrize(("degree", "published"), [(8, "2.09e-05"), (12, "1.30e-06")])
+def test_sqrt_to_the_published_digits(degree, published):
+    error = assert_best(MinimaxFitter(np.sqrt, (0, 1), degree), np.sqrt, (0, 1), degree)
+    assert f"{error:.2e}" == published
 
 
 @pytest.mark.parametrize(
