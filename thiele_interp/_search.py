@@ -53,6 +53,7 @@ class _Search:
         self.bulk = nb.bulk(y if weights is None else y * weights)
         self.fits: list[Fit] = []  # those inspected that met the limit at the samples
         self.too_hopeful = False  # whether real evaluation belied a carried error
+        self.tried: set[tuple[bool, bytes]] = set()  # a longer run repeats its early convergents
 
     def floored(self, run: Run) -> Run:
         """Once a narrow peak is all nodes, the tails alone must not set the scale."""
@@ -119,6 +120,9 @@ class _Search:
     def cleaned(self, heads: list[Run]) -> Fit | None:
         """The first of these convergents that is accurate and clean, or can be pruned to be."""
         for head in heads:
+            if (key := (head.fraction.low is None, head.order.tobytes())) in self.tried:
+                continue
+            self.tried.add(key)
             for _ in range(4):
                 fit = self.verify(head, 10 * self.goal.limit)
                 self.too_hopeful |= not fit.error <= self.goal.limit
