@@ -48,6 +48,10 @@ def main():
     report("construct a million samples, bytes a sample", peak_memory(large) / 1e6, "< 200")
     times = side_by_side(small, large, budget=4)
     report("construct, time for a million samples over 100,000", times[1] / times[0], "<= 15")
+    times = [side_by_side(builder(10**6 + extra), budget=0)[0] for extra in range(100)]
+    slowdowns = times / np.median(times)
+    report("100 grids of a million, how many take over 3 times the median", sum(slowdowns > 3), "")
+    report("  the slowest over the median", slowdowns.max(), "")
 
     t = np.linspace(-1, 2, 10**7)
     report(
