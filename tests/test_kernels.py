@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from thiele_interp._fraction import Fraction
-from thiele_interp._greedy import run_of_type
 from thiele_interp._kernels import numpy_twin
 from thiele_interp._kernels.records import Stop
+from thiele_interp._thiele.fraction import Fraction
+from thiele_interp._thiele.greedy import run_of_type
 
 _native = pytest.importorskip("thiele_interp._kernels._native")
 compiled_twin = pytest.importorskip("thiele_interp._kernels.compiled_twin")

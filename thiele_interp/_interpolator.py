@@ -9,17 +9,19 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from . import _evaluation, _export, _inputs, _samples, _solving, _state
-from . import _numbers as nb
-from ._adaptive.refinement import fit_function
-from ._export import PartialFractions
-from ._fitting import fit_samples
-from ._fraction import Fraction
-from ._goal import Fit, Goal
-from ._model import Model
-from ._numbers import Array, Number
+from ._arithmetic import numbers as nb
+from ._arithmetic.numbers import Array, Number
+from ._export import expansions
+from ._export.expansions import PartialFractions
+from ._input import checks, table
+from ._interpolation.adaptive.refinement import fit_function
+from ._interpolation.components import fit_samples
 from ._operators import Operator, order
-from ._spectrum import Spectrum
+from ._result import equations, evaluation, pickles
+from ._result.model import Model
+from ._thiele.fraction import Fraction
+from ._thiele.spectrum import Spectrum
+from ._trust.goal import Fit, Goal
 from ._warnings import warn
 
 if TYPE_CHECKING:
@@ -119,13 +121,13 @@ class ThieleInterpolator:
         rtol: float | None = None,
         max_terms: int | None = None,
     ) -> None:
-        tol, max_nodes = _inputs.stopping_rule(tol, max_nodes, rtol, max_terms)
-        extrapolate = extrapolate is None or _inputs.flag(extrapolate, "extrapolate")
+        tol, max_nodes = checks.stopping_rule(tol, max_nodes, rtol, max_terms)
+        extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
         pole_free, clean_up = (
-            _inputs.flag(pole_free, "pole_free"),
-            _inputs.flag(clean_up, "clean_up"),
+            checks.flag(pole_free, "pole_free"),
+            checks.flag(clean_up, "clean_up"),
         )
-        data = _samples.prepared(x, y, axis)
+        data = table.prepared(x, y, axis)
         if pole_free or not extrapolate:
             _require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         if tol is not None and not nb.is_mp(data.x):
@@ -184,7 +186,7 @@ class ThieleInterpolator:
         >>> print(f"{r(1e-10):.11f}")
         0.00001000000
         """
-        return cls._of(fit_function(f, domain, *_inputs.stopping_rule(tol, max_nodes)))
+        return cls._of(fit_function(f, domain, *checks.stopping_rule(tol, max_nodes)))
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
@@ -207,14 +209,14 @@ class ThieleInterpolator:
         >>> print(r([0, 3]))
         [ 8. 14.]
         """
-        fraction = Fraction.from_coefficients(*_inputs.coefficients(nodes, coefficients))
+        fraction = Fraction.from_coefficients(*checks.coefficients(nodes, coefficients))
         return cls._of(Model.of_fraction(fraction))
 
-    def __getstate__(self) -> _state.State:
-        return _state.dump(self._model, self._extrapolate)
+    def __getstate__(self) -> pickles.State:
+        return pickles.dump(self._model, self._extrapolate)
 
-    def __setstate__(self, state: _state.State) -> None:
-        self._model, self._extrapolate = _state.load(state)
+    def __setstate__(self, state: pickles.State) -> None:
+        self._model, self._extrapolate = pickles.load(state)
 
     def __repr__(self) -> str:
         model = self._model
@@ -292,19 +294,19 @@ class ThieleInterpolator:
         *index : int
             One index for each axis of `y` other than `axis`.
         """
-        flat = _inputs.component(index, self._model.shape)
+        flat = checks.component(index, self._model.shape)
         return self._of(self._model.component(flat), self._extrapolate) if index else self
 
     def _extrapolates(self, extrapolate: bool | None) -> bool:
         if extrapolate is None:
             return self._extrapolate
-        if not _inputs.flag(extrapolate, "extrapolate"):
+        if not checks.flag(extrapolate, "extrapolate"):
             _require_real(self._model.x, "`extrapolate=False`")
         return bool(extrapolate)
 
     def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: bool | None) -> Array:
-        points = _inputs.numeric(x, "x")
-        return _evaluation.evaluate(self._model, points, nu, times, self._extrapolates(extrapolate))
+        points = checks.numeric(x, "x")
+        return evaluation.evaluate(self._model, points, nu, times, self._extrapolates(extrapolate))
 
     def __call__(self, x: ArrayLike, nu: int = 0, extrapolate: bool | None = None) -> Array:
         """Evaluate the function or one of its derivatives.
@@ -326,17 +328,17 @@ class ThieleInterpolator:
         """
         plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
         if plain and isinstance(x, float):
-            value = _evaluation.at_float(self._model, x)
+            value = evaluation.at_float(self._model, x)
             if value is not None:
                 return value
-        return self._evaluate(x, _inputs.integer(nu, "nu", 0), 0, extrapolate)
+        return self._evaluate(x, checks.integer(nu, "nu", 0), 0, extrapolate)
 
     def derivatives(self, x: ArrayLike, der: int | None = None) -> Array:
         """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.
 
         By default, the value and the first derivative.
         """
-        count = 2 if der is None else _inputs.integer(der, "der", 1)
+        count = 2 if der is None else checks.integer(der, "der", 1)
         return np.stack([self(x, nu) for nu in range(count)])
 
     def derivative(self, nu: int = 1) -> Operator:
@@ -351,8 +353,8 @@ class ThieleInterpolator:
         return self.derivative(-order(nu))
 
     def _integrate(self, a: Any, b: Any, nu: int, extrapolate: bool | None) -> Array:
-        ends = _inputs.scalar(a, "a"), _inputs.scalar(b, "b")
-        return _evaluation.integrate(self._model, ends, nu, self._extrapolates(extrapolate))
+        ends = checks.scalar(a, "a"), checks.scalar(b, "b")
+        return evaluation.integrate(self._model, ends, nu, self._extrapolates(extrapolate))
 
     def integrate(self, a: complex, b: complex, extrapolate: bool | None = None) -> Array:
         """The integral along the straight path from `a` to `b`.
@@ -422,7 +424,7 @@ class ThieleInterpolator:
         fit = self._fit("solve()")
         if not fit.fraction.is_real:
             raise ValueError("`solve` needs real `x` and `y`. For complex data, see `zeros`.")
-        return _solving.solve(self._model, _inputs.finite_real(y, "y"))
+        return equations.solve(self._model, checks.finite_real(y, "y"))
 
     def _check_form(self, name: str, miss: Number, cause: str) -> None:
         own = max(self._model.fits[0].error, self._model.eps)
@@ -448,7 +450,7 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("partial_fractions()")
-        form, miss = _export.partial_fractions(self._model)
+        form, miss = expansions.partial_fractions(self._model)
         self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
         return form
 
@@ -467,7 +469,7 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("to_polynomials()")
-        form, miss = _export.polynomials(self._model)
+        form, miss = expansions.polynomials(self._model)
         self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
         return form
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _inputs, _state
-from . import _numbers as nb
+from ._arithmetic import numbers as nb
+from ._arithmetic.numbers import Array
+from ._input import checks
 from ._interpolator import ThieleInterpolator
 from ._minimax import arguments
 from ._minimax.levelling import Progress
@@ -16,7 +17,7 @@ from ._minimax.problem import Problem
 from ._minimax.result import Summary, assemble
 from ._minimax.solver import solve
 from ._minimax.verdict import complaint
-from ._numbers import Array
+from ._result import pickles
 from ._warnings import ConvergenceWarning, warn
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ class MinimaxFitter(ThieleInterpolator):
         ends, degree = arguments.interval(interval), arguments.degree(degree)
         tol = arguments.tolerance(tol, ends)
         initial = arguments.initial_nodes(initial_nodes, ends, degree)
-        accelerate = _inputs.flag(accelerate, "accelerate")
+        accelerate = checks.flag(accelerate, "accelerate")
         progress = Progress(
             arguments.max_iter(max_iter, accelerate), accelerate, arguments.callback(callback)
         )
@@ -107,12 +108,12 @@ class MinimaxFitter(ThieleInterpolator):
         if not verdict.converged:
             warn(complaint(verdict, tol, progress.count), ConvergenceWarning)
 
-    def __getstate__(self) -> _state.State:
-        return super().__getstate__() | {"minimax": _state.encoded(self._summary._asdict())}
+    def __getstate__(self) -> pickles.State:
+        return super().__getstate__() | {"minimax": pickles.encoded(self._summary._asdict())}
 
-    def __setstate__(self, state: _state.State) -> None:
+    def __setstate__(self, state: pickles.State) -> None:
         super().__setstate__(state)
-        self._summary = Summary(**_state.decoded(state["minimax"]))
+        self._summary = Summary(**pickles.decoded(state["minimax"]))
 
     def __repr__(self) -> str:
         a, b = map(nb.show, self._model.ends)

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
-from . import _inputs
-from ._numbers import Array
+from ._arithmetic.numbers import Array
+from ._input import checks
 
 
 class _Source(Protocol):
@@ -18,7 +18,7 @@ class _Source(Protocol):
 def order(nu: Any) -> int:
     """The argument of `derivative` or `antiderivative`."""
     try:
-        return _inputs.integer(nu, "nu")
+        return checks.integer(nu, "nu")
     except TypeError:
         raise TypeError(
             "`nu` must be an integer: `derivative(nu)` and `antiderivative(nu)` return a "
@@ -48,7 +48,7 @@ class Operator:
 
     def __call__(self, x: ArrayLike, nu: int = 0, extrapolate: bool | None = None) -> Array:
         """Evaluate this function, or its derivative of order `nu`."""
-        net = self.derivative(_inputs.integer(nu, "nu", 0))
+        net = self.derivative(checks.integer(nu, "nu", 0))
         return self._source._evaluate(x, net._nu, net._times, extrapolate)
 
     def derivative(self, nu: int = 1) -> Operator:
@@ -65,5 +65,5 @@ class Operator:
         if not self._times:
             return self._source._integrate(a, b, self._nu, extrapolate)
         primitive = self.antiderivative()
-        upper = primitive(_inputs.scalar(b, "b"), 0, extrapolate)
-        return upper - primitive(_inputs.scalar(a, "a"), 0, extrapolate)
+        upper = primitive(checks.scalar(b, "b"), 0, extrapolate)
+        return upper - primitive(checks.scalar(a, "a"), 0, extrapolate)

@@ -4,7 +4,7 @@ import os
 from types import ModuleType
 from typing import Literal
 
-from .._numbers import Array
+from .._arithmetic.numbers import Array
 from . import numpy_twin
 
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from .._numbers import Array
+from .._arithmetic.numbers import Array
 from .records import Levels
 
 def greedy(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numbers import Array
+from .._arithmetic.numbers import Array
 from . import _native
 from .records import Audit, Levels, Runs, Stop
 

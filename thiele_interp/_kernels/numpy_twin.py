@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._double_double import DoubleDouble
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.double_double import DoubleDouble
+from .._arithmetic.numbers import Array, Number
 from .records import Audit, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache

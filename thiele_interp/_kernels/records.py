@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._numbers import Array, Number
+from .._arithmetic.numbers import Array, Number
 
 
 class Levels(NamedTuple):

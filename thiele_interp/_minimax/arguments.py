@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import _inputs
-from .. import _numbers as nb
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input import checks
 from .problem import Degree, Weight
 
 
 def interval(value: Any) -> Array:
-    ends = _inputs.pair(value, "interval")
+    ends = checks.pair(value, "interval")
     if nb.is_complex(ends):
         raise TypeError(f"`interval` must be real, not {value!r}.")
     a, b = ends
@@ -30,14 +30,14 @@ def degree(value: Any) -> Degree:
         value = value, value
     if len(value) != 2:
         raise ValueError(f"`degree` must be an integer n or a pair (m, n), not {value!r}.")
-    m, n = (_inputs.integer(part, "degree") for part in value)
+    m, n = (checks.integer(part, "degree") for part in value)
     if min(m, n) < 0:
         raise ValueError(f"`degree` must not be negative, but is ({m}, {n}).")
     return m, n
 
 
 def tolerance(value: Any, ends: Array) -> Number:
-    tol = _inputs.finite_real(value, "tol")
+    tol = checks.finite_real(value, "tol")
     if tol <= 0:
         raise ValueError(f"`tol` must be positive, not {tol}.")
     return tol if nb.is_mp(ends) else float(tol)
@@ -46,7 +46,7 @@ def tolerance(value: Any, ends: Array) -> Number:
 def max_iter(value: Any, accelerate: bool) -> int:
     if value is None:
         return 2000 if accelerate else 20000
-    return _inputs.integer(value, "max_iter", 1)
+    return checks.integer(value, "max_iter", 1)
 
 
 def weight(value: Any) -> Weight:
@@ -65,8 +65,8 @@ def callback(value: Any) -> Callable[..., object] | None:
 def initial_nodes(value: Any, ends: Array, degree: Degree) -> Array | None:
     if value is None:
         return None
-    nodes = _inputs.vector(value, "initial_nodes")
-    _inputs.require_finite(nodes, "initial_nodes")
+    nodes = checks.vector(value, "initial_nodes")
+    checks.require_finite(nodes, "initial_nodes")
     if nb.is_complex(nodes):
         raise TypeError("`initial_nodes` must be real.")
     if nodes.size != sum(degree) + 1:

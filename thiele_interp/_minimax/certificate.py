@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _numbers as nb
-from .. import _roots
-from .._domain import subdivided
-from .._fraction import Fraction
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input.domains import subdivided
+from .._thiele import rootfinding
+from .._thiele.fraction import Fraction
+from .peaks import zoom
 from .problem import Degree, Problem
-from .search import zoom
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
 
@@ -100,7 +100,7 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
 
     A pole just off the axis can make a spike that any fixed grid would step over.
     """
-    poles, (low, high) = _roots.poles(fraction), problem.span
+    poles, (low, high) = rootfinding.poles(fraction), problem.span
     places, heights = nb.real(poles), abs(nb.imag(poles))
     above = (low <= places) & (places <= high)
     t = np.sort(np.concatenate([problem.variable(problem.domain.ends), fraction.nodes]))

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._domain import subdivided
-from .._fraction import Fraction
-from .._greedy import run_of_type
-from .._numbers import Array
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.domains import subdivided
+from .._thiele.fraction import Fraction
+from .._thiele.greedy import run_of_type
 from .certificate import beside_poles, survey
 from .problem import Degree, Problem
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._domain import subdivided
-from .._fraction import Fraction
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input.domains import subdivided
+from .._thiele.fraction import Fraction
 from . import relocation
 from .certificate import reference, survey
+from .peaks import crossings, tops, zoom
 from .problem import Degree, Problem
-from .search import crossings, tops, zoom
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step

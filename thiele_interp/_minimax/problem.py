@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _domain
-from .. import _numbers as nb
-from .._fraction import Fraction
-from .._greedy import run_of_type
-from .._numbers import Array, Number
-from .._sampler import Sampler
-from .search import zoom
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input import domains
+from .._input.function import Sampler
+from .._thiele.fraction import Fraction
+from .._thiele.greedy import run_of_type
+from .peaks import zoom
 
 Degree = tuple[int, int]
 Weight = Callable[..., Any] | str | None
@@ -21,7 +21,7 @@ class Problem:
     """Minimise max |w (f - r)|. Points are given by the domain's parameter u."""
 
     def __init__(self, f: Callable[..., Any], ends: Array, weight: Weight) -> None:
-        self.span, self.domain = ends, _domain.interval(ends)
+        self.span, self.domain = ends, domains.interval(ends)
         self.f = Sampler(f, "f", self.domain.probe())
         self.relative = isinstance(weight, str)
         self.weight = Sampler(weight, "weight", self.domain.probe()) if callable(weight) else None
@@ -29,13 +29,13 @@ class Problem:
         self.floor = max(self.eps * self.scale, self._noise())  # rounding adds this to any error
         if self.relative:
             self._require_no_zero()
-        side = _domain.unsettled_end(self.domain, self._weighted_values, self._middle_scale())
+        side = domains.unsettled_end(self.domain, self._weighted_values, self._middle_scale())
         if side:
             raise ValueError(
                 f"`f` has no finite limit at {side * np.inf}, so `interval` cannot reach it."
             )
 
-    def _survey(self, domain: _domain.Domain) -> None:
+    def _survey(self, domain: domains.Domain) -> None:
         """A first look, graded towards the ends; with 0 and the middle, where kinks like to be."""
         low, high = domain.ends
         self.landmarks = nb.matching([low / 2 + high / 2, min(max(0, low), high)], domain.ends)

@@ -6,8 +6,8 @@ and can cluster over many decades.
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._numbers import Array
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
 
 
 def _anchors(lengths: Array) -> list[int]:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._domain import subdivided
-from .._goal import Fit
-from .._model import Model
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input.domains import subdivided
+from .._result.model import Model
+from .._trust.goal import Fit
 from .problem import Problem
 from .verdict import Outcome, Verdict
 

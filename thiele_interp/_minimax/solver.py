@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._fraction import Fraction
-from .._numbers import Array, Number
+from .._arithmetic.numbers import Array, Number
+from .._thiele.fraction import Fraction
 from . import starts
 from .correction import corrections
 from .levelling import Iterate, Leveller, OutOfIterations, Progress

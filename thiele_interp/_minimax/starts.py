@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import _domain
-from .. import _numbers as nb
-from .._greedy import Run, run_of_type
-from .._numbers import Array
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input import domains
+from .._thiele.greedy import Run, run_of_type
 from .problem import Degree, Problem
 
 
@@ -19,7 +19,7 @@ def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) ->
         run = run_of_type(t, values, degree, weights=weights, extended=extended and not nb.is_mp(t))
         if turn == rounds:
             break
-        more = np.union1d(u, _domain.around_nodes(u, run.order, ends))
+        more = np.union1d(u, domains.around_nodes(u, run.order, ends))
         if more.size <= u.size + 8:
             break
         u = more

@@ -11,12 +11,12 @@ import math
 
 import numpy as np
 
-from .. import _domain
-from .. import _numbers as nb
-from .._double_double import DoubleDouble, exact_sum
-from .._fraction import Fraction
-from .._greedy import run_of_type
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.double_double import DoubleDouble, exact_sum
+from .._arithmetic.numbers import Array, Number
+from .._input import domains
+from .._thiele.fraction import Fraction
+from .._thiele.greedy import run_of_type
 from .problem import Degree, Problem
 
 
@@ -26,7 +26,7 @@ class Folded(Problem):
     def __init__(self, whole: Problem, centre: Number, offset: Number | None) -> None:
         self.whole, self.centre, self.offset, self.f = whole, centre, offset, whole.f
         self.span = nb.matching([0.0, (whole.span[1] - centre) ** 2], whole.span)
-        self.domain = _domain.interval(self.span, depth=2)
+        self.domain = domains.interval(self.span, depth=2)
         self._survey(self.domain)
         self.scale, self.eps, self.floor = whole.scale, whole.eps, whole.floor
 

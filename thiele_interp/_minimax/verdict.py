@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _numbers as nb
-from .._fraction import Fraction
-from .._numbers import Array, Number
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._thiele.fraction import Fraction
 from .certificate import Certificate, certify
 from .problem import Degree, Problem
 

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from .._minimax.result import Summary
-from .._model import Model
+from .._result.model import Model
 from . import curves, plane
 
 _KINDS = {

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .. import _numbers as nb
-from .._domain import subdivided
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.domains import subdivided
 from .._minimax.result import Summary
-from .._model import Model
-from .._numbers import Array
+from .._result.model import Model
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _MOST_MARKERS = 2000

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import _numbers as nb
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
 from .._minimax.result import Summary
-from .._model import Model
-from .._numbers import Array
+from .._result.model import Model
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _PIXELS = 500

@@ -8,9 +8,9 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from .. import _numbers as nb
-from .._model import Model
-from .._numbers import Array
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._result.model import Model
 
 SAMPLES: dict[str, Any] = {"ls": "", "marker": ".", "ms": 3, "color": "0.6", "zorder": 1}
 NODES: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": "k", "mfc": "w", "zorder": 3}

@@ -1,0 +1,1 @@
+"""Doubles, double-double and mpmath numbers behind one face."""

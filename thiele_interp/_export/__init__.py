@@ -1,0 +1,5 @@
+"""A fit in other forms. Pickles look for PartialFractions here."""
+
+from .expansions import PartialFractions
+
+__all__ = ["PartialFractions"]

@@ -1,0 +1,1 @@
+"""The user's arguments, tables, functions and domains, checked and made uniform."""

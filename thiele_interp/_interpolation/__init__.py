@@ -1,0 +1,1 @@
+"""Making an interpolant, from a table or from a function."""

@@ -1,0 +1,97 @@
+"""The domain that the user gave, and the growing record of f on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._arithmetic import numbers as nb
+from ..._arithmetic.numbers import Array, Number
+from ..._input import checks, domains
+from ..._input.domains import Domain
+from ..._input.function import Sampler
+
+GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
+
+
+def _curve(function: Callable[..., Any]) -> Domain:
+    span = np.array([0.0, 1.0])
+    sampler = Sampler(function, "domain", domains.interval(span).probe())
+
+    def at(u: Array) -> Array:
+        x = sampler(u)
+        if not np.isfinite(x).all():
+            raise ValueError(f"`domain` is not finite at t = {u[np.isfinite(x).argmin()]}.")
+        return x
+
+    first, middle, last = at(np.array([0.0, GOLDEN, 1.0]))
+    if first == middle == last:
+        raise ValueError(f"`domain` is empty: it stays at {nb.show(first)}.")
+    if abs(last - first) <= 1e-13 * abs(middle - first):
+        span[1] -= 2.0**-40  # closed: its two ends are one point, but for rounding
+    return Domain(span, at)
+
+
+def as_domain(domain: Any) -> Domain:
+    if callable(domain):
+        return _curve(domain)
+    ends = checks.pair(domain, "domain")
+    if (nb.imag(ends) == 0).all():
+        return domains.interval(np.sort(nb.real(ends)))
+    if not nb.isfinite(ends).all():
+        raise ValueError("A complex `domain` must have finite ends.")
+    return domains.segment(ends)
+
+
+class Record:
+    """Every finite value that f has returned, in the order of the parameter u."""
+
+    def __init__(self, f: Callable[..., Any], domain: Domain) -> None:
+        self.domain, self.f = domain, Sampler(f, "f", domain.probe())
+        self.u = self.x = self.y = self._overflowed = domain.ends[:0]
+        self._seen: set[Number] = set()
+        self.add(
+            np.concatenate([domain.share((np.arange(128) + GOLDEN) / 128), domain.chebyshev(32)])
+        )
+        if not self.y.size:
+            raise ValueError("`f` is not finite anywhere on `domain`.")
+        self.typical = np.sort(abs(self.y))[self.y.size * 3 // 4]  # a size that no pole sets
+        self.add(domain.graded(1 / 8, 1e-12 if domain.unbounded else 1e-4))
+        if domain.unbounded:
+            self._require_limits()
+
+    def _require_limits(self) -> None:
+        sizes = abs(self.y)
+        scale = sizes[abs(self.u) < 0.9].max(initial=0) or sizes.max()
+        side = domains.unsettled_end(self.domain, lambda u: self.add(u)[1], scale)
+        side = side or np.sign(self._overflowed[abs(self._overflowed) > 1 - 1e-6].sum())
+        if side:
+            raise ValueError(
+                f"`f` has no finite limit at {side * np.inf}, so `domain` cannot reach it."
+            )
+
+    def add(self, u: Array) -> tuple[Array, Array]:
+        """Sample at those of `u` that are new points; return the finite (x, y)."""
+        u = np.unique(np.clip(u, *self.domain.ends))
+        points = self.domain.at(u) if u.size else u
+        fresh = {x: i for i, x in enumerate(points.tolist()) if x not in self._seen}
+        self._seen.update(fresh)
+        u, x = u[list(fresh.values())], points[list(fresh.values())]
+        y = self.f(x) if fresh else x
+        self._overflowed = np.concatenate([self._overflowed, u[abs(y) == np.inf]])
+        u, x, y = (a[nb.isfinite(y)] for a in (u, x, y))
+        order = np.argsort(np.concatenate([self.u, u]), kind="stable")
+        self.u, self.x, self.y = (
+            np.concatenate(pair)[order] for pair in ((self.u, u), (self.x, x), (self.y, y))
+        )
+        return x, y
+
+    def by_x(self) -> tuple[Array, Array]:
+        """The samples, sorted as the fitting routines need them."""
+        order = nb.argsort(self.x)
+        return self.x[order], self.y[order]
+
+    def positions(self, points: Array) -> Array:
+        """Where the given samples are, in the order of u."""
+        wanted = set(points.tolist())
+        return np.array([i for i, x in enumerate(self.x.tolist()) if x in wanted], dtype=np.intp)

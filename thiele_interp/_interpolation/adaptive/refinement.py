@@ -1,0 +1,184 @@
+"""Rounds of fitting and sampling, until the fit holds at points that it has not seen."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._arithmetic import numbers as nb
+from ..._arithmetic.numbers import Array, Number
+from ..._input.domains import around_nodes, subdivided
+from ..._result.model import Model
+from ..._thiele.fraction import Fraction
+from ..._thiele.greedy import run_rows
+from ..._trust.goal import Fit, Goal
+from ..._trust.screening import has_true_pole
+from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
+from ..components import spurious_message
+from ..pole_free.construction import without_poles
+from ..recovery import fit_rows, preferred_counts
+from .record import GOLDEN, Record, as_domain
+
+_PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
+_MOST_CHECKS = 8
+_FAR_OFF = 0.2  # a relative error that only a jump explains
+
+# Whether to use double-double, and the place of the first node among the samples. Over
+# forty decades or so even double-double stalls, unless it starts among the small points.
+_ATTEMPTS = ((False, None), (True, None), (True, 0.5), (True, 0.25), (True, 0.75))
+
+
+class _Refinement:
+    def __init__(self, record: Record, tol: Number | None, max_nodes: int) -> None:
+        self.record = record
+        goal = Goal.of(tol or None, record.f.eps, max_nodes, True)
+        self.goal = goal._replace(bounded=record.domain.unbounded)
+        # Between its samples a fit errs a little more than at them.
+        self.inner = self.goal._replace(aim=tol / 4, content=tol / 2) if tol else self.goal
+        self.has_pole = self.stalls = False
+        self.rounds = 0
+        self.met: list[tuple[Array, Array]] = []  # the samples, each time that a sketch met them
+        self.checked: list[Fit] = []  # each with its error at fresh points
+
+    def weights(self, y: Array) -> Array | None:
+        """Beside a pole, rounding x by eps moves f by eps * f**2: ask no more there."""
+        cap = 4 * self.record.typical
+        return (cap / np.maximum(abs(y), cap)) ** 2 if self.has_pole else None
+
+    def error(self, fraction: Fraction, x: Array, y: Array) -> Number:
+        misses, sizes = nb.magnitude(fraction(x) - y), abs(self.record.y)
+        if (weights := self.weights(y)) is not None:
+            misses, sizes = misses * weights, np.minimum(sizes, 4 * self.record.typical)
+        return misses.max(initial=0) / (sizes.max() or 1)
+
+    def shift(self) -> float:
+        self.rounds += 1
+        return self.rounds * GOLDEN % 1
+
+    def sketch(self) -> tuple[Fraction, bool]:
+        """A quick fit, to steer the sampling; and whether it meets the samples."""
+        record, goal = self.record, self.inner._replace(aim=self.inner.content / 4)
+        (x, y), found = record.by_x(), []
+        for extended, place in _ATTEMPTS[self.stalls : 1 if nb.is_mp(x) else None]:
+            opening = None if place is None else np.array([int(place * x.size)])
+            [run] = run_rows(x, y[None], goal.stop(), extended, opening, self.weights(y))
+            run = run._replace(scales=np.maximum(run.scales, run.scales[0] / 2))
+            counts = preferred_counts(run, goal)
+            fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
+            found.append((self.error(fraction, x, y), fraction))
+            if found[-1][0] <= goal.content or (extended and not counts):
+                break
+        error, fraction = min(found, key=lambda pair: pair[0])
+        self.stalls = fraction.low is not None
+        self.has_pole = has_true_pole(fraction, record.x, record.y, record.typical)
+        return fraction, bool(error <= goal.limit)
+
+    def fit(self, x: Array, y: Array) -> Fit:
+        return fit_rows(x, y[None], self.inner, self.weights(y))[0]
+
+    def tried(self, fit: Fit) -> Fit:
+        """The fit, with its error between all nodes, beside suspect poles, and all over."""
+        record, shift, u = self.record, self.shift(), self.record.u
+        nodes = record.positions(fit.fraction.nodes)
+        parts = [
+            subdivided(
+                u[np.union1d(nodes, [0, u.size - 1])], (np.arange(2) + 0.25 + shift / 2) / 2
+            ),
+            around_nodes(u, nodes, record.domain.ends, shift),
+            record.domain.share((np.arange(127) + shift) / 127),
+        ]
+        for place in np.concatenate([fit.findings.spurious, fit.findings.torn])[:20]:
+            i = abs(record.x - place).argmin()
+            parts.append(subdivided(u[max(i - 1, 0) : i + 2], [shift]))
+        error = max(fit.error, self.error(fit.fraction, *record.add(np.concatenate(parts, None))))
+        converged = bool(fit.converged and error <= self.goal.limit)
+        return fit._replace(error=error, converged=converged)
+
+    def check(self) -> Number:
+        """Make a full fit, and return its error at fresh points."""
+        self.checked.append(self.tried(self.fit(*self.record.by_x())))
+        error = self.checked[-1].error
+        self.checked.sort(
+            key=lambda fit: (not fit.converged, fit.findings.spurious.size, fit.error)
+        )
+        return error
+
+    def is_done(self) -> bool:
+        """Whether the best fit so far is clean, and either accurate or not improving."""
+        best = self.checked[0]
+        clean = best.converged and not best.findings.spurious.size
+        return clean and (best.error <= 2 * self.goal.content or len(self.checked) > 2)
+
+    def run(self) -> tuple[Fit, str]:
+        """The fit, and the likely cause if it has not converged."""
+        record, goal = self.record, self.goal
+        least, idle = math.inf, 0
+        cause = "closer samples do not help, so `f` may be discontinuous, unbounded or noisy"
+        while idle <= _PATIENCE and len(self.checked) <= _MOST_CHECKS:
+            sketch, met = self.sketch()
+            size = record.u.size
+            if met:
+                self.met.append(record.by_x())
+                nodes = record.positions(sketch.nodes)
+            elif size > 3 * goal.max_nodes or size > 6 * sketch.nodes.size > 300:
+                cause = (
+                    f"`f` is noisy or discontinuous, or needs more than max_nodes={goal.max_nodes}"
+                )
+                break
+            else:
+                nodes = np.arange(0, size, 3)  # sample more densely everywhere
+            fresh = record.add(around_nodes(record.u, nodes, record.domain.ends, self.shift()))
+            error = self.error(sketch, *fresh)
+            if met and error <= (goal.limit if idle else goal.content):
+                error = self.check()
+                if self.is_done():
+                    break
+            least, idle = (error, 0) if error < least / 2 else (least, idle + 1)
+        if self.checked and self.checked[0].converged:
+            return self.checked[0], ""
+        return self.fallback(), cause
+
+    def fallback(self) -> Fit:
+        """The best fit that has no spurious pole, if there is one, when none has converged."""
+        record, (x, y) = self.record, self.record.by_x()
+        widths = np.diff(nb.to_double(record.u), prepend=float(record.domain.ends[0]))
+
+        def rank(fit: Fit) -> tuple[bool, Number]:
+            # At a jump every fit is far off, so the mean error has to count too.
+            mean = (nb.magnitude(fit.fraction(record.x) - record.y) * widths).sum()
+            return fit.findings.spurious.size > 0, self.error(fit.fraction, x, y) * mean
+
+        fits = [self.fit(x, y), *self.checked]
+        error = self.error(fits[0].fraction, x, y)
+        smoothable = 0 < error < _FAR_OFF and not (self.has_pole or record.domain.unbounded)
+        if fits[0].findings.spurious.size and smoothable:  # noise
+            loose = Goal.of(2 * error, record.f.eps, self.goal.max_nodes, True)
+            fits.append(without_poles(fit_rows(x, y[None], loose)[0], x, y, loose))
+        # A jump: go back to when it was less finely resolved, and there were nodes to spare.
+        for earlier in self.met[len(self.met) // 2 :: -2]:
+            fits.append(self.fit(*earlier))
+            if fits[-1].converged and not fits[-1].findings.spurious.size:
+                break
+        fit = min(fits, key=rank)
+        return self.tried(fit._replace(error=self.error(fit.fraction, x, y), converged=False))
+
+
+def fit_function(f: Callable[..., Any], domain: Any, tol: Number | None, max_nodes: int) -> Model:
+    record = Record(f, as_domain(domain))
+    tol = tol if tol is None or nb.is_mp(record.x) else float(tol)
+    refinement = _Refinement(record, tol, max_nodes)
+    with np.errstate(all="ignore"):  # early fits have poles, which only steer the sampling
+        fit, cause = refinement.run()
+    if not fit.converged:
+        warn(
+            f"The fit stopped at a relative error of {nb.show(fit.error, 3)}, short of the "
+            f"tolerance {nb.show(refinement.goal.limit, 3)}: {cause}. Set `tol` above the noise, "
+            "split `domain` at a jump, or raise `max_nodes`.",
+            ConvergenceWarning,
+        )
+    if fit.findings.spurious.size:
+        warn(spurious_message(fit), SpuriousPoleWarning)
+    x, y = record.by_x()
+    fit = fit._replace(errors=fit.measured_at(x, y, refinement.goal).errors)
+    return Model([fit], x, y[None], record.f.eps, ends=record.domain.span)

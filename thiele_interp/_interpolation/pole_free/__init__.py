@@ -1,0 +1,1 @@
+"""Fits with no pole among real samples."""

@@ -1,0 +1,144 @@
+"""Fits with no pole among real samples.
+
+A table's own interpolant is unique, poles and all. So the fraction is fitted instead to
+dense samples of a well-behaved stand-in: a smoothing spline where the tolerance leaves
+room for one, and otherwise a pole-free rational function through every row.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._arithmetic import numbers as nb
+from ..._arithmetic.numbers import Array, Number
+from ..._input.domains import subdivided
+from ..._kernels.records import Stop
+from ..._thiele.greedy import run_rows, x_unit_of
+from ..._trust.goal import Fit, Goal
+from ..recovery import fit_rows
+from .smoothing import guides
+from .surrogate import Spline, Surrogate, spline_error, surrogates
+
+_QUARTERS = (0.25, 0.5, 0.75)
+
+
+def most_rows(goal: Goal) -> int:
+    """The longest table that can be interpolated: each row takes two nodes."""
+    return (goal.max_nodes + 1) // 2
+
+
+def has_no_poles(fit: Fit) -> bool:
+    return not any(places.size for places in fit.findings)
+
+
+class _Table:
+    """The samples, and a copy in doubles of order 1 for scipy's splines to work on."""
+
+    def __init__(self, x: Array, y: Array, goal: Goal) -> None:
+        self.x, self.y, self.goal = x, y, goal
+        self.scale = nb.bulk(y)
+        self.x_unit, self.y_unit = x_unit_of(nb.to_double(x)), nb.unit_of(float(self.scale))
+        self.u, self.v = nb.to_double(x / self.x_unit), nb.to_double(y / self.y_unit)
+
+    def spline(self) -> Spline:
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.u, self.v)
+
+    def is_resolved_by(self, fit: Fit) -> bool:
+        """Whether the plain fit can be trusted between the samples."""
+        if not (fit.converged and has_no_poles(fit)):
+            return False
+        count, limit = fit.values.size, self.goal.limit * self.scale
+        spare = self.x.size - count
+        if count < 3 or spare >= 2 * count or self.x.size > most_rows(self.goal):
+            return True
+        if spare >= 2 and fit.errors[-2] > 1e5 * limit:
+            return True  # the last node settled everything: the data is rational
+        spline, t = self.spline(), subdivided(self.u, _QUARTERS).ravel()
+        points = nb.matching(t * self.x_unit, self.x)
+        values = fit.fraction(points)
+        deviation = abs(values - spline(t) * self.y_unit).max()
+        if deviation <= spline_error(self.u, self.v, spline) * self.y_unit + limit:
+            return True
+        # If its last convergents agree far better with it than the spline does, the spline is off.
+        shorter = [fit.fraction.head(count - k)(points) for k in (1, 2)]
+        return bool(max(nb.magnitude(other - values).max() for other in shorter) < deviation / 2)
+
+    def smoothed(self, spline: Spline, breaks: Array, allowed: Number) -> Fit | None:
+        """The shortest pole-free convergent of the spline's fraction that is within `allowed`."""
+        count = max(16, 400 // breaks.size)
+        t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
+        x, y = nb.matching(t * self.x_unit, self.x), nb.matching(spline(t) * self.y_unit, self.x)
+        stop = Stop(self.goal.max_nodes, allowed / (self.scale or 1) / 1000)
+        [run] = run_rows(x, y[None], stop, extended=not nb.is_mp(x))
+        for size in np.flatnonzero(run.errors <= allowed)[:60] + 1:
+            head = run.head(size)
+            if nb.magnitude(head.fraction(self.x) - self.y).max() <= allowed:
+                fit = Fit(head.fraction, y[head.order], head.errors)
+                if has_no_poles(fit := fit.judged_at(x, y, self.goal)):
+                    return fit.measured_at(self.x, self.y, self.goal)
+        return None
+
+    def smoothing(self, allowed: Number) -> Fit | None:
+        target = float(allowed / self.y_unit)
+        for spline, breaks, residual in guides(self.u, self.v, target):
+            if residual < target and (fit := self.smoothed(spline, breaks, allowed)) is not None:
+                return fit
+        return None
+
+    def fractions_of(self, surrogate: Surrogate) -> Iterator[Fit]:
+        """The surrogate as a fraction, each judged at dense samples of it."""
+        x, goal = self.x, self.goal
+        rows = np.isin(surrogate.support, self.u)
+        support, values = nb.matching(surrogate.support, x), nb.matching(surrogate.values, x)
+        support[rows], values[rows] = x / self.x_unit, self.y / self.y_unit
+        t = np.setdiff1d(subdivided(support, _QUARTERS), support)
+        dense = surrogate._replace(support=support, values=values).rounded(t)
+        order = nb.argsort(t := np.concatenate([support, t]))
+        t, dense = t[order] * self.x_unit, np.concatenate([values, dense])[order] * self.y_unit
+        # Support points and midpoints determine the surrogate, and are well placed to.
+        [run] = run_rows(
+            t[::2].copy(), dense[None, ::2].copy(), Stop(goal.max_nodes), not nb.is_mp(x)
+        )
+        exact = Goal.of(None, nb.epsilon(x), goal.max_nodes, True)
+        yield Fit(run.fraction, dense[::2][run.order], run.errors).judged_at(t, dense, exact)
+        # Not so where it is of lower degree to rounding. Then let the greedy rule choose.
+        yield fit_rows(t, dense[None], exact)[0]
+
+    def interpolating(self) -> Fit | None:
+        x, y, goal = self.x, self.y, self.goal
+        if not 2 < x.size <= most_rows(goal):
+            return None
+        most = min(most_rows(goal), 3 * x.size + 8)
+        for surrogate in surrogates(self.u, self.v, self.spline(), most)[:6]:
+            for fit in self.fractions_of(surrogate):
+                if has_no_poles(fit) and (fit := fit.measured_at(x, y, goal)).converged:
+                    return fit
+        return None
+
+    def closest(self) -> Fit:
+        """A smooth fit that misses the tolerance by about as little as smoothing can."""
+        residuals = [residual for _, _, residual in guides(self.u, self.v, 0.0)]
+        allowed = max(1.25 * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
+        while (fit := self.smoothing(allowed)) is None:  # ends at a constant, if not before
+            allowed *= 3
+        return fit
+
+
+def interpolate(x: Array, y: Array, goal: Goal) -> Fit | None:
+    """A pole-free fraction through every sample, if one is found within `max_nodes`."""
+    return _Table(x, y, goal).interpolating()
+
+
+def without_poles(plain: Fit, x: Array, y: Array, goal: Goal) -> Fit:
+    """A fit with no pole in [x[0], x[-1]]; `plain` itself if that will do."""
+    table = _Table(x, y, goal)
+    if table.is_resolved_by(plain):
+        return plain
+    fit = table.smoothing(goal.limit * table.scale) if goal.limit > goal.plateau else None
+    fit = fit or table.interpolating()
+    if fit is not None:
+        return fit
+    fit = table.closest()
+    return plain if has_no_poles(plain) and plain.error <= fit.error else fit

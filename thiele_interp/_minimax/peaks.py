@@ -1,0 +1,65 @@
+"""Finding peaks and zeros of a curve by repeated subdivision.
+
+No derivative or parabola is used, so a kink or a cusp is found as surely as a smooth top.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+
+Curve = Callable[[Array], Array]
+
+_SHARES = {False: np.linspace(0, 1, 25), True: np.linspace(0, 1, 7)}  # mpmath points cost more
+
+
+def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
+    grid = left[:, None] + (right - left)[:, None] * _SHARES[nb.is_mp(left)]
+    grid[:, -1] = right
+    return grid, curve(grid.ravel()).reshape(grid.shape)
+
+
+def tops(grid: Array, values: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """For each row: its top's place and value, the places beside it, and the drop to them."""
+    sizes, width = nb.magnitude(values), grid.shape[1]
+    best = sizes.argmax(axis=1)
+    flat = best + np.arange(0, grid.size, width)
+    before, after = flat - (best > 0), flat + (best < width - 1)
+    with np.errstate(invalid="ignore"):  # inf - inf at a pole
+        drops = sizes.take(flat) - np.minimum(sizes.take(before), sizes.take(after))
+    return grid.take(flat), values.take(flat), grid.take(before), grid.take(after), drops
+
+
+def zoom(
+    curve: Curve, left: Array, right: Array, signs: Array, accuracy: Number, noise: Number
+) -> tuple[Array, Array]:
+    """The place and value of the peak of the given sign in each bracket, to relative `accuracy`."""
+    places, peaks = np.empty_like(left), np.empty_like(left)
+    active = np.arange(left.size)
+    for turn in range(4 * nb.precision(left)):
+        grid, values = _subdivide(curve, left, right)
+        values[values * signs[active, None] < 0] = 0  # that is a neighbour's peak
+        place, peak, before, after, drops = tops(grid, values)
+        places[active], peaks[active] = place, peak
+        # A top that stays on the edge of its bracket is an end of the interval.
+        going = (drops > abs(peak) * accuracy + noise) & (after - before < (right - left) / 2)
+        if turn:
+            going &= (place != left) & (place != right)
+        if not np.count_nonzero(going):
+            break
+        active, left, right = active[going], before[going], after[going]
+    return places, peaks
+
+
+def crossings(curve: Curve, left: Array, right: Array) -> Array:
+    """A zero in each bracket over which the curve changes sign; of several, the steepest."""
+    for _ in range(6 if nb.is_mp(left) else 4):
+        grid, values = _subdivide(curve, left, right)
+        changes = (values[:, :-1] > 0) != (values[:, 1:] > 0)
+        column = (abs(np.diff(values)) * changes).argmax(axis=1)
+        rows = np.arange(left.size)
+        left, right = grid[rows, column], grid[rows, column + 1]
+    low, high = abs(values[rows, column]), abs(values[rows, column + 1])
+    return left + (right - left) * (low / np.where(low + high > 0, low + high, 1))

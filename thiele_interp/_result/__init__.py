@@ -1,0 +1,1 @@
+"""The fitted model: evaluating it, solving with it and storing it."""

@@ -1,0 +1,83 @@
+"""All that an interpolator knows: its samples, and one fit for each component."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._thiele.fraction import Fraction
+from .._thiele.spectrum import Spectrum
+from .._trust.goal import Fit
+
+
+class Model:
+    """Never changed once built. Threads that race to fill the cache store equal values."""
+
+    __slots__ = (
+        "_spectra",
+        "axis",
+        "dtype",
+        "ends",
+        "eps",
+        "fits",
+        "fractions",
+        "rows",
+        "shape",
+        "x",
+    )
+
+    def __init__(
+        self,
+        fits: list[Fit],
+        x: Array,
+        rows: Array,
+        eps: Number,
+        dtype: np.dtype[Any] | None = None,
+        shape: tuple[int, ...] = (),
+        axis: int = 0,
+        ends: Array | None = None,
+    ) -> None:
+        self.fits, self.x, self.rows, self.eps = fits, x, rows, eps
+        self.dtype = np.result_type(x, rows) if dtype is None else dtype
+        self.shape, self.axis = shape, axis
+        self.ends = x[[0, -1]] if ends is None else ends  # those given may be infinite
+        self.fractions = [fit.fraction for fit in fits]
+        self._spectra: dict[tuple[int, int], Spectrum] = {}
+
+    @classmethod
+    def of_fraction(cls, fraction: Fraction) -> Model:
+        """A fraction that was not fitted: its samples are its own values at its nodes."""
+        nodes, values = fraction.nodes, fraction(fraction.nodes)
+        known = nb.isfinite(values)
+        errors = nb.magnitude(fraction.convergents(nodes[known]) - values[known]).max(
+            axis=1, initial=0
+        )
+        order = nb.sorted_distinct(nodes)
+        fit = Fit(fraction, values, errors, converged=True)
+        return cls([fit], nodes[order], values[None, order], nb.epsilon(nodes))
+
+    def spectrum(self, index: int = 0) -> Spectrum:
+        key = index, nb.precision(self.x)
+        if key not in self._spectra:
+            self._spectra[key] = Spectrum(self.fractions[index], self.eps)
+        return self._spectra[key]
+
+    def component(self, index: int) -> Model:
+        one = slice(index, index + 1)
+        return Model(self.fits[one], self.x, self.rows[one], self.eps, self.dtype)
+
+    def samples(self) -> tuple[Array, Array]:
+        """The points and values of the first component."""
+        present = nb.isfinite(self.rows[0])
+        return self.x[present], self.rows[0, present]
+
+    def as_mp(self) -> Model:
+        """The same functions, for queries in mpmath numbers."""
+        if nb.is_mp(self.x):
+            return self
+        fits = [fit._replace(fraction=fit.fraction.as_mp()) for fit in self.fits]
+        layout = None, self.shape, self.axis, nb.to_mp(self.ends)
+        return Model(fits, nb.to_mp(self.x), self.rows, self.eps, *layout)

@@ -1,0 +1,1 @@
+"""One continued fraction: growing it, and finding its roots and integrals."""

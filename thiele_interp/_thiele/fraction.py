@@ -1,0 +1,117 @@
+"""The continued fraction: one immutable value, and its evaluation."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._kernels import kernels_for
+from .._kernels.records import Levels
+
+
+class Fraction(Levels):
+    """A rational function p / q, held as a continued fraction (see `Levels`).
+
+    An inverted level makes the one above it a Newton step, a + (x - z) * tail, so one
+    form serves every type (m, n). Methods take 1-D arrays of the fraction's own kind
+    of number, double or mpmath.
+    """
+
+    __slots__ = ()
+
+    @classmethod
+    def from_coefficients(cls, nodes: Array, coefficients: Array) -> Fraction:
+        """Thiele's form. The kernels rescale as they go, so it needs no units."""
+        return cls(nodes, coefficients, None, None, 1.0, 1.0)
+
+    @property
+    def is_real(self) -> bool:
+        return not (nb.is_complex(self.high) or nb.is_complex(self.nodes))
+
+    @property
+    def degree(self) -> tuple[int, int]:
+        """Bounds on the degrees of p and q that follow from the form alone."""
+        size = self.nodes.size
+        if self.inverted is None:
+            return size // 2, (size - 1) // 2
+        m, n = (0 if self.high[-1] != 0 else -size), 0
+        for k in reversed(range(size)):
+            if k + 1 < size:
+                m, n = max(m, n + 1) if self.high[k] != 0 else n + 1, m
+            if self.inverted[k]:
+                m, n = n, m
+        return max(m, 0), n
+
+    def in_units(self, x_unit: float, y_unit: float) -> Fraction:
+        """The same function, with its coefficients scaled for other powers of two."""
+        x_power = math.frexp(self.x_unit)[1] - math.frexp(x_unit)[1]
+        power, powers = math.frexp(self.y_unit)[1] - math.frexp(y_unit)[1], []
+        for k in range(self.nodes.size):
+            power = -power if self.inverted is not None and self.inverted[k] else power
+            powers.append(power)
+            power = x_power - power
+        low = None if self.low is None else nb.ldexp(self.low, powers)
+        return Fraction(self.nodes, nb.ldexp(self.high, powers), low, self.inverted, x_unit, y_unit)
+
+    def convergents(self, x: Array) -> Array:
+        """Row k: the values at x of the convergent on the first k + 1 nodes."""
+        out = np.empty((self.nodes.size, x.size), np.result_type(x, self.high))
+        heads = [self.head(k + 1) for k in range(self.nodes.size)]
+        kernels_for(out).evaluate(heads, np.ascontiguousarray(x), out)
+        return out
+
+    def head(self, count: int) -> Fraction:
+        """The convergent on the first `count` nodes."""
+        nodes, high, low, inverted, x_unit, y_unit = self
+        low = None if low is None else low[:count]
+        inverted = None if inverted is None else inverted[:count]
+        return Fraction(nodes[:count], high[:count], low, inverted, x_unit, y_unit)
+
+    def extended(self) -> Fraction:
+        """The same function, evaluated with twice the precision."""
+        return self if self.low is not None else self._replace(low=self.high * 0)
+
+    def as_mp(self) -> Fraction:
+        """The same function, in mpmath numbers."""
+        if nb.is_mp(self.high):
+            return self
+        low = None if self.low is None else nb.to_mp(self.low)
+        return self._replace(nodes=nb.to_mp(self.nodes), high=nb.to_mp(self.high), low=low)
+
+    def as_double(self) -> Fraction:
+        """The function that is left when every number is rounded to a double."""
+        return self._replace(nodes=nb.to_double(self.nodes), high=nb.to_double(self.high), low=None)
+
+    def __call__(self, x: Array) -> Array:
+        out = np.empty(x.shape, x.dtype if x.dtype.kind == "c" else self.high.dtype)
+        kernels_for(out).evaluate([self], np.ascontiguousarray(x), out)
+        return out
+
+    def expand(self, x: Array, steps: Array, terms: int) -> tuple[Array, Array, Array]:
+        """Taylor coefficients of p / y_unit and q in t at x + steps * t, over 2**exponents."""
+        return kernels_for(x).expand(self, np.ascontiguousarray(x), steps, terms)
+
+    def log_denominator(self, x: Array) -> tuple[Array, Array]:
+        """log|q| as doubles, and whether q is positive, for real x."""
+        _, q, exponents = self.expand(x, np.zeros(x.size, x.dtype), 1)
+        with np.errstate(divide="ignore"):  # at a pole
+            return nb.log_abs(q[0]) + exponents * math.log(2), q[0] > 0
+
+    def derivatives(self, x: Array, count: int) -> Array:
+        """Rows 0 to count - 1 of derivatives, by dividing the series of p and q.
+
+        Nothing is divided by x - node, so nodes are points like any other. The series
+        lose more to cancellation than values do, hence the doubled precision.
+        """
+        source = self if nb.is_mp(x) else self.extended()
+        p, q, _ = source.expand(x, nb.matching(np.ones(x.size), x), count)
+        with np.errstate(all="ignore"):  # at poles
+            for j in range(count):
+                p[j] = nb.divide(p[j] - (p[:j] * q[j:0:-1]).sum(axis=0), q[0])
+            p *= self.y_unit
+            for j in range(1, count):
+                p[j:] *= j
+        return p

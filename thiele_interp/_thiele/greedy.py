@@ -1,0 +1,92 @@
+"""Greedy runs of the kernel, and the convergents that they offer."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.double_double import DoubleDouble
+from .._arithmetic.numbers import Array
+from .._kernels import kernels_for, numpy_twin
+from .._kernels.records import Stop
+from .fraction import Fraction
+
+
+class Run(NamedTuple):
+    """A fraction as it grew. Each array has one entry for each node."""
+
+    fraction: Fraction
+    order: Array
+    errors: Array
+    scales: Array
+
+    def head(self, count: int) -> Run:
+        """The run as it stood after `count` nodes."""
+        used = slice(count)
+        return Run(
+            self.fraction.head(count), self.order[used], self.errors[used], self.scales[used]
+        )
+
+
+def x_unit_of(x: Array) -> float:
+    """A power of two near the extent of the sorted points `x`."""
+    if nb.is_mp(x):
+        return 1.0
+    if x.dtype.kind == "c":
+        return nb.unit_of(abs(x / 4 - x[0] / 4).max() * 2)
+    return nb.unit_of(x.item(-1) / 2 - x.item(0) / 2)
+
+
+def run_rows(
+    x: Any,
+    y: Array,
+    stop: Stop,
+    extended: bool = False,
+    opening: Array | None = None,
+    weights: Array | None = None,
+    inverted: Array | None = None,
+) -> list[Run]:
+    """One greedy run for each row of `y`, at the sorted points `x`."""
+    if isinstance(x, DoubleDouble):
+        twin, x_unit = numpy_twin, x_unit_of(x.high)
+    else:
+        twin, x_unit = kernels_for(x), x_unit_of(x)
+    order, nodes, high, low, errors, scales, counts, y_units = twin.greedy(
+        x, y, x_unit, stop, extended, opening, weights, inverted
+    )
+    runs = []
+    for i, count in enumerate(counts):
+        used = i, slice(count)
+        fraction = Fraction(
+            nodes[used],
+            high[used],
+            None if low is None else low[used],
+            None if inverted is None else inverted[:count],
+            x_unit,
+            y_units[i],
+        )
+        runs.append(Run(fraction, order[used], errors[used], scales[used]))
+    return runs
+
+
+def run_of_type(
+    x: Any, y: Array, degree: tuple[int, int], extended: bool = False, weights: Array | None = None
+) -> Run:
+    """A greedy run that ends at type `degree`, or earlier if no error is left.
+
+    For m > n + 1 the first levels are Newton steps. For m < n the fraction is that of
+    1 / y, and its Newton steps must keep off the zeros of y, where 1 / y has no value.
+    """
+    m, n = degree
+    opening = inverted = None
+    if not 0 <= m - n <= 1 and y.any():
+        inverted = np.zeros(m + n + 1, dtype=bool)
+        inverted[1 : abs(m - n)] = True
+        if m < n:
+            inverted[0], sizes = True, abs(y)
+            shy = np.maximum(sizes / sizes.max(), nb.epsilon(y))
+            first = np.array([sizes.argmax()])
+            opening = run_rows(x, y[None], Stop(n - m), extended, first, shy, inverted)[0].order
+    return run_rows(x, y[None], Stop(m + n + 1), extended, opening, weights, inverted)[0]
