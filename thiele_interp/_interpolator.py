@@ -21,7 +21,8 @@ from ._result import equations, evaluation, pickles
 from ._result.model import Model
 from ._thiele.fraction import Fraction
 from ._thiele.spectrum import Spectrum
-from ._trust.goal import Fit, Goal
+from ._trust.fit import Fit
+from ._trust.goal import Goal
 from ._warnings import warn
 
 if TYPE_CHECKING:

@@ -158,7 +158,7 @@ def unit_circle(count: int, like: Array) -> Array:
     return np.exp(2j * np.pi * np.arange(count) / count)
 
 
-def bulk(y: Array) -> Number:
+def robust_max(y: Array) -> Number:
     """The largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
     sizes = np.sort(abs(y))[::-1][: max(y.size // 4, 1) + 1]
     cliffs = np.flatnonzero((sizes[:-1] / 1e5 > sizes[1:]) & (sizes[1:] > 0))

@@ -50,7 +50,7 @@ def _monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Poly
 
 def _miss(values: Array, truth: Array) -> Number:
     """The largest error, relative to the function where it is not beside a pole."""
-    return (nb.magnitude(values - truth) / np.maximum(abs(truth), nb.bulk(truth) or 1)).max()
+    return (nb.magnitude(values - truth) / np.maximum(abs(truth), nb.robust_max(truth) or 1)).max()
 
 
 def _probes(model: Model) -> tuple[Array, Array]:

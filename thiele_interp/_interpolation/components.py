@@ -5,10 +5,11 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.table import Samples
-from .._trust.goal import Fit, Goal
+from .._trust.fit import Fit
+from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
+from .interpolant import fit_rows
 from .pole_free.construction import most_rows, without_poles
-from .recovery import fit_rows
 from .unattainable import rescued
 
 
@@ -18,11 +19,11 @@ def _places(points: Array) -> str:
 
 
 def _shortfall(fit: Fit, goal: Goal, size: int, pole_free: bool) -> str:
-    if fit.findings.torn.size:
+    if fit.findings.unattainable.size:
         return (
-            f"The fit is not continuous at x = {_places(fit.findings.torn)}: no fraction was "
-            "found that passes smoothly through that sample. If it is an outlier, drop it or "
-            "set `tol` above it; otherwise use a spline."
+            f"The fit is not continuous at x = {_places(fit.findings.unattainable)}: no "
+            "fraction was found that passes smoothly through that sample. If it is an outlier, "
+            "drop it or set `tol` above it; otherwise use a spline."
         )
     reached = (
         f"The fit reached a relative error of {nb.show(fit.error, 3)} with {fit.values.size} "

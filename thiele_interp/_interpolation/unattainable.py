@@ -9,9 +9,10 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._trust.goal import Fit, Goal
+from .._trust.fit import Fit
+from .._trust.goal import Goal
+from .interpolant import fit_rows
 from .pole_free import construction
-from .recovery import fit_rows
 
 _SHORT = 32  # in a table this short a pole cannot be judged, so none is risked
 

@@ -92,8 +92,14 @@ def greedy(
 ) -> Runs:
     """Fit each row of `y`, adding the sample of largest weighted error until `stop`.
 
-    The first nodes are the samples listed in `opening`, by default the one of smallest
-    |y|. In this twin alone, `x` may be a `DoubleDouble`.
+    This and `_convergents` are the paper's algorithm:
+
+    1. Start at the sample of smallest |y|, or at those listed in `opening`.
+    2. Take the inverse difference at the newest node as the next coefficient.
+    3. Stop if the error at the other samples is within `tol` of their largest |y|.
+    4. Otherwise make the sample of largest error a node, and go to 2.
+
+    In this twin alone, `x` may be a `DoubleDouble`.
     """
     points = _leading(x)
     shape = len(y), min(stop.max_nodes, points.size)

@@ -16,9 +16,16 @@ from . import relocation
 from .certificate import reference, survey
 from .peaks import crossings, tops, zoom
 from .problem import Degree, Problem
+from .verdict import LEVEL_TO_ROUNDING
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step
+_COARSE = 1e-2  # the relative accuracy of peaks that is enough while they are far from level
+_SLOPE_OFFSET = 50  # slopes at a node are taken a gap over this to either side
+_BRASIL_DAMPINGS, _BRASIL_SLACK = (1, 0.2, 0.04), 1.1  # a step may raise the error by a tenth
+# Progress is a spread below this share of the record; patience is in iterations without any.
+_NEWTON_GAIN, _NEWTON_PATIENCE = 0.9, 6
+_BRASIL_GAIN, _BRASIL_PATIENCE = 0.995, 300  # it converges only linearly
 
 
 class Iterate(NamedTuple):
@@ -89,9 +96,9 @@ class Leveller:
         t = problem.variable(breaks)
         if np.count_nonzero(t[1:] > t[:-1]) <= nodes.size:
             return None
-        accuracy, size = 1e-2, problem.scale * 1e-8
+        accuracy, size = _COARSE, problem.scale * 1e-8
         if previous is not None and previous.error < math.inf:
-            accuracy = max(min(previous.deviation**2 / 100, 1e-2), self.tol / 10)
+            accuracy = max(min(previous.deviation**2 / 100, _COARSE), self.tol / 10)
             size = previous.error / (1 + min(previous.deviation, 1e3))
         fraction = problem.interpolant(nodes, self.degree, size * accuracy)
         if self.thorough:
@@ -132,7 +139,7 @@ class Leveller:
         problem, nodes = self.problem, current.nodes
         breaks = self.breaks(nodes)
         lengths = breaks[1:] - breaks[:-1]
-        offsets = np.minimum(lengths[1:], lengths[:-1]) / 50
+        offsets = np.minimum(lengths[1:], lengths[:-1]) / _SLOPE_OFFSET
         u = np.concatenate([nodes, nodes - offsets, nodes + offsets, current.extrema])
         t, values, _ = problem.sample(u)
         beside = t[nodes.size :]
@@ -156,10 +163,10 @@ class Leveller:
 
     def brasil(self, current: Iterate) -> Iterate | None:
         growth = relocation.brasil_growth(current.peaks) * self.pace
-        for damping in (1, 0.2, 0.04):
+        for damping in _BRASIL_DAMPINGS:
             nodes = relocation.rescaled(self.breaks(current.nodes), growth * damping)
             trial = self.assess(nodes, current)
-            if trial is not None and trial.error <= current.error * 1.1:
+            if trial is not None and trial.error <= current.error * _BRASIL_SLACK:
                 break
         return trial
 
@@ -167,7 +174,7 @@ class Leveller:
         if not self.accelerate:
             return self.brasil(current)
         if current.spread == math.inf and current.error < math.inf and not self.thorough:
-            swapped = self.exchanged(current.nodes, current.fraction, 1e-2)
+            swapped = self.exchanged(current.nodes, current.fraction, _COARSE)
             if swapped is not None and swapped.spread < math.inf:
                 self.thorough, current = True, swapped
         return (current.spread < math.inf and self.newton(current)) or self.brasil(current)
@@ -181,10 +188,12 @@ class Leveller:
             best = min(current, best, key=lambda it: (it.spread, it.error))
             if current.spread < math.inf and current.deviation <= self.tol and current is not start:
                 return current
-            gained = current.spread < record * (0.9 if self.accelerate else 0.995)
+            gained = current.spread < record * (_NEWTON_GAIN if self.accelerate else _BRASIL_GAIN)
             record, idle = (current.spread, 0) if gained else (record, idle + 1)
-            in_noise = current.error - abs(current.peaks).min() <= 16 * self.problem.floor
-            patience = 2 if in_noise else 6 if self.accelerate else 300
+            in_noise = (
+                current.error - abs(current.peaks).min() <= LEVEL_TO_ROUNDING * self.problem.floor
+            )
+            patience = 2 if in_noise else _NEWTON_PATIENCE if self.accelerate else _BRASIL_PATIENCE
             if idle > patience:
                 break
             if idle % 50 == 49:

@@ -8,7 +8,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
 from .._result.model import Model
-from .._trust.goal import Fit
+from .._trust.fit import Fit
 from .problem import Problem
 from .verdict import Outcome, Verdict
 

@@ -14,9 +14,24 @@ from .correction import corrections
 from .levelling import Iterate, Leveller, OutOfIterations, Progress
 from .problem import Degree, Problem
 from .symmetry import Folded
-from .verdict import Outcome, Verdict, graininess, judge
+from .verdict import ALL_ROUNDING, Outcome, Verdict, graininess, judge
 
 _ROUGH = 0.3  # a deviation that is level enough to build on
+# In units of the rounding of f:
+_STALLED = 4  # a greedy error above this may be the fraction's own rounding
+_UNRESOLVED = 100  # peaks below this cannot be levelled even roughly
+_LEVELLING_ENDS = 1e4  # below this, rounding may be why the peaks differ, so they are judged
+# In units of eps times the size of f:
+_EXACT_ON_GRID, _EXACT = 500, 1000  # the errors of reproducing a rational f, as for interpolation
+_COLLAPSE_POWER = 0.6  # of eps. Only for rational f does one node take the error from here to 0
+_GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greedy ones are made
+_GRID_ROUNDS = 12  # of refinement for greedy nodes: enough to reach 1e-30 beside a singularity
+_CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all progress
+_WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or explain
+_TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
+_TALL = 0.8  # of the largest |f|: a swing that counts towards the zero function's alternation
+_MOST_DEFECT = 3  # lower types tried for a degenerate best approximation
+_LP_MOST_DEGREE, _LP_LEAST_ERROR = 40, 1e-6  # the reach of a linear program in doubles
 
 
 class _OutOfPrecision(Exception):
@@ -50,20 +65,23 @@ class _Solver:
         """The verdict, if a greedy fit of at most the type already errs by rounding alone."""
         floor, eps = self.problem.floor, self.problem.eps
         run, u = starts.greedy_run(self.problem, self.degree, 0, extended=False)
-        if 4 * floor < run.errors.min() < floor * eps**-0.25:  # it may have stalled
+        if _STALLED * floor < run.errors.min() < floor * eps**-0.25:  # it may have stalled
             run, u = starts.greedy_run(self.problem, self.degree, 0, extended=True)
         # The error of a rational f collapses at once; that of any other dwindles.
         errors, scale = run.errors, self.problem.scale
-        count = int((errors <= 500 * eps * scale).argmax()) + 1
+        count = int((errors <= _EXACT_ON_GRID * eps * scale).argmax()) + 1
         before = errors[: count - 1].min(initial=math.inf)
-        abrupt = errors[count - 1] <= 500 * eps * scale and before > scale * eps**0.6
+        abrupt = (
+            errors[count - 1] <= _EXACT_ON_GRID * eps * scale
+            and before > scale * eps**_COLLAPSE_POWER
+        )
         if not abrupt:
-            if not errors.min() <= 30 * floor:
+            if not errors.min() <= ALL_ROUNDING * floor:
                 return None
             count = int((errors <= 2 * max(errors.min(), floor)).argmax()) + 1
         run = run.head(count)
         verdict = self.judge(run.fraction, np.sort(u[run.order]))
-        if abrupt and verdict.certificate.error <= 1000 * eps * scale:
+        if abrupt and verdict.certificate.error <= _EXACT * eps * scale:
             return verdict._replace(outcome=Outcome.EXACT)
         return verdict if verdict.outcome is Outcome.TOO_HIGH else None
 
@@ -77,10 +95,10 @@ class _Solver:
         """Chebyshev nodes, greedy nodes, and then nodes made from solutions of lower types."""
         (m, n), domain = degree, self.problem.domain
         trials = [domain.chebyshev(m + n + 1)]
-        if (found := self.promising(degree, trials)) and found[0].spread < 2:
+        if (found := self.promising(degree, trials)) and found[0].spread < _GOOD_SPREAD:
             yield found[0]
             trials = []
-        run, u = starts.greedy_run(self.problem, degree, 12, extended=True)
+        run, u = starts.greedy_run(self.problem, degree, _GRID_ROUNDS, extended=True)
         if run.order.size == m + n + 1:
             trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
         yield from self.promising(degree, trials)
@@ -88,20 +106,20 @@ class _Solver:
         step, diagonal = max(min(degree) // 8, 1), self.degree[0] - self.degree[1]
         for lower in ((m - step, n - step), (m, n - 1), (m - 1, n), (m - step - 1, n - step - 1)):
             nearby = abs(lower[0] - lower[1] - diagonal) <= 1 or not min(degree)
-            if min(lower) >= 0 and nearby and (solved := self.roughly(lower)) is not None:
+            if min(lower) >= 0 and nearby and (solved := self.rough_solution(lower)) is not None:
                 yield from self.promising(
                     degree, starts.extensions(solved.nodes, domain.ends, m + n + 1)
                 )
 
     def require_precision(self, end: Iterate) -> None:
         problem = self.problem
-        if end.error <= 100 * problem.floor:
+        if end.error <= _UNRESOLVED * problem.floor:
             raise _OutOfPrecision(Outcome.TOO_HIGH)
         points = problem.points(np.concatenate([end.nodes, problem.domain.ends]))
-        if end.spread < 1 and graininess(points) > 0.2:
+        if end.spread < 1 and graininess(points) > _CROWDED:
             raise _OutOfPrecision(Outcome.CROWDED)
 
-    def roughly(self, degree: Degree) -> Iterate | None:
+    def rough_solution(self, degree: Degree) -> Iterate | None:
         if degree not in self._rough:
             self._rough[degree] = None
             for start in self.starts(degree):
@@ -116,13 +134,13 @@ class _Solver:
         self, start: Iterate | None, degree: Degree, thorough: bool = False
     ) -> Verdict | None:
         """Level from `start`. Returns a verdict unless another start might do better."""
-        leveller = self.leveller(degree, self.tol * 0.8)
+        leveller = self.leveller(degree, self.tol * _TOL_MARGIN)
         for _ in range(3):
             if start is None:
                 break
             leveller.thorough |= thorough
             end = leveller.level(start)
-            if end.deviation < 0.5 or end.error <= self.problem.floor * 1e4:
+            if end.deviation < _WORTH_JUDGING or end.error <= self.problem.floor * _LEVELLING_ENDS:
                 verdict = self.judge(end.fraction, end.nodes)
                 if verdict.converged or (
                     verdict.outcome is not Outcome.STUCK and degree == self.degree
@@ -136,10 +154,10 @@ class _Solver:
             start = leveller.assess(end.nodes, end)
         return None
 
-    def swings_fully(self) -> bool:
+    def zero_may_be_best(self) -> bool:
         """Whether f alternates at about its full height so often that zero may be best."""
         _, values, weights = self.whole.surveyed
-        tall = abs(values if weights is None else values * weights) > 0.8 * self.whole.scale
+        tall = abs(values if weights is None else values * weights) > _TALL * self.whole.scale
         return int(np.count_nonzero(np.diff(values[tall] > 0))) > self.asked[0]
 
     def degenerate(self) -> Verdict | None:
@@ -147,15 +165,19 @@ class _Solver:
         if (verdict := self.judge(None, self.problem.grid)).converged:
             return verdict
         m, n = self.degree
-        for lower in ((m - defect, n - defect) for defect in range(1, min(m, n, 3) + 1)):
-            if (found := self.finish(self.roughly(lower), lower)) is not None:
+        for lower in ((m - defect, n - defect) for defect in range(1, min(m, n, _MOST_DEFECT) + 1)):
+            if (found := self.finish(self.rough_solution(lower), lower)) is not None:
                 return found
         return None
 
-    def corrected(self, degree: Degree) -> Verdict | None:
+    def by_differential_correction(self, degree: Degree) -> Verdict | None:
         least = min(verdict.certificate.error for verdict in self.verdicts)
-        if min(degree) < 0 or sum(degree) > 40 or least < 1e-6 * self.problem.scale:
-            return None  # beyond a linear program in doubles
+        if (
+            min(degree) < 0
+            or sum(degree) > _LP_MOST_DEGREE
+            or least < _LP_LEAST_ERROR * self.problem.scale
+        ):
+            return None
         last = None
         for last in corrections(self.problem, degree):
             fraction, extrema = last
@@ -166,10 +188,11 @@ class _Solver:
         return found if last is not None and (found := self.judge(*last)).converged else None
 
     def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
+        """The cheapest first: trivial answers, BRASIL from each start, then the slow remedies."""
         degree = m, n = self.degree
         if not self.whole.scale:
             yield self.judge(None, self.problem.grid)._replace(outcome=Outcome.EXACT)
-        if m < 0 or self.swings_fully():
+        if m < 0 or self.zero_may_be_best():
             zero = self.judge(None, self.problem.grid)
             yield zero if m < 0 or zero.converged else None
         yield self.at_rounding()
@@ -180,8 +203,8 @@ class _Solver:
         for start in self.starts(degree):
             yield self.finish(start, degree)
         yield self.degenerate()
-        yield self.corrected(degree)
-        yield self.corrected((m - 1, n - 1))
+        yield self.by_differential_correction(degree)
+        yield self.by_differential_correction((m - 1, n - 1))
 
     def solve(self, initial: Array | None) -> Verdict:
         """The first conclusive verdict; failing that, the one on the best iterate."""

@@ -11,6 +11,9 @@ from .._thiele.fraction import Fraction
 from .certificate import Certificate, certify
 from .problem import Degree, Problem
 
+ALL_ROUNDING = 30  # an error within so many times the rounding of f has no shape to level
+LEVEL_TO_ROUNDING = 16  # peaks that differ by so many times that rounding are as level as can be
+
 
 class Outcome(Enum):
     CERTIFIED = auto()
@@ -44,11 +47,11 @@ def judge(
     certificate = certify(problem, fraction, degree, hints, tol)
     error, deviation = certificate.error, certificate.deviation
     noise, outcome = problem.floor, Outcome.STUCK
-    if error <= 30 * noise:
+    if error <= ALL_ROUNDING * noise:
         certificate, outcome = certificate._replace(lower_bound=error * 0), Outcome.TOO_HIGH
     elif deviation <= tol and error * tol > noise / 4:  # or else they would agree by chance
         outcome = Outcome.CERTIFIED
-    elif error - certificate.lower_bound <= 16 * noise:
+    elif error - certificate.lower_bound <= LEVEL_TO_ROUNDING * noise:
         outcome = Outcome.ROUNDING
     elif deviation < min(graininess(np.concatenate([fraction.nodes, problem.span])), 0.5):
         outcome = Outcome.CROWDED

@@ -176,7 +176,7 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
 
 def _floored(errors: Array, model: Model) -> Array:
     """Errors for a logarithmic axis: those of zero are drawn at a tenth of the rounding."""
-    floor = float(nb.bulk(model.samples()[1]) * nb.epsilon(model.x)) / 10 or 1e-17
+    floor = float(nb.robust_max(model.samples()[1]) * nb.epsilon(model.x)) / 10 or 1e-17
     return np.maximum(nb.to_double(errors), floor)
 
 

@@ -16,7 +16,7 @@ def solve(model: Model, value: Number) -> Array:
     """
     fraction, spectrum, x = model.fractions[0], model.spectrum(), model.x
     value = nb.to_mp(value)[()] if nb.is_mp(x) else float(value)
-    noise = nb.bulk(model.samples()[1]) * min(
+    noise = nb.robust_max(model.samples()[1]) * min(
         max(2 * model.fits[0].error, 32 * model.eps), model.eps**0.75
     )
     if spectrum.zeros.size + spectrum.poles.size == 0:

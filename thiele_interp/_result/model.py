@@ -10,7 +10,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import Spectrum
-from .._trust.goal import Fit
+from .._trust.fit import Fit
 
 
 class Model:

@@ -11,7 +11,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
 from .._thiele.fraction import Fraction
-from .._trust.goal import Fit
+from .._trust.fit import Fit
 from .model import Model
 
 VERSION = 1

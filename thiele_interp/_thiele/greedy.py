@@ -1,4 +1,4 @@
-"""Greedy runs of the kernel, and the convergents that they offer."""
+"""Greedy runs, and the convergents that they offer. `numpy_twin.greedy` states the loop."""
 
 from __future__ import annotations
 
@@ -86,7 +86,9 @@ def run_of_type(
         inverted[1 : abs(m - n)] = True
         if m < n:
             inverted[0], sizes = True, abs(y)
-            shy = np.maximum(sizes / sizes.max(), nb.epsilon(y))
+            off_zeros = np.maximum(sizes / sizes.max(), nb.epsilon(y))
             first = np.array([sizes.argmax()])
-            opening = run_rows(x, y[None], Stop(n - m), extended, first, shy, inverted)[0].order
+            opening = run_rows(x, y[None], Stop(n - m), extended, first, off_zeros, inverted)[
+                0
+            ].order
     return run_rows(x, y[None], Stop(m + n + 1), extended, opening, weights, inverted)[0]

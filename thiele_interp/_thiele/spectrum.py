@@ -30,7 +30,7 @@ class Spectrum:
         """The sorted nodes, the values there, and how closely a refit must match them."""
         x = self._fraction.nodes[nb.sorted_distinct(self._fraction.nodes)]
         y = self._fraction(x)
-        return x, y, np.maximum(abs(y), nb.bulk(y)) * self._noise
+        return x, y, np.maximum(abs(y), nb.robust_max(y)) * self._noise
 
     def _refit(self, degree: tuple[int, int]) -> Fraction | None:
         x, y, allowed = self._data

@@ -9,15 +9,20 @@ from .._arithmetic.numbers import Array, Number
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 
-_CONVINCING = 50
+_CONVINCING = 50  # gain in smoothness that noise, a kink or a jump does not give
+_SUGGESTIVE = 6  # a gain that counts if the pole also persists between convergents
+_UNCONFIRMED = 20  # times more gain is needed without spare samples, as chance then gives some
+_SAME_POLE = 20  # poles within a gap over this are parts of one multiple pole
+_SPIKE = 10  # times the local misfit: a bump that the samples around it do not explain
+_STILL, _ACCURATE = 1e-3, 1e-4  # a pole's shift, in gaps, and an error, for it to count as settled
 _STENCIL = 8  # samples around a pole that are asked about it
-_TOUCHING = 1e-5  # a pole this near a sample, in gaps, has taken the sample hostage
+_TOUCHING = 1e-5  # a pole this near a sample, in gaps, may hide an unattainable point
 
 
 class Findings(NamedTuple):
     spurious: Array  # places where an unsupported pole makes a spike
     supported: Array  # places of poles on the axis that the samples show
-    torn: Array  # samples at which the function jumps: unattainable points
+    unattainable: Array  # samples at which the fraction is 0/0, and so jumps
 
 
 NO_FINDINGS = Findings(np.empty(0), np.empty(0), np.empty(0))
@@ -66,7 +71,7 @@ def _evidence(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> f
     """
     t, values, reach, _ = _stencil(x, y, place)
     t, offsets = t[1:], nb.to_double((poles - place) / reach)
-    apart = abs(nb.real(offsets) if not nb.is_complex(x) else offsets) * reach > gap / 20
+    apart = abs(nb.real(offsets) if not nb.is_complex(x) else offsets) * reach > gap / _SAME_POLE
     others, own = (
         np.prod(t[:, None] - offsets[which & (abs(offsets) <= 1)], axis=1)
         for which in (apart, ~apart)
@@ -76,14 +81,14 @@ def _evidence(x: Array, y: Array, place: Number, poles: Array, gap: Number) -> f
     return before / max(after, 2e-15 * abs(values).max(), 1e-300)
 
 
-def _was_foretold(fraction: Fraction, x: Array, y: Array, pole: Number, gap: Number) -> bool:
+def _persists(fraction: Fraction, x: Array, y: Array, pole: Number, gap: Number) -> bool:
     """Whether, two nodes earlier, the fit already had this pole and was already accurate."""
     if fraction.nodes.size < 5:
         return False
     earlier = fraction.head(fraction.nodes.size - 2)
     q = earlier.expand(nb.matching([pole], x), nb.matching([gap], x), 2)[1][:, 0]
-    misses = nb.magnitude(earlier(x) - y) / np.maximum(abs(y), nb.bulk(y))
-    return bool(abs(q[0]) < 1e-3 * abs(q[1]) and misses.max() < 1e-4)
+    misses = nb.magnitude(earlier(x) - y) / np.maximum(abs(y), nb.robust_max(y))
+    return bool(abs(q[0]) < _STILL * abs(q[1]) and misses.max() < _ACCURATE)
 
 
 def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Number) -> bool:
@@ -91,7 +96,7 @@ def _is_spike(fraction: Fraction, x: Array, y: Array, place: Number, allowed: Nu
     t, values, _, size = _stencil(x, y, place)
     [misfit], [expected] = _misfits(t, values)
     bump = abs(fraction(nb.matching([place], x))[0] / size - expected)
-    return not bump <= 10 * (misfit + allowed / size) + 2 * _leap(t, values)
+    return not bump <= _SPIKE * (misfit + allowed / size) + 2 * _leap(t, values)
 
 
 def _locate(x: Array, poles: Array) -> tuple[Array, Array, Array]:
@@ -124,7 +129,7 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
     confirmed = x.size - fraction.nodes.size >= 2  # by samples that are not nodes
     spurious: list[Number] = []
     supported: list[Number] = []
-    torn, scale = [], nb.bulk(y)
+    unattainable, scale = [], nb.robust_max(y)
     for i in suspects[np.argsort(~on_axis[suspects], kind="stable")]:
         place, sample = places[i], nearest[i]
         window = slice(max(sample - _STENCIL, 0), sample + _STENCIL + 1) if is_real else slice(None)
@@ -135,8 +140,10 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
         if x.size > _STENCIL + (0 if confirmed else 3):
             gain = _evidence(x[window], y[window], place, poles[near], gaps[i])
             # Sparse samples of a true pole give weak evidence; chance, without spare ones, strong.
-            shown = gain > _CONVINCING * (1 if confirmed else 20) or (
-                gain > 6 and not touching[i] and _was_foretold(fraction, x, y, poles[i], gaps[i])
+            shown = gain > _CONVINCING * (1 if confirmed else _UNCONFIRMED) or (
+                gain > _SUGGESTIVE
+                and not touching[i]
+                and _persists(fraction, x, y, poles[i], gaps[i])
             )
         else:  # too few to judge by shape: the fit must have samples to spare
             shown = confirmed and (abs(y[sample]) > scale or not touching[i])
@@ -146,10 +153,10 @@ def inspect(fraction: Fraction, x: Array, y: Array, allowed: Number) -> Findings
         if touching[i] and abs(y[sample]) <= scale:
             beside = fraction(np.array([-100, 100]) * _TOUCHING * room[i] + x[sample])
             if not abs(beside.sum() / 2 - y[sample]) <= 1e-6 * scale + allowed:
-                torn.append(x[sample])
+                unattainable.append(x[sample])
         if is_real and inside[i]:
             spurious.append(place)
-    return Findings(np.array(spurious), np.array(supported), np.array(torn))
+    return Findings(np.array(spurious), np.array(supported), np.array(unattainable))
 
 
 def has_true_pole(fraction: Fraction, x: Array, y: Array, typical: Number) -> bool:

@@ -12,12 +12,14 @@ from ..._input.domains import around_nodes, subdivided
 from ..._result.model import Model
 from ..._thiele.fraction import Fraction
 from ..._thiele.greedy import run_rows
-from ..._trust.goal import Fit, Goal
+from ..._trust.fit import Fit
+from ..._trust.goal import Goal
 from ..._trust.screening import has_true_pole
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 from ..components import spurious_message
+from ..convergents import preferred_counts
+from ..interpolant import fit_rows
 from ..pole_free.construction import without_poles
-from ..recovery import fit_rows, preferred_counts
 from .record import GOLDEN, Record, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
@@ -35,7 +37,7 @@ class _Refinement:
         goal = Goal.of(tol or None, record.f.eps, max_nodes, True)
         self.goal = goal._replace(bounded=record.domain.unbounded)
         # Between its samples a fit errs a little more than at them.
-        self.inner = self.goal._replace(aim=tol / 4, content=tol / 2) if tol else self.goal
+        self.inner = self.goal._replace(target=tol / 4, acceptable=tol / 2) if tol else self.goal
         self.has_pole = self.stalls = False
         self.rounds = 0
         self.met: list[tuple[Array, Array]] = []  # the samples, each time that a sketch met them
@@ -58,7 +60,7 @@ class _Refinement:
 
     def sketch(self) -> tuple[Fraction, bool]:
         """A quick fit, to steer the sampling; and whether it meets the samples."""
-        record, goal = self.record, self.inner._replace(aim=self.inner.content / 4)
+        record, goal = self.record, self.inner._replace(target=self.inner.acceptable / 4)
         (x, y), found = record.by_x(), []
         for extended, place in _ATTEMPTS[self.stalls : 1 if nb.is_mp(x) else None]:
             opening = None if place is None else np.array([int(place * x.size)])
@@ -67,7 +69,7 @@ class _Refinement:
             counts = preferred_counts(run, goal)
             fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
             found.append((self.error(fraction, x, y), fraction))
-            if found[-1][0] <= goal.content or (extended and not counts):
+            if found[-1][0] <= goal.acceptable or (extended and not counts):
                 break
         error, fraction = min(found, key=lambda pair: pair[0])
         self.stalls = fraction.low is not None
@@ -88,7 +90,7 @@ class _Refinement:
             around_nodes(u, nodes, record.domain.ends, shift),
             record.domain.share((np.arange(127) + shift) / 127),
         ]
-        for place in np.concatenate([fit.findings.spurious, fit.findings.torn])[:20]:
+        for place in np.concatenate([fit.findings.spurious, fit.findings.unattainable])[:20]:
             i = abs(record.x - place).argmin()
             parts.append(subdivided(u[max(i - 1, 0) : i + 2], [shift]))
         error = max(fit.error, self.error(fit.fraction, *record.add(np.concatenate(parts, None))))
@@ -108,7 +110,7 @@ class _Refinement:
         """Whether the best fit so far is clean, and either accurate or not improving."""
         best = self.checked[0]
         clean = best.converged and not best.findings.spurious.size
-        return clean and (best.error <= 2 * self.goal.content or len(self.checked) > 2)
+        return clean and (best.error <= 2 * self.goal.acceptable or len(self.checked) > 2)
 
     def run(self) -> tuple[Fit, str]:
         """The fit, and the likely cause if it has not converged."""
@@ -130,7 +132,7 @@ class _Refinement:
                 nodes = np.arange(0, size, 3)  # sample more densely everywhere
             fresh = record.add(around_nodes(record.u, nodes, record.domain.ends, self.shift()))
             error = self.error(sketch, *fresh)
-            if met and error <= (goal.limit if idle else goal.content):
+            if met and error <= (goal.limit if idle else goal.acceptable):
                 error = self.check()
                 if self.is_done():
                     break

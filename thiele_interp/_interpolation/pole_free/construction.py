@@ -1,7 +1,7 @@
 """Fits with no pole among real samples.
 
 A table's own interpolant is unique, poles and all. So the fraction is fitted instead to
-dense samples of a well-behaved stand-in: a smoothing spline where the tolerance leaves
+dense samples of a well-behaved surrogate: a smoothing spline where the tolerance leaves
 room for one, and otherwise a pole-free rational function through every row.
 """
 
@@ -14,12 +14,18 @@ from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import subdivided
 from ..._kernels.records import Stop
 from ..._thiele.greedy import run_rows, x_unit_of
-from ..._trust.goal import Fit, Goal
-from ..recovery import fit_rows
+from ..._trust.fit import Fit
+from ..._trust.goal import Goal
+from ..interpolant import fit_rows
 from .smoothing import guides
 from .surrogate import Spline, Surrogate, spline_error, surrogates
 
 _QUARTERS = (0.25, 0.5, 0.75)
+_COLLAPSE = 1e5  # a fall of the error at one node that only rational data gives
+_GUIDE_POINTS, _POINTS_A_PIECE = 400, 16  # least samples of a spline: enough to show any spike
+_OVERSHOOT = 1000  # a spline is followed this far below the tolerance, for a choice of convergents
+_CONVERGENTS, _SURROGATES = 60, 6  # tried at most: each costs a search for poles
+_NEAR_BEST, _RELAXATION = 1.25, 3  # the first allowance over the least residual, and its growth
 
 
 def most_rows(goal: Goal) -> int:
@@ -36,7 +42,7 @@ class _Table:
 
     def __init__(self, x: Array, y: Array, goal: Goal) -> None:
         self.x, self.y, self.goal = x, y, goal
-        self.scale = nb.bulk(y)
+        self.scale = nb.robust_max(y)
         self.x_unit, self.y_unit = x_unit_of(nb.to_double(x)), nb.unit_of(float(self.scale))
         self.u, self.v = nb.to_double(x / self.x_unit), nb.to_double(y / self.y_unit)
 
@@ -53,7 +59,7 @@ class _Table:
         spare = self.x.size - count
         if count < 3 or spare >= 2 * count or self.x.size > most_rows(self.goal):
             return True
-        if spare >= 2 and fit.errors[-2] > 1e5 * limit:
+        if spare >= 2 and fit.errors[-2] > _COLLAPSE * limit:
             return True  # the last node settled everything: the data is rational
         spline, t = self.spline(), subdivided(self.u, _QUARTERS).ravel()
         points = nb.matching(t * self.x_unit, self.x)
@@ -67,12 +73,12 @@ class _Table:
 
     def smoothed(self, spline: Spline, breaks: Array, allowed: Number) -> Fit | None:
         """The shortest pole-free convergent of the spline's fraction that is within `allowed`."""
-        count = max(16, 400 // breaks.size)
+        count = max(_POINTS_A_PIECE, _GUIDE_POINTS // breaks.size)
         t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
         x, y = nb.matching(t * self.x_unit, self.x), nb.matching(spline(t) * self.y_unit, self.x)
-        stop = Stop(self.goal.max_nodes, allowed / (self.scale or 1) / 1000)
+        stop = Stop(self.goal.max_nodes, allowed / (self.scale or 1) / _OVERSHOOT)
         [run] = run_rows(x, y[None], stop, extended=not nb.is_mp(x))
-        for size in np.flatnonzero(run.errors <= allowed)[:60] + 1:
+        for size in np.flatnonzero(run.errors <= allowed)[:_CONVERGENTS] + 1:
             head = run.head(size)
             if nb.magnitude(head.fraction(self.x) - self.y).max() <= allowed:
                 fit = Fit(head.fraction, y[head.order], head.errors)
@@ -111,7 +117,7 @@ class _Table:
         if not 2 < x.size <= most_rows(goal):
             return None
         most = min(most_rows(goal), 3 * x.size + 8)
-        for surrogate in surrogates(self.u, self.v, self.spline(), most)[:6]:
+        for surrogate in surrogates(self.u, self.v, self.spline(), most)[:_SURROGATES]:
             for fit in self.fractions_of(surrogate):
                 if has_no_poles(fit) and (fit := fit.measured_at(x, y, goal)).converged:
                     return fit
@@ -120,9 +126,9 @@ class _Table:
     def closest(self) -> Fit:
         """A smooth fit that misses the tolerance by about as little as smoothing can."""
         residuals = [residual for _, _, residual in guides(self.u, self.v, 0.0)]
-        allowed = max(1.25 * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
+        allowed = max(_NEAR_BEST * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
         while (fit := self.smoothing(allowed)) is None:  # ends at a constant, if not before
-            allowed *= 3
+            allowed *= _RELAXATION
         return fit
 
 

@@ -70,7 +70,7 @@ INLINE void climb(const Level &level, const Plain<T> *x, const T *p, T *q) {
 // The same bits as taylor() with one term, for U vectors at once to hide latency, and rescaled
 // only every `stride` levels. Returns false if the numbers came near the end of their range.
 template <class T, int U>
-INLINE bool hurried(const Fraction &f, Index stride, const Plain<T> *x, Plain<T> *values) {
+INLINE bool unrolled(const Fraction &f, Index stride, const Plain<T> *x, Plain<T> *values) {
     const Level *first = f.levels.data(), *level = first + f.levels.size() - 1;
     T p[U], q[U];
     for (int u = 0; u < U; ++u) p[u] = coefficient<T>(*level), q[u] = constant<T>(splat(1.0));
@@ -103,7 +103,7 @@ template <class T, int U>
 INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Index &stride) {
     Plain<T> points[U], values[U];
     for (int u = 0; u < U; ++u) points[u] = scaled(load<T>(x, i + u * W), splat(1 / f.x_unit));
-    if (!hurried<T, U>(f, stride, points, values)) {
+    if (!unrolled<T, U>(f, stride, points, values)) {
         stride = 8;  // data that spans decades leaves the range sooner
         for (int u = 0; u < U; ++u) {
             T p, q;

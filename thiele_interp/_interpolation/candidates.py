@@ -1,0 +1,110 @@
+"""Checking the convergents of one table's greedy runs, and keeping what was learnt."""
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
+from .._kernels.records import Stop
+from .._thiele.greedy import Run, run_rows
+from .._trust.fit import Fit
+from .._trust.goal import Goal
+from .._trust.screening import needs_inspection
+from .convergents import as_fit, preferred_counts
+
+LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
+_PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
+_FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
+
+
+class Candidates:
+    """The runs made for one table, and the verdicts on their convergents."""
+
+    def __init__(
+        self, x: Array, y: Array, goal: Goal, weights: Array | None, opening: Array | None
+    ) -> None:
+        self.x, self.y, self.goal, self.weights = x, y, goal, weights
+        self.opening = opening
+        self.largest = nb.robust_max(y if weights is None else y * weights)
+        self.runs: list[Run] = []
+        self.accurate: list[Fit] = []  # those screened for poles that met the limit
+        self.unstable = False  # whether evaluation has contradicted a carried error
+        self._seen: set[tuple[bool, bytes]] = set()  # a longer run repeats its early convergents
+
+    def floored(self, run: Run) -> Run:
+        """The run, with no scale so small that the target would be below the rounding."""
+        share = max(self.goal.rounding / max(self.goal.target, self.goal.rounding), LEAST_SCALE)
+        return run._replace(scales=np.maximum(run.scales, self.largest * share))
+
+    def run(self, stop: Stop, extended: bool, opening: Array | None = None) -> Run:
+        opening = self.opening if opening is None else opening
+        [run] = run_rows(self.x, self.y[None], stop, extended, opening, self.weights)
+        return self.floored(run)
+
+    def scale(self, run: Run) -> Number:
+        return max(run.scales[-1], self.largest)
+
+    def verify(self, run: Run, screen_below: Number = np.inf) -> Fit:
+        fit = Fit(run.fraction, self.y[run.order], run.errors)
+        fit = fit.judged_at(self.x, self.y, self.goal, self.scale(run), self.weights, screen_below)
+        if fit.error <= self.goal.limit:
+            self.accurate.append(fit)
+        return fit
+
+    def is_clean(self, fit: Fit) -> bool:
+        return fit.converged and not (self.goal.prunes and fit.findings.spurious.size)
+
+    def accept(self, run: Run) -> Fit | None:
+        """An accurate and clean fit from this run, if there is one."""
+        self.runs.append(run)
+        x, y, goal = self.x, self.y, self.goal
+        heads = [run.head(count) for count in preferred_counts(run, goal)]
+        if run.fraction.low is not None:
+            return self._first_clean(heads)
+        # In doubles an audit costs far less than finding poles, so all are audited first.
+        suspects: list[Run] = []
+        for head in heads:
+            scales = [self.scale(head)]
+            [audit] = kernels_for(x).audit([head.fraction], x, y[None], scales, self.weights)
+            wanted = not suspects or (goal.settles and audit[0] < goal.acceptable / 2)
+            if not audit[0] <= goal.acceptable:
+                self.unstable = True
+            elif wanted and not needs_inspection(x, audit[2]):
+                return as_fit(head, y, audit, goal)
+            else:
+                suspects.append(head)
+        return self._first_clean(suspects)
+
+    def _first_clean(self, heads: list[Run]) -> Fit | None:
+        """The first of these convergents that is accurate and clean, or can be pruned to be."""
+        for head in heads:
+            if (key := (head.fraction.low is None, head.order.tobytes())) in self._seen:
+                continue
+            self._seen.add(key)
+            for _ in range(_PRUNINGS):
+                fit = self.verify(head, _FAR_ABOVE_LIMIT * self.goal.limit)
+                self.unstable |= not fit.error <= self.goal.limit
+                if self.is_clean(fit) and fit.error <= self.goal.acceptable:
+                    return fit
+                if (shorter := self._pruned(head, fit.findings.spurious)) is None:
+                    break
+                head = shorter
+        return None
+
+    def _pruned(self, run: Run, poles: Array) -> Run | None:
+        """The interpolant without the nodes that the Froissart doublets at `poles` have used up.
+
+        That is two nodes each, or one where the data is piecewise rational.
+        """
+        if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size):
+            return None
+        x, extended = self.x, run.fraction.low is not None
+        for each in (2,) if self.goal.bounded else (2, 1):
+            kept = np.sort(run.order)
+            for pole in poles:
+                kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
+            order = kept[run_rows(x[kept], self.y[None, kept], Stop(kept.size), extended)[0].order]
+            shorter = self.run(Stop(order.size), extended, order)
+            if shorter.errors[-1] <= self.goal.acceptable * self.scale(shorter):
+                return shorter
+        return None

@@ -1,0 +1,30 @@
+"""The greedy interpolant of a table: run, audit, and recover if the audit fails."""
+
+from .._arithmetic.numbers import Array
+from .._kernels import kernels_for
+from .._thiele.greedy import run_rows
+from .._trust.fit import Fit
+from .._trust.goal import Goal
+from .._trust.screening import needs_inspection
+from .candidates import LEAST_SCALE, Candidates
+from .convergents import as_fit, at_knee
+from .recovery import recovered
+
+
+def fit_rows(
+    x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
+) -> list[Fit]:
+    """Fit each row of `y` at the sorted, distinct points `x`."""
+    runs = run_rows(x, y, goal.stop(), False, opening, weights)
+    heads = [at_knee(run, goal) for run in runs]
+    audits = kernels_for(x).audit(
+        [head.fraction for head in heads], x, y, [head.scales[-1] for head in heads], weights
+    )
+    fits = []
+    for row, run, head, audit in zip(y, runs, heads, audits, strict=True):
+        sound = audit[0] <= goal.acceptable and not needs_inspection(x, audit[2])
+        if sound and (run.scales[-1] >= run.scales[0] * LEAST_SCALE or not goal.settles):
+            fits.append(as_fit(head, row, audit, goal))
+        else:
+            fits.append(recovered(Candidates(x, row, goal, weights, opening), run))
+    return fits

@@ -1,0 +1,66 @@
+"""The record of a fit: its fraction, and what it achieved at the samples."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
+from .._kernels.records import Audit
+from .._thiele.fraction import Fraction
+from .goal import Goal
+from .screening import NO_FINDINGS, Findings, inspect, needs_inspection
+
+
+class Fit(NamedTuple):
+    """A fraction, and how well it does at the samples."""
+
+    fraction: Fraction
+    values: Array  # at the nodes
+    errors: Array  # after each node; the last by real evaluation at every sample
+    error: Number = 0.0  # relative
+    converged: bool = False
+    findings: Findings = NO_FINDINGS
+    degenerate: bool = False  # no fraction on the samples alone seems to pass through them all
+
+    @classmethod
+    def audited(
+        cls,
+        fraction: Fraction,
+        values: Array,
+        errors: Array,
+        audit: Audit,
+        goal: Goal,
+        findings: Findings = NO_FINDINGS,
+    ) -> Fit:
+        errors = errors.copy()
+        error, errors[-1], _ = audit
+        converged = bool(error <= goal.limit) and not findings.unattainable.size
+        return cls(fraction, values, errors, error, converged, findings)
+
+    def measured_at(self, x: Array, y: Array, goal: Goal) -> Fit:
+        """Restate the error at the user's samples, for a fit that was made to others."""
+        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [nb.robust_max(y)])
+        return self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
+
+    def judged_at(
+        self,
+        x: Array,
+        y: Array,
+        goal: Goal,
+        scale: Number = None,
+        weights: Array | None = None,
+        screen_below: Number = math.inf,
+    ) -> Fit:
+        """Evaluate the fraction at every sample, and look into any pole among them.
+
+        That is costly, so it is left out if the error is above `screen_below`.
+        """
+        scale = nb.robust_max(y) if scale is None else scale
+        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [scale], weights)
+        findings = NO_FINDINGS
+        if audit[0] <= screen_below and needs_inspection(x, audit[2]):
+            findings = inspect(self.fraction, x, y, max(min(audit[0], 1), goal.acceptable) * scale)
+        return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)
