@@ -4,6 +4,7 @@ mpmath numbers travel in object arrays, where numpy's ``real``, ``isfinite`` and
 by zero do not behave. These functions are all that lets one algorithm serve both kinds.
 """
 
+import bisect
 import math
 import sys
 from collections.abc import Callable
@@ -16,6 +17,7 @@ Array = NDArray[Any]
 Number = Any  # float, complex, mpf or mpc
 
 EPS = 2.0**-52
+_CLIFF = 1e5  # a sample this many times the next largest is on a pole
 
 
 def _mpmath() -> Any:
@@ -117,6 +119,14 @@ def argsort(a: Array) -> Array:
     return np.argsort(a, kind="stable")
 
 
+def search(sorted_points: Array, points: Array) -> Array:
+    """`searchsorted` for the order of `argsort`."""
+    if is_mp(points) and (is_complex(points) or is_complex(sorted_points)):
+        keys = [(v.real, v.imag) for v in sorted_points]
+        return np.array([bisect.bisect_left(keys, (v.real, v.imag)) for v in points], np.intp)
+    return sorted_points.searchsorted(points)
+
+
 def sorted_distinct(a: Array) -> Array:
     """Indices that sort `a` and leave out repeats."""
     order = argsort(a)
@@ -160,6 +170,6 @@ def unit_circle(count: int, like: Array) -> Array:
 
 def robust_max(y: Array) -> Number:
     """The largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
-    sizes = np.sort(abs(y))[::-1][: max(y.size // 4, 1) + 1]
-    cliffs = np.flatnonzero((sizes[:-1] / 1e5 > sizes[1:]) & (sizes[1:] > 0))
+    sizes = np.sort(abs(y))[::-1][: max(y.size // 3, 1) + 1]
+    cliffs = np.flatnonzero((sizes[:-1] / _CLIFF > sizes[1:]) & (sizes[1:] > 0))
     return sizes[cliffs[0] + 1 if cliffs.size and y.size > 2 else 0]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .._kernels.records import Stop
 from .._thiele.greedy import Run, run_rows
+from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._trust.screening import needs_inspection
@@ -21,32 +21,29 @@ class Candidates:
     """The runs made for one table, and the verdicts on their convergents."""
 
     def __init__(
-        self, x: Array, y: Array, goal: Goal, weights: Array | None, opening: Array | None
+        self, x: Array, y: Array, goal: Goal, model: ErrorModel, opening: Array | None = None
     ) -> None:
-        self.x, self.y, self.goal, self.weights = x, y, goal, weights
-        self.opening = opening
-        self.largest = nb.robust_max(y if weights is None else y * weights)
+        self.x, self.y, self.goal, self.model = x, y, goal, model
+        self.weights, self.opening = model.weights, opening
         self.runs: list[Run] = []
         self.accurate: list[Fit] = []  # those screened for poles that met the limit
         self.unstable = False  # whether evaluation has contradicted a carried error
         self._seen: set[tuple[bool, bytes]] = set()  # a longer run repeats its early convergents
 
     def floored(self, run: Run) -> Run:
-        """The run, with no scale so small that the target would be below the rounding."""
+        """The run, with no scale above the model's, or asking for less than rounding."""
         share = max(self.goal.rounding / max(self.goal.target, self.goal.rounding), LEAST_SCALE)
-        return run._replace(scales=np.maximum(run.scales, self.largest * share))
+        return run._replace(scales=np.clip(run.scales, self.model.scale * share, self.model.scale))
 
     def run(self, stop: Stop, extended: bool, opening: Array | None = None) -> Run:
         opening = self.opening if opening is None else opening
+        stop = stop._replace(ceiling=self.model.scale)
         [run] = run_rows(self.x, self.y[None], stop, extended, opening, self.weights)
         return self.floored(run)
 
-    def scale(self, run: Run) -> Number:
-        return max(run.scales[-1], self.largest)
-
     def verify(self, run: Run, screen_below: Number = np.inf) -> Fit:
         fit = Fit(run.fraction, self.y[run.order], run.errors)
-        fit = fit.judged_at(self.x, self.y, self.goal, self.scale(run), self.weights, screen_below)
+        fit = fit.judged_at(self.x, self.y, self.goal, self.model, screen_below)
         if fit.error <= self.goal.limit:
             self.accurate.append(fit)
         return fit
@@ -64,12 +61,13 @@ class Candidates:
         # In doubles an audit costs far less than finding poles, so all are audited first.
         suspects: list[Run] = []
         for head in heads:
-            scales = [self.scale(head)]
-            [audit] = kernels_for(x).audit([head.fraction], x, y[None], scales, self.weights)
+            [audit] = kernels_for(x).audit(
+                [head.fraction], x, y[None], [self.model.scale], self.weights
+            )
             wanted = not suspects or (goal.settles and audit[0] < goal.acceptable / 2)
             if not audit[0] <= goal.acceptable:
                 self.unstable = True
-            elif wanted and not needs_inspection(x, audit[2]):
+            elif wanted and not needs_inspection(audit[2]):
                 return as_fit(head, y, audit, goal)
             else:
                 suspects.append(head)
@@ -105,6 +103,6 @@ class Candidates:
                 kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
             order = kept[run_rows(x[kept], self.y[None, kept], Stop(kept.size), extended)[0].order]
             shorter = self.run(Stop(order.size), extended, order)
-            if shorter.errors[-1] <= self.goal.acceptable * self.scale(shorter):
+            if shorter.errors[-1] <= self.goal.acceptable * self.model.scale:
                 return shorter
         return None

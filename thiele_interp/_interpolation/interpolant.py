@@ -1,14 +1,25 @@
 """The greedy interpolant of a table: run, audit, and recover if the audit fails."""
 
+from functools import partial
+
 from .._arithmetic.numbers import Array
 from .._kernels import kernels_for
 from .._thiele.greedy import run_rows
+from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._trust.screening import needs_inspection
+from .blow_up import pointwise
 from .candidates import LEAST_SCALE, Candidates
 from .convergents import as_fit, at_knee
 from .recovery import recovered
+
+
+def fit_under(
+    x: Array, y: Array, goal: Goal, model: ErrorModel, opening: Array | None = None
+) -> Fit:
+    """Fit one row under a given error model."""
+    return recovered(Candidates(x, y, goal, model, opening)).under(model, x, y)
 
 
 def fit_rows(
@@ -22,9 +33,12 @@ def fit_rows(
     )
     fits = []
     for row, run, head, audit in zip(y, runs, heads, audits, strict=True):
-        sound = audit[0] <= goal.acceptable and not needs_inspection(x, audit[2])
+        model = ErrorModel.uniform(row, weights)
+        sound = audit[0] <= goal.acceptable and not needs_inspection(audit[2])
         if sound and (run.scales[-1] >= run.scales[0] * LEAST_SCALE or not goal.settles):
-            fits.append(as_fit(head, row, audit, goal))
+            fit = as_fit(head, row, audit, goal)
         else:
-            fits.append(recovered(Candidates(x, row, goal, weights, opening), run))
+            fit = recovered(Candidates(x, row, goal, model, opening), run)
+        refit = partial(fit_under, x, row, goal, opening=opening)
+        fits.append(pointwise(fit.under(model, x, row), x, row, goal, weights, refit))
     return fits

@@ -63,12 +63,14 @@ REMEDIES: list[tuple[Callable[[Candidates], bool], Callable[[Candidates], Iterat
 
 def _closest(tried: Candidates) -> Fit:
     """The best convergent, when none is good enough. It may be far from the last."""
-    x, y, weights = tried.x, tried.y, tried.weights
-    ordinary = abs(y) <= tried.largest if weights is None else weights >= 1
+    x, y, model = tried.x, tried.y, tried.model
+    ordinary = np.flatnonzero(
+        abs(y) * (1 if model.weights is None else model.weights / 2) <= model.scale
+    )
 
     def error(head: Run) -> tuple[Number, int]:
-        miss = nb.magnitude(head.fraction(x) - y)[ordinary].max()
-        lucky = head.order.size > _SHORT and miss > tried.largest / 2
+        miss = model.errors(head.fraction(x[ordinary]), y, ordinary).max()
+        lucky = head.order.size > _SHORT and miss > 0.5
         return miss * (2 if lucky else 1), head.order.size
 
     # Carried errors can be too low, so several are checked; a constant is never NaN.
@@ -81,15 +83,15 @@ def _closest(tried: Candidates) -> Fit:
     if goal.prunes and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:
         # The tolerance is below the rounding. Pressing on has gained only doublets.
         settling = goal._replace(acceptable=goal.rounding, limit=goal.plateau)
-        again = Candidates(x, y, settling, weights, None)
-        fit = recovered(again, again.run(settling.stop(), extended=False))
+        fit = recovered(Candidates(x, y, settling, model))
         return fit._replace(converged=bool(fit.converged and fit.error <= goal.limit))
     return fit
 
 
 @np.errstate(all="ignore")  # failed convergents overflow, and are ranked by that
-def recovered(tried: Candidates, first: Run) -> Fit:
+def recovered(tried: Candidates, first: Run | None = None) -> Fit:
     """The first accurate and clean fit that a remedy gives; failing that, the best seen."""
+    first = first or tried.run(tried.goal.stop(), extended=False)
     if (fit := tried.accept(tried.floored(first))) is not None:
         return fit
     for symptom, remedy in REMEDIES:

@@ -15,6 +15,7 @@ def greedy(
     x_unit: float,
     tol: float,
     plateau: float,
+    ceiling: float,
     odd: bool,
     order: Array,
     nodes: Array,

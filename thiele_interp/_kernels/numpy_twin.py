@@ -16,6 +16,7 @@ from .._arithmetic.numbers import Array, Number
 from .records import Audit, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache
+_BRANCHES = 3
 
 
 def _blocks(size: int) -> Iterator[slice]:
@@ -125,11 +126,12 @@ def greedy(
                 low[i, count] = a.low[0]
             errors[i, count], scales[i, count] = error * y_unit, scale * y_unit
             count += 1
-            met = error <= stop.tol * scale and (count % 2 or not stop.odd)
+            capped = min(scale, stop.ceiling / y_unit)
+            met = error <= stop.tol * capped and (count % 2 or not stop.odd)
             if met or error == 0 or count == shape[1]:
                 break
             if error < record / 2:
-                record, record_count, on_plateau = error, count, error <= stop.plateau * scale
+                record, record_count, on_plateau = error, count, error <= stop.plateau * capped
             if on_plateau and count - record_count >= stop.patience + record_count // 8:
                 break
         counts.append(count)
@@ -190,6 +192,20 @@ def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array,
     return _leading(p), _leading(q), exponents
 
 
+def _gaps(x: Array) -> Array:
+    """The distance from each sample to the farther of its two neighbours.
+
+    Sorting interleaves the branches of a curve, so a complex sample's neighbour on either side
+    is the nearest of the next few.
+    """
+    index, steps = np.arange(x.size), range(1, _BRANCHES + 1 if nb.is_complex(x) else 2)
+    before, after = (
+        np.min([abs(x - x[np.clip(index + side * k, 0, x.size - 1)]) for k in steps], axis=0)
+        for side in (-1, 1)
+    )
+    return np.maximum(before, after)
+
+
 @np.errstate(all="ignore")
 def audit(
     fractions: Sequence[Levels],
@@ -199,8 +215,7 @@ def audit(
     weights: Array | None = None,
 ) -> list[Audit]:
     """Check each fraction against its row of `y`, by real evaluation. `x` is sorted."""
-    gaps = abs(np.diff(x, prepend=x[:1], append=x[-1:]))
-    gaps = np.maximum(gaps[:-1], gaps[1:])
+    gaps = _gaps(x)
     weights = np.ones(x.size) if weights is None else weights
     audits = []
     for fraction, row, scale in zip(fractions, y, scales, strict=True):

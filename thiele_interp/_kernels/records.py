@@ -1,5 +1,6 @@
 """What passes between the algorithms and either set of kernels."""
 
+import math
 from typing import NamedTuple
 
 from .._arithmetic.numbers import Array, Number
@@ -31,6 +32,7 @@ class Stop(NamedTuple):
     plateau: Number = 0.0
     patience: int = 0
     odd: bool = False  # take `tol` as met only at an odd number of nodes
+    ceiling: Number = math.inf  # on that largest |y|, which may be on a pole
 
 
 class Runs(NamedTuple):
@@ -48,5 +50,6 @@ class Runs(NamedTuple):
 
 # Of one fraction at its samples: the largest error relative to max(|y|, scale), the largest
 # error, and the nearness of poles. That is the largest |sum over poles of (gap / (x - pole))**2|,
-# gap being the distance to the farther neighbour; or inf if a real denominator changes sign.
+# gap being the distance to the farther neighbour on the path; or inf if a real denominator
+# changes sign.
 Audit = list[Number]

@@ -42,7 +42,9 @@ def _conjugate_pairs(roots: Array) -> Array:
     return roots
 
 
-def _find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) -> Array:
+def _find(
+    fraction: Fraction, count: int, p_weight: Number, q_weight: Number, polish: bool = True
+) -> Array:
     """The finite roots, at most `count`, of p_weight * p + q_weight * q, sorted.
 
     Plain doubles bring the roots close cheaply. The last sweeps use more precision, so
@@ -58,6 +60,8 @@ def _find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) ->
         fraction.as_double(), rough, float(p_weight), float(q_weight), 1e-10,
         float(floor), 24,
     )  # fmt: skip
+    if not (polish or nb.is_mp(nodes) or fraction.low is not None):
+        return rough
     if nb.is_mp(nodes):
         if np.unique(rough).size == count:
             roots = nb.to_mp(rough)
@@ -73,9 +77,10 @@ def _find(fraction: Fraction, count: int, p_weight: Number, q_weight: Number) ->
     return roots[nb.argsort(roots)]
 
 
-def poles(fraction: Fraction) -> Array:
-    found = _find(fraction, fraction.degree[1], 0.0, 1.0)
-    if found.dtype == complex and fraction.is_real:
+def poles(fraction: Fraction, polish: bool = True) -> Array:
+    """Sorted and to full precision; or, without `polish`, only roughly."""
+    found = _find(fraction, fraction.degree[1], 0.0, 1.0, polish)
+    if polish and found.dtype == complex and fraction.is_real:
         # At a branch point, a pole less than an ulp beyond the last node must not round onto it.
         for end, outward in ((fraction.nodes.min(), -np.inf), (fraction.nodes.max(), np.inf)):
             if np.count_nonzero(found == end):

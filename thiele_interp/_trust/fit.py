@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .._kernels.records import Audit
 from .._thiele.fraction import Fraction
+from .error_model import ErrorModel
 from .goal import Goal
 from .screening import NO_FINDINGS, Findings, inspect, needs_inspection
 
@@ -24,6 +27,7 @@ class Fit(NamedTuple):
     converged: bool = False
     findings: Findings = NO_FINDINGS
     degenerate: bool = False  # no fraction on the samples alone seems to pass through them all
+    sizes: Array | None = None  # at the nodes, if the error model has weights
 
     @classmethod
     def audited(
@@ -40,27 +44,39 @@ class Fit(NamedTuple):
         converged = bool(error <= goal.limit) and not findings.unattainable.size
         return cls(fraction, values, errors, error, converged, findings)
 
-    def measured_at(self, x: Array, y: Array, goal: Goal) -> Fit:
+    @property
+    def is_clean(self) -> bool:
+        return self.converged and not self.findings.spurious.size
+
+    def under(self, model: ErrorModel, x: Array, y: Array) -> Fit:
+        """The fit, with a note of the sizes that its error is relative to."""
+        if model.weights is None:
+            return self
+        nearest = np.minimum(nb.search(x, self.fraction.nodes), x.size - 1)
+        return self._replace(sizes=model.sizes(y, nearest))
+
+    def measured_at(self, x: Array, y: Array, goal: Goal, model: ErrorModel | None = None) -> Fit:
         """Restate the error at the user's samples, for a fit that was made to others."""
-        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [nb.robust_max(y)])
-        return self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
+        model = model or ErrorModel.uniform(y)
+        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [model.scale], model.weights)
+        fit = self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
+        return fit.under(model, x, y)
 
     def judged_at(
         self,
         x: Array,
         y: Array,
         goal: Goal,
-        scale: Number = None,
-        weights: Array | None = None,
+        model: ErrorModel | None = None,
         screen_below: Number = math.inf,
     ) -> Fit:
         """Evaluate the fraction at every sample, and look into any pole among them.
 
         That is costly, so it is left out if the error is above `screen_below`.
         """
-        scale = nb.robust_max(y) if scale is None else scale
-        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [scale], weights)
+        model = model or ErrorModel.uniform(y)
+        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [model.scale], model.weights)
         findings = NO_FINDINGS
-        if audit[0] <= screen_below and needs_inspection(x, audit[2]):
-            findings = inspect(self.fraction, x, y, max(min(audit[0], 1), goal.acceptable) * scale)
+        if audit[0] <= screen_below and needs_inspection(audit[2]):
+            findings = inspect(self.fraction, x, y, model, max(min(audit[0], 1), goal.acceptable))
         return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)

@@ -1,7 +1,7 @@
 """The domain that the user gave, and the growing record of f on it."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,12 @@ from ..._arithmetic.numbers import Array, Number
 from ..._input import checks, domains
 from ..._input.domains import Domain
 from ..._input.function import Sampler
+from ..._trust.error_model import ErrorModel, Profile
 
 GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
+# A pole up to this order is followed to within eps of the domain; a higher one, until f has grown
+# as much. Double-double cannot hold a wider range of values.
+_DEEPEST_ORDER = 3
 
 
 def _curve(function: Callable[..., Any]) -> Domain:
@@ -43,22 +47,48 @@ def as_domain(domain: Any) -> Domain:
     return domains.segment(ends)
 
 
+class Table(NamedTuple):
+    x: Array
+    y: Array
+    model: ErrorModel
+
+
 class Record:
     """Every finite value that f has returned, in the order of the parameter u."""
 
     def __init__(self, f: Callable[..., Any], domain: Domain) -> None:
         self.domain, self.f = domain, Sampler(f, "f", domain.probe())
         self.u = self.x = self.y = self._overflowed = domain.ends[:0]
+        self._reach = domain.ends
         self._seen: set[Number] = set()
+        self._known_models: list[ErrorModel] = []
         self.add(
             np.concatenate([domain.share((np.arange(128) + GOLDEN) / 128), domain.chebyshev(32)])
         )
         if not self.y.size:
             raise ValueError("`f` is not finite anywhere on `domain`.")
-        self.typical = np.sort(abs(self.y))[self.y.size * 3 // 4]  # a size that no pole sets
         self.add(domain.graded(1 / 8, 1e-12 if domain.unbounded else 1e-4))
         if domain.unbounded:
             self._require_limits()
+        self._keep_off_singular_ends()
+
+    def _keep_off_singular_ends(self) -> None:
+        """An end at which f blows up could be approached for ever, at more nodes each decade."""
+        (low, high), ends, sizes = self.domain.ends, self.domain.ends.copy(), abs(self.y)
+        for end, inward in ((0, 1), (-1, -1)):
+            growing = sizes.size > 1 and sizes[end] > sizes[end + inward]
+            if (
+                sizes.size > 1
+                and self.u[end] != ends[end]
+                and (growing or ends[end] in self._overflowed)
+            ):
+                near, far = (abs(self.u[i] - ends[end]) for i in (end, end + inward))
+                ratios = nb.matching([sizes[end] / (sizes[end + inward] or 1), far / near], ends)
+                order = np.divide(*nb.log_abs(ratios)) if growing else 0
+                share = self.f.eps ** (_DEEPEST_ORDER / max(order, _DEEPEST_ORDER)) / 4
+                step = max(min((high - low) * share, near), abs(ends[end]) * nb.epsilon(ends) * 2)
+                ends[end] += inward * step
+        self._reach = ends
 
     def _require_limits(self) -> None:
         sizes = abs(self.y)
@@ -72,7 +102,7 @@ class Record:
 
     def add(self, u: Array) -> tuple[Array, Array]:
         """Sample at those of `u` that are new points; return the finite (x, y)."""
-        u = np.unique(np.clip(u, *self.domain.ends))
+        u = np.unique(np.clip(u, *self._reach))
         points = self.domain.at(u) if u.size else u
         fresh = {x: i for i, x in enumerate(points.tolist()) if x not in self._seen}
         self._seen.update(fresh)
@@ -80,16 +110,32 @@ class Record:
         y = self.f(x) if fresh else x
         self._overflowed = np.concatenate([self._overflowed, u[abs(y) == np.inf]])
         u, x, y = (a[nb.isfinite(y)] for a in (u, x, y))
+        self._known_models = []
         order = np.argsort(np.concatenate([self.u, u]), kind="stable")
         self.u, self.x, self.y = (
             np.concatenate(pair)[order] for pair in ((self.u, u), (self.x, x), (self.y, y))
         )
         return x, y
 
-    def by_x(self) -> tuple[Array, Array]:
+    def _models(self) -> list[ErrorModel]:
+        """The error models that suit the samples so far, the strictest first."""
+        if not self._known_models:
+            profile, uniform = Profile(self.u, self.y), ErrorModel(None, abs(self.y).max())
+            self._known_models = profile.relaxations(self.x) if profile.blows_up else []
+            if profile.is_broad or not profile.blows_up:
+                self._known_models[1:] = [uniform]
+        return self._known_models
+
+    def can_relax(self, relaxation: int) -> bool:
+        return relaxation + 1 < len(self._models())
+
+    def table(self, relaxation: int) -> Table:
         """The samples, sorted as the fitting routines need them."""
-        order = nb.argsort(self.x)
-        return self.x[order], self.y[order]
+        models = self._models()
+        weights, scale = models[min(relaxation, len(models) - 1)]
+        order = nb.argsort(self.x) if nb.is_complex(self.x) else slice(None)
+        model = ErrorModel(None if weights is None else weights[order], scale)
+        return Table(self.x[order], self.y[order], model)
 
     def positions(self, points: Array) -> Array:
         """Where the given samples are, in the order of u."""

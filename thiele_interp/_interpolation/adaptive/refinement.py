@@ -14,13 +14,12 @@ from ..._thiele.fraction import Fraction
 from ..._thiele.greedy import run_rows
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
-from ..._trust.screening import has_true_pole
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 from ..components import spurious_message
 from ..convergents import preferred_counts
-from ..interpolant import fit_rows
+from ..interpolant import fit_rows, fit_under
 from ..pole_free.construction import without_poles
-from .record import GOLDEN, Record, as_domain
+from .record import GOLDEN, Record, Table, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
 _MOST_CHECKS = 8
@@ -32,27 +31,27 @@ _ATTEMPTS = ((False, None), (True, None), (True, 0.5), (True, 0.25), (True, 0.75
 
 
 class _Refinement:
-    def __init__(self, record: Record, tol: Number | None, max_nodes: int) -> None:
-        self.record = record
+    """One attempt, under relaxation number `relaxation` of the error model if f blows up."""
+
+    def __init__(self, record: Record, tol: Number | None, max_nodes: int, relaxation: int) -> None:
+        self.record, self.relaxation = record, relaxation
         goal = Goal.of(tol or None, record.f.eps, max_nodes, True)
         self.goal = goal._replace(bounded=record.domain.unbounded)
         # Between its samples a fit errs a little more than at them.
         self.inner = self.goal._replace(target=tol / 4, acceptable=tol / 2) if tol else self.goal
-        self.has_pole = self.stalls = False
+        self.stalls = False
         self.rounds = 0
-        self.met: list[tuple[Array, Array]] = []  # the samples, each time that a sketch met them
+        self.met: list[Table] = []  # the samples, each time that a sketch met them
         self.checked: list[Fit] = []  # each with its error at fresh points
 
-    def weights(self, y: Array) -> Array | None:
-        """Beside a pole, rounding x by eps moves f by eps * f**2: ask no more there."""
-        cap = 4 * self.record.typical
-        return (cap / np.maximum(abs(y), cap)) ** 2 if self.has_pole else None
+    def table(self) -> Table:
+        return self.record.table(self.relaxation)
 
-    def error(self, fraction: Fraction, x: Array, y: Array) -> Number:
-        misses, sizes = nb.magnitude(fraction(x) - y), abs(self.record.y)
-        if (weights := self.weights(y)) is not None:
-            misses, sizes = misses * weights, np.minimum(sizes, 4 * self.record.typical)
-        return misses.max(initial=0) / (sizes.max() or 1)
+    def error(self, fraction: Fraction, fresh: Array | None = None) -> Number:
+        """The relative error at the `fresh` samples, or at all."""
+        x, y, model = self.table()
+        which = slice(None) if fresh is None else nb.search(x, fresh)
+        return model.errors(fraction(x[which]), y, which).max(initial=0)
 
     def shift(self) -> float:
         self.rounds += 1
@@ -60,24 +59,24 @@ class _Refinement:
 
     def sketch(self) -> tuple[Fraction, bool]:
         """A quick fit, to steer the sampling; and whether it meets the samples."""
-        record, goal = self.record, self.inner._replace(target=self.inner.acceptable / 4)
-        (x, y), found = record.by_x(), []
+        goal = self.inner._replace(target=self.inner.acceptable / 4)
+        (x, y, model), found = self.table(), []
+        stop = goal.stop()._replace(ceiling=model.scale)
         for extended, place in _ATTEMPTS[self.stalls : 1 if nb.is_mp(x) else None]:
             opening = None if place is None else np.array([int(place * x.size)])
-            [run] = run_rows(x, y[None], goal.stop(), extended, opening, self.weights(y))
-            run = run._replace(scales=np.maximum(run.scales, run.scales[0] / 2))
+            [run] = run_rows(x, y[None], stop, extended, opening, model.weights)
+            run = run._replace(scales=np.clip(run.scales, model.scale / 2, model.scale))
             counts = preferred_counts(run, goal)
             fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
-            found.append((self.error(fraction, x, y), fraction))
+            found.append((self.error(fraction), fraction))
             if found[-1][0] <= goal.acceptable or (extended and not counts):
                 break
         error, fraction = min(found, key=lambda pair: pair[0])
         self.stalls = fraction.low is not None
-        self.has_pole = has_true_pole(fraction, record.x, record.y, record.typical)
         return fraction, bool(error <= goal.limit)
 
-    def fit(self, x: Array, y: Array) -> Fit:
-        return fit_rows(x, y[None], self.inner, self.weights(y))[0]
+    def fit(self, table: Table) -> Fit:
+        return fit_under(table.x, table.y, self.inner, table.model)
 
     def tried(self, fit: Fit) -> Fit:
         """The fit, with its error between all nodes, beside suspect poles, and all over."""
@@ -93,13 +92,13 @@ class _Refinement:
         for place in np.concatenate([fit.findings.spurious, fit.findings.unattainable])[:20]:
             i = abs(record.x - place).argmin()
             parts.append(subdivided(u[max(i - 1, 0) : i + 2], [shift]))
-        error = max(fit.error, self.error(fit.fraction, *record.add(np.concatenate(parts, None))))
+        error = max(fit.error, self.error(fit.fraction, record.add(np.concatenate(parts, None))[0]))
         converged = bool(fit.converged and error <= self.goal.limit)
         return fit._replace(error=error, converged=converged)
 
     def check(self) -> Number:
         """Make a full fit, and return its error at fresh points."""
-        self.checked.append(self.tried(self.fit(*self.record.by_x())))
+        self.checked.append(self.tried(self.fit(self.table())))
         error = self.checked[-1].error
         self.checked.sort(
             key=lambda fit: (not fit.converged, fit.findings.spurious.size, fit.error)
@@ -112,8 +111,8 @@ class _Refinement:
         clean = best.converged and not best.findings.spurious.size
         return clean and (best.error <= 2 * self.goal.acceptable or len(self.checked) > 2)
 
-    def run(self) -> tuple[Fit, str]:
-        """The fit, and the likely cause if it has not converged."""
+    def run(self) -> tuple[Fit | None, str]:
+        """The fit; or None and the likely cause, if it has not converged."""
         record, goal = self.record, self.goal
         least, idle = math.inf, 0
         cause = "closer samples do not help, so `f` may be discontinuous, unbounded or noisy"
@@ -121,7 +120,7 @@ class _Refinement:
             sketch, met = self.sketch()
             size = record.u.size
             if met:
-                self.met.append(record.by_x())
+                self.met.append(self.table())
                 nodes = record.positions(sketch.nodes)
             elif size > 3 * goal.max_nodes or size > 6 * sketch.nodes.size > 300:
                 cause = (
@@ -131,7 +130,7 @@ class _Refinement:
             else:
                 nodes = np.arange(0, size, 3)  # sample more densely everywhere
             fresh = record.add(around_nodes(record.u, nodes, record.domain.ends, self.shift()))
-            error = self.error(sketch, *fresh)
+            error = self.error(sketch, fresh[0])
             if met and error <= (goal.limit if idle else goal.acceptable):
                 error = self.check()
                 if self.is_done():
@@ -139,39 +138,49 @@ class _Refinement:
             least, idle = (error, 0) if error < least / 2 else (least, idle + 1)
         if self.checked and self.checked[0].converged:
             return self.checked[0], ""
-        return self.fallback(), cause
+        return None, cause
 
     def fallback(self) -> Fit:
         """The best fit that has no spurious pole, if there is one, when none has converged."""
-        record, (x, y) = self.record, self.record.by_x()
+        record, (x, y, model) = self.record, self.table()
         widths = np.diff(nb.to_double(record.u), prepend=float(record.domain.ends[0]))
 
         def rank(fit: Fit) -> tuple[bool, Number]:
             # At a jump every fit is far off, so the mean error has to count too.
             mean = (nb.magnitude(fit.fraction(record.x) - record.y) * widths).sum()
-            return fit.findings.spurious.size > 0, self.error(fit.fraction, x, y) * mean
+            return fit.findings.spurious.size > 0, self.error(fit.fraction) * mean
 
-        fits = [self.fit(x, y), *self.checked]
-        error = self.error(fits[0].fraction, x, y)
-        smoothable = 0 < error < _FAR_OFF and not (self.has_pole or record.domain.unbounded)
+        fits = [self.fit(self.table()), *self.checked]
+        error = self.error(fits[0].fraction)
+        smoothable = (
+            0 < error < _FAR_OFF
+            and model.weights is None
+            and not (record.domain.unbounded or nb.is_complex(x))
+        )
         if fits[0].findings.spurious.size and smoothable:  # noise
             loose = Goal.of(2 * error, record.f.eps, self.goal.max_nodes, True)
             fits.append(without_poles(fit_rows(x, y[None], loose)[0], x, y, loose))
         # A jump: go back to when it was less finely resolved, and there were nodes to spare.
         for earlier in self.met[len(self.met) // 2 :: -2]:
-            fits.append(self.fit(*earlier))
+            fits.append(self.fit(earlier))
             if fits[-1].converged and not fits[-1].findings.spurious.size:
                 break
         fit = min(fits, key=rank)
-        return self.tried(fit._replace(error=self.error(fit.fraction, x, y), converged=False))
+        return self.tried(fit._replace(error=self.error(fit.fraction), converged=False))
 
 
 def fit_function(f: Callable[..., Any], domain: Any, tol: Number | None, max_nodes: int) -> Model:
     record = Record(f, as_domain(domain))
     tol = tol if tol is None or nb.is_mp(record.x) else float(tol)
-    refinement = _Refinement(record, tol, max_nodes)
     with np.errstate(all="ignore"):  # early fits have poles, which only steer the sampling
+        refinement = _Refinement(record, tol, max_nodes, 0)
         fit, cause = refinement.run()
+        while not (fit and fit.is_clean) and record.can_relax(refinement.relaxation):
+            relaxed = _Refinement(record, tol, max_nodes, refinement.relaxation + 1)
+            if (other := relaxed.run()[0]) is None and fit is not None:
+                break
+            refinement, fit = relaxed, other
+        fit = fit or refinement.fallback()
     if not fit.converged:
         warn(
             f"The fit stopped at a relative error of {nb.show(fit.error, 3)}, short of the "
@@ -181,6 +190,6 @@ def fit_function(f: Callable[..., Any], domain: Any, tol: Number | None, max_nod
         )
     if fit.findings.spurious.size:
         warn(spurious_message(fit), SpuriousPoleWarning)
-    x, y = record.by_x()
-    fit = fit._replace(errors=fit.measured_at(x, y, refinement.goal).errors)
+    x, y, model = refinement.table()
+    fit = fit._replace(errors=fit.measured_at(x, y, refinement.goal).errors).under(model, x, y)
     return Model([fit], x, y[None], record.f.eps, ends=record.domain.span)

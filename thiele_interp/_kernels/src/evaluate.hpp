@@ -147,12 +147,22 @@ template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse
     }
 }
 
+// The distance from the samples x, at i, to their neighbours on one side.
+template <class T> INLINE Vec neighbour(Column all, Plain<T> x, Index i, int side) {
+    constexpr int BRANCHES = 3;
+    Plain<T> nearest = load<T>(all, i + side) - x;
+    Vec distance = modulus(nearest);
+    for (int k = 2; all.is_complex && k <= BRANCHES; ++k)
+        distance = -larger(-distance, -modulus(load<T>(all, i + side * k) - x));
+    return distance;
+}
+
 template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse) {
     const Vec shrink = splat(1 / f.x_unit);
     Vec relative{}, error{}, nearness{}, highest = splat(-INF), lowest = splat(-INF);
     for (Index i = 0; i < job.x.size && !pulse.interrupted(W * f.levels.size()); i += W) {
         const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
-        Vec gap = larger(modulus(x - load<T>(job.x, i - 1)), modulus(load<T>(job.x, i + 1) - x));
+        Vec gap = larger(neighbour<T>(job.x, x, i, -1), neighbour<T>(job.x, x, i, 1));
         T p[3], q[3];
         taylor(f, scaled(x, shrink), nullptr, 3, p, q);
 

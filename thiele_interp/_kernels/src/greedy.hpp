@@ -147,10 +147,11 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
         job.scales.data[k] = scale * job.y_unit;
         ++job.count;
 
-        if (error == 0 || (error <= job.tol * scale && (job.count % 2 || !job.odd))) break;
+        const double capped = std::min(scale, job.ceiling / job.y_unit);
+        if (error == 0 || (error <= job.tol * capped && (job.count % 2 || !job.odd))) break;
         if (error < record / 2) {
             record = error, record_count = job.count;
-            on_plateau = error <= job.plateau * scale;
+            on_plateau = error <= job.plateau * capped;
         }
         if (on_plateau && job.count - record_count >= job.patience + record_count / 8) break;
         if (pulse.interrupted(job.x.size)) break;

@@ -104,7 +104,7 @@ struct GreedyJob {
     const bool *inverted;
     const std::int64_t *opening;
     Index opening_size, max_nodes, patience;
-    double x_unit, tol, plateau;
+    double x_unit, tol, plateau, ceiling;
     int odd;
     std::int64_t *order;
     Column nodes, high, low, errors, scales;

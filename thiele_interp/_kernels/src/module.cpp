@@ -122,9 +122,9 @@ PyObject *greedy(PyObject *args) {
     PyObject *in[5], *out[7];
     GreedyJob job{};
     Index rows;
-    parse(args, "OOOOOnnndddpOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
-          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.odd, out, out + 1, out + 2,
-          out + 3, out + 4, out + 5, out + 6);
+    parse(args, "OOOOOnnnddddpOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
+          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.odd, out, out + 1,
+          out + 2, out + 3, out + 4, out + 5, out + 6);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
     Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE), summary(out[6], WRITE);

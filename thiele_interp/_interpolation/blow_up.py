@@ -1,0 +1,58 @@
+"""Tables with a pole or a blow-up, whose huge samples must not set the accuracy of the rest."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._trust.error_model import ErrorModel, Profile, along
+from .._trust.fit import Fit
+from .._trust.goal import Goal
+
+_GIVEN_TOL_SLACK = 100  # a given `tol` keeps the paper's scale unless that costs two digits more
+_MISSED = 1e-2  # a relative error that only a sample on a pole may have
+_LARGE = 100  # times its neighbours: the least that a fit must be at a sample on a pole
+
+
+def _reaches_poles(fit: Fit, x: Array, y: Array, model: ErrorModel) -> bool:
+    """Whether the fit is huge wherever a relaxed model has excused it: an outlier is no pole."""
+    values = fit.fraction(x)
+    excused = np.flatnonzero(model.errors(values, y) > _MISSED)
+    beside = np.pad(model.sizes(y), 1, mode="reflect")
+    beside = np.minimum(beside[excused], beside[excused + 2])
+    return bool((nb.magnitude(values[excused]) > _LARGE * beside).all())
+
+
+@np.errstate(all="ignore")  # values at poles
+def pointwise(
+    fit: Fit,
+    x: Array,
+    y: Array,
+    goal: Goal,
+    weights: Array | None,
+    refit: Callable[[ErrorModel], Fit],
+) -> Fit:
+    """`fit`, if it is as accurate as the typical samples deserve; otherwise a weighted one."""
+    profile = Profile(along(x), y, weights)
+    if not profile.blows_up:
+        return fit
+    strict = profile.pointwise()
+    error = strict.errors(fit.fraction(x), y).max()
+    if error <= goal.limit * (1 if goal.target < goal.limit else _GIVEN_TOL_SLACK):
+        if fit.is_clean or not goal.clean_up:
+            return fit.under(strict, x, y)
+    elif not goal.clean_up and profile.is_broad:
+        return fit
+
+    attempts: list[Fit] = []
+    for model in [strict] if profile.is_broad else [strict, *profile.relaxations(x)[1:]]:
+        attempt = refit(model)
+        if model is strict or _reaches_poles(attempt, x, y, strict):
+            if attempt.is_clean:
+                return attempt
+            attempts.append(attempt)
+        if attempt.values.size > x.size * 0.9 and not attempt.degenerate:
+            break  # it fits noise, or lacks samples: no allowance for rounding will help
+    # A fit that ignores the small samples is worse than one that warns.
+    return fit if profile.is_broad or error <= goal.limit**0.5 else attempts[0]
