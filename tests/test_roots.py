@@ -95,7 +95,8 @@ def test_a_high_power_on_the_circle():
 def test_double_poles():
     r = ThieleInterpolator(X, 1 / (X - 2) ** 2 + 3 / (X - 2))
     assert_allclose(r.poles(), [2, 2], rtol=1e-6, atol=0)
-    assert_allclose(r.residues().sum(), 3, rtol=1e-6, atol=0)
+    with pytest.warns(RuntimeWarning, match="one double pole"):
+        assert_allclose(r.residues().sum(), 3, rtol=1e-6, atol=0)
 
 
 def test_an_exactly_double_pole_shares_its_residue():

@@ -392,13 +392,29 @@ class ThieleInterpolator:
         """The finite poles, with multiplicity, sorted by real and then imaginary part.
 
         Real data gives exact conjugate pairs. Rounding splits a pole of order k into k
-        simple ones, about ``eps**(1/k)`` apart.
+        simple ones, about ``eps**(1/k)`` apart. With `clean_up`, a pole that a zero cancels
+        to rounding (a Froissart doublet) is left out, here and in `zeros`.
         """
         return self._spectrum("poles()").poles
 
     def residues(self) -> Array:
-        """The residues, in the order of `poles`."""
-        return self._spectrum("residues()").residues
+        """The residues, in the order of `poles`.
+
+        Warns
+        -----
+        RuntimeWarning
+            If rounding has split a multiple pole, whose residue is then the sum of its parts'.
+        """
+        spectrum = self._spectrum("residues()")
+        for place, count, residue in spectrum.split_poles[:1]:
+            kind = "double pole" if count == 2 else f"pole of order {count}"
+            warn(
+                f"The {count} poles near {nb.show(place)} are one {kind}: a multiple pole that "
+                f"rounding has split. Their own residues mean nothing; its residue is their sum, "
+                f"{nb.show(residue)}.",
+                RuntimeWarning,
+            )
+        return spectrum.residues
 
     def zeros(self) -> Array:
         """The finite zeros, in the manner of `poles`."""
@@ -411,7 +427,8 @@ class ThieleInterpolator:
     def solve(self, y: float = 0.0) -> Array:
         """The sorted real solutions of ``r(x) = y`` in ``[min(x), max(x)]``.
 
-        A tangency counts once. If r is the constant `y`, the result is ``[min(x), nan]``,
+        A multiple root counts once. Where r stays within its own error of `y`, as in a tail,
+        its crossings are no solutions. If r is the constant `y`, the result is ``[min(x), nan]``,
         as for scipy's splines.
 
         Examples

@@ -41,7 +41,7 @@ def pointwise(
     error = strict.errors(fit.fraction(x), y).max()
     if error <= goal.limit * (1 if goal.target < goal.limit else _GIVEN_TOL_SLACK):
         if fit.is_clean or not goal.clean_up:
-            return fit.under(strict, x, y)
+            return fit._replace(error=error).under(strict, x, y)
     elif not goal.clean_up and profile.is_broad:
         return fit
 

@@ -1,43 +1,89 @@
-"""Real solutions of r(x) = y within an interval."""
+"""Real solutions of r(x) = y."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from .._thiele import rootfinding
+from .._thiele import multiplicity
 from .model import Model
 
+_ULPS = 32  # the rounding of a value, with that of the data behind it
+_WIDE = 0.02  # of the samples' range: a stretch this long within the fit's error has no shape
 
-def solve(model: Model, value: Number) -> Array:
-    """Sorted solutions among the samples. Values within rounding of `value` count as equal.
 
-    So a tangency, which rounding turns into two real roots or into none, counts once,
-    and a solution at an end is not lost for lying a hair outside.
+def _stretches(places: Array, level: Array) -> list[Array]:
+    """Split the indices of `places` wherever the function is not `level` up to the next."""
+    return np.split(np.arange(places.size), np.flatnonzero(~level) + 1)
+
+
+def resolved(
+    places: Array, ends: Array, excess: Callable[[Array], Array], error: Callable[[Array], Array]
+) -> Array:
+    """The sorted `places` at which `excess` is zero, less those that are only the fit's `error`.
+
+    Where the true function is flat at the level, as in a tail, the fit crosses it at random.
+    Such crossings are one solution if the function comes out on the other side, or else none.
+    """
+    if not places.size:
+        return places
+    width = (ends[1] - ends[0]) * _WIDE
+
+    def is_level(points: Array) -> Array:
+        return np.asarray(
+            (nb.magnitude(excess(points)) <= error(points)).reshape(-1, 3).all(axis=1)
+        )
+
+    def between(left: Array, right: Array) -> Array:
+        return (left[:, None] + (right - left)[:, None] * np.array([0.25, 0.5, 0.75])).ravel()
+
+    kept = []
+    for group in _stretches(places, is_level(between(places[:-1], places[1:]))):
+        first, last = places[group[0]], places[group[-1]]
+        low, high = min(ends[0], first), max(ends[1], last)
+        to_ends = is_level(
+            between(nb.matching([low, last], ends), nb.matching([first, high], ends))
+        )
+        start, stop = low if to_ends[0] else first, high if to_ends[1] else last
+        if stop - start <= width or (group.size < 3 and not to_ends.any()):
+            kept += list(places[group])
+        elif not to_ends.any() and group.size % 2:
+            kept.append((first + last) / 2)
+    return np.array(kept, places.dtype)
+
+
+def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
+    """Sorted solutions among the samples, or on the whole line.
+
+    A multiple root, which rounding turns into several real or complex ones, counts once, and a
+    solution at an end is not lost for lying a hair outside.
     """
     fraction, spectrum, x = model.fractions[0], model.spectrum(), model.x
     value = nb.to_mp(value)[()] if nb.is_mp(x) else float(value)
-    noise = nb.robust_max(model.samples()[1]) * min(
-        max(2 * model.fits[0].error, 32 * model.eps), model.eps**0.75
-    )
+    fit, eps = model.fits[0], model.eps
+    rounding = min(max(2 * fit.error, _ULPS * eps), eps**0.75)
+
+    def excess(points: Array) -> Array:
+        return fraction(points) - value
+
     if spectrum.zeros.size + spectrum.poles.size == 0:
-        everywhere = abs(fraction(x[:1])[0] - value) <= noise
+        everywhere = abs(excess(x[:1])[0]) <= spectrum.sizes_at(x[:1])[0] * rounding
         return nb.matching([x[0], np.nan], x) if everywhere else x[:0].copy()
-    roots = rootfinding.zeros(spectrum.lowest, value) if value else spectrum.zeros
-    places = np.clip(nb.real(roots), x[0], x[-1])
-    exact = places == roots
-
-    def solves(points: Array) -> Array:
-        return nb.magnitude(fraction(points) - value) <= noise
-
-    # A root off the interval counts if the function is level with `value` because of it.
+    roots = spectrum.solutions(value)
+    noise = spectrum.sizes_at(spectrum.lowest.nodes) * rounding
+    found = multiplicity.clusters(spectrum.lowest, roots, spectrum.poles, noise)
+    roots, places = found.centres, nb.real(found.centres)
+    if not extrapolate:
+        places = np.clip(places, x[0], x[-1])
+    # A root that is not quite real, or just outside, counts if it brings the function level.
     sample = np.clip(np.searchsorted(x, places), 1, x.size - 1)
-    grazing = abs(places - roots) <= (x[sample] - x[sample - 1]) / 10
+    grazing = abs(places - roots) <= np.maximum((x[sample] - x[sample - 1]) / 10, found.radii)
+    level = nb.magnitude(excess(places)) <= spectrum.sizes_at(places) * rounding
+    exact = places == roots
     if spectrum.poles.size:
         # The zero of a doublet is no solution, unless the function is there anyway.
         exact &= abs(roots[:, None] - spectrum.poles).min(axis=1) > abs(roots) * nb.epsilon(x)
-    places = np.sort(places[exact | (grazing & solves(places))])
-    if places.size < 2:
-        return places
-    apart = np.diff(places) > (x[-1] - x[0]) * nb.epsilon(x) ** 0.25
-    apart |= ~solves((places[:-1] + places[1:]) / 2)
-    return np.array([group.mean() for group in np.split(places, np.flatnonzero(apart) + 1)])
+    places = np.unique(places[exact | (grazing & level)])
+    error = max(2 * fit.error, rounding)
+    return resolved(places, x[[0, -1]], excess, lambda points: spectrum.sizes_at(points) * error)

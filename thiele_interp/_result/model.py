@@ -62,7 +62,8 @@ class Model:
     def spectrum(self, index: int = 0) -> Spectrum:
         key = index, nb.precision(self.x)
         if key not in self._spectra:
-            self._spectra[key] = Spectrum(self.fractions[index], self.eps)
+            fit = self.fits[index]
+            self._spectra[key] = Spectrum(fit.fraction, self.eps, fit.error, fit.sizes, fit.tidy)
         return self._spectra[key]
 
     def component(self, index: int) -> Model:
@@ -78,6 +79,12 @@ class Model:
         """The same functions, for queries in mpmath numbers."""
         if nb.is_mp(self.x):
             return self
-        fits = [fit._replace(fraction=fit.fraction.as_mp()) for fit in self.fits]
+        fits = [
+            fit._replace(
+                fraction=fit.fraction.as_mp(),
+                sizes=fit.sizes if fit.sizes is None else nb.to_mp(fit.sizes),
+            )
+            for fit in self.fits
+        ]
         layout = None, self.shape, self.axis, nb.to_mp(self.ends)
         return Model(fits, nb.to_mp(self.x), self.rows, self.eps, *layout)

@@ -52,17 +52,11 @@ class Integrand:
         points = nb.matching([a, b], nodes)
         if not poles.size or a == b:
             return points
-        along = np.clip(nb.real((poles - a) / (b - a)), 0, 1)
-        distances = abs(poles - (along * (b - a) + a))
-        # A pole is known to a few units of rounding; a double one only to their root.
-        eps, others = nb.epsilon(nodes), abs(poles[:, None] - poles)
-        spacing = abs(poles[:, None] - nodes).min(axis=1)
-        np.fill_diagonal(others, math.inf)
-        split = others.min(axis=1) < spacing * eps**0.25 / 8
-        blur = (abs(poles) + spacing) * eps * 64
-        struck = (distances <= blur) | (split & (distances <= spacing * eps**0.4))
+        centres, radii, _ = self.spectrum.distinct_poles
+        along = np.clip(nb.real((centres - a) / (b - a)), 0, 1)
+        struck = abs(centres - (along * (b - a) + a)) <= radii
         if struck.any():
-            pole = poles[struck][along[struck].argmin()]
+            pole = centres[struck][along[struck].argmin()]
             place = nb.show(pole if nb.is_complex(points) else pole.real, 12)
             raise ValueError(
                 f"The integral from {nb.show(a)} to {nb.show(b)} does not exist: there is a "

@@ -13,30 +13,64 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from . import rootfinding
+from . import multiplicity, rootfinding
 from .fraction import Fraction
 from .greedy import run_of_type
+from .multiplicity import Clusters
+
+_REFIT_ULPS, _DATA_ULPS = 500, 20  # of the arithmetic and of the data: a refit's allowed error
+# A Froissart doublet is a pole that the data does not place, and a zero that goes with it.
+_UNDETERMINED = 1e-2  # of its distance to the nodes: how far rounding can move such a pole
+_CANCELS = 1e-3  # of their distance to all else: how close the two are
+# Powers of the noise: a term that is weak enough to look into; a change that is harmless.
+_WEAK_POWER, _HARMLESS_POWER = 0.45, 0.6
+_REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
+_CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
 
 
 class Spectrum:
-    """Computes each answer when first asked. `noise` is the relative rounding of the data."""
+    """Computes each answer when first asked.
 
-    def __init__(self, fraction: Fraction, noise: Number = 0.0) -> None:
-        self._fraction = fraction
-        self._noise = max(20 * noise, 500 * nb.epsilon(fraction.nodes))
+    `eps` is the relative rounding of the data, and `error` the fit's relative error. `sizes`
+    are what those are relative to at the nodes. With `tidy`, Froissart doublets are cancelled.
+    """
+
+    def __init__(
+        self,
+        fraction: Fraction,
+        eps: Number = 0.0,
+        error: Number = 0.0,
+        sizes: Array | None = None,
+        tidy: bool = False,
+    ) -> None:
+        self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
+        self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
+        self._error = min(max(error, eps, nb.epsilon(fraction.nodes)), self._noise**0.5)
 
     @cached_property
     def _data(self) -> tuple[Array, Array, Array]:
-        """The sorted nodes, the values there, and how closely a refit must match them."""
-        x = self._fraction.nodes[nb.sorted_distinct(self._fraction.nodes)]
+        """The sorted nodes, the values there, and their sizes."""
+        order = nb.sorted_distinct(self._fraction.nodes)
+        x = self._fraction.nodes[order]
         y = self._fraction(x)
-        return x, y, np.maximum(abs(y), nb.robust_max(y)) * self._noise
+        if self._sizes is not None:
+            return x, y, self._sizes[order]
+        return x, y, np.maximum(abs(y), nb.robust_max(y))
+
+    def sizes_at(self, points: Array) -> Array:
+        """What errors are relative to: the smaller size of the nodes on either side."""
+        x, _, sizes = self._data
+        right = np.minimum(nb.search(x, points), x.size - 1)
+        left = np.where(x[right] == points, right, np.maximum(right - 1, 0))
+        return np.minimum(sizes[left], sizes[right])
 
     def _refit(self, degree: tuple[int, int]) -> Fraction | None:
-        x, y, allowed = self._data
+        x, y, sizes = self._data
         if x.size < self._fraction.nodes.size or not nb.isfinite(y).all():
             return None
-        run = run_of_type(x, y, degree, extended=not nb.is_mp(x))
+        allowed = sizes * self._noise
+        weights = None if self._sizes is None else sizes.max() / sizes
+        run = run_of_type(x, y, degree, not nb.is_mp(x), weights)
         for count in np.flatnonzero(run.errors <= allowed.max())[:4] + 1:
             fraction = run.head(count).fraction
             if (nb.magnitude(fraction(x) - y) <= allowed).all():
@@ -48,12 +82,12 @@ class Spectrum:
         x = self._data[0]
         centre = x[0] / 2 + x[-1] / 2
         radius, offsets = abs(x - centre).max(), roots - centre
-        offsets = offsets[abs(offsets) > 1.5 * radius]
+        offsets = offsets[abs(offsets) > _REMOTE * radius]
         if not offsets.size:
             return 0
         ratios = nb.to_double(radius / offsets[np.argsort(-abs(offsets))])
         factors = np.cumprod(1 - np.outer([1, -1, 0.6 + 0.8j], ratios), axis=1)
-        return int(np.flatnonzero(abs(factors - 1).max(axis=0) < 1e-4).max(initial=-1)) + 1
+        return int(np.flatnonzero(abs(factors - 1).max(axis=0) < _NEGLIGIBLE).max(initial=-1)) + 1
 
     def _lowered(self, fraction: Fraction, side: int) -> tuple[Fraction, Array]:
         """The fraction with the least degree of p (side 0) or q (side 1), and its roots."""
@@ -89,16 +123,80 @@ class Spectrum:
         return self._numerator[0]
 
     @cached_property
+    def _node_noise(self) -> Array:
+        return self.sizes_at(self._denominator[0].nodes) * self._error
+
+    @cached_property
+    def _all_residues(self) -> Array:
+        return rootfinding.residues(*self._denominator)
+
+    @cached_property
+    def _doublets(self) -> tuple[Array, Array]:
+        """The indices of poles that fit only rounding, and of the zeros that cancel them."""
+        poles, (x, _, sizes) = self._denominator[1], self._data
+        none = np.zeros(0, np.intp)
+        if not (self._tidy and poles.size):
+            return none, none
+        distances, fraction = abs(poles[:, None] - x), self._denominator[0]
+        reach = (distances * sizes).min(axis=1) * self._noise**_WEAK_POWER
+        weak = (abs(self._all_residues) <= reach).nonzero()[0]
+        if weak.size:
+            moves = multiplicity.shifts(fraction, poles[weak], self._node_noise)
+            weak = weak[moves > distances[weak].min(axis=1) * _UNDETERMINED]
+        if not weak.size or not (zeros := rootfinding.zeros(fraction)).size:
+            return none, none
+        to_poles = abs(poles[weak, None] - poles)
+        to_poles[np.arange(weak.size), weak] = distances[weak].min(axis=1)
+        room = to_poles.min(axis=1) * _CANCELS
+        most = np.minimum(room, distances[weak].min(axis=1) * self._noise**_HARMLESS_POWER)
+        cancels = abs(poles[weak, None] - zeros).min(axis=1) <= most
+        # Lowering the numerator may have taken such a zero out already.
+        partners = abs(poles[weak[cancels], None] - self._numerator[1]) <= room[cancels, None]
+        return weak[cancels], partners.any(axis=0).nonzero()[0]
+
+    @cached_property
     def poles(self) -> Array:
-        return nb.read_only(self._denominator[1])
+        poles, cancelled = self._denominator[1], self._doublets[0]
+        return nb.read_only(np.delete(poles, cancelled) if cancelled.size else poles)
 
     @cached_property
     def zeros(self) -> Array:
-        return nb.read_only(self._numerator[1])
+        return nb.read_only(np.delete(self._numerator[1], self._doublets[1]))
 
     @cached_property
     def residues(self) -> Array:
-        return nb.read_only(rootfinding.residues(self._denominator[0], self.poles))
+        residues, cancelled = self._all_residues, self._doublets[0]
+        return nb.read_only(np.delete(residues, cancelled) if cancelled.size else residues)
+
+    def solutions(self, level: Number) -> Array:
+        """The points at which the function equals the real `level`."""
+        if not level:
+            return self.zeros
+        roots = rootfinding.zeros(self.lowest, level)
+        for pole in self._denominator[1][self._doublets[0]]:  # a doublet takes every value
+            roots = roots[abs(roots - pole) > abs(self._data[0] - pole).min() * _CANCELS]
+        return roots
+
+    @cached_property
+    def distinct_poles(self) -> Clusters:
+        fraction = self._denominator[0]
+        crowded = self.poles.size > 1 and multiplicity.might_cluster(self.poles, fraction.nodes)
+        zeros = self.zeros if crowded else self.poles[:0]
+        return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
+
+    @cached_property
+    def split_poles(self) -> list[tuple[Number, int, Number]]:
+        """The place, order and residue of each multiple pole whose parts' residues cancel."""
+        x, y, _ = self._data
+        if self.poles.size < 2 or not multiplicity.might_cluster(self.poles, x):
+            return []
+        found, clusters = [], self.distinct_poles
+        for label in np.flatnonzero(clusters.orders > 1):
+            parts, centre = self.residues[clusters.labels == label], clusters.centres[label]
+            size = max(abs(parts.sum()), (abs(y) * abs(x - centre)).min())
+            if abs(parts).max() > _CANCELLING * size:
+                found.append((centre, parts.size, parts.sum()))
+        return found
 
     @property
     def growth(self) -> float:

@@ -28,6 +28,7 @@ class Fit(NamedTuple):
     findings: Findings = NO_FINDINGS
     degenerate: bool = False  # no fraction on the samples alone seems to pass through them all
     sizes: Array | None = None  # at the nodes, if the error model has weights
+    tidy: bool = False  # whether doublets are to be cancelled from its poles and zeros
 
     @classmethod
     def audited(
@@ -42,7 +43,8 @@ class Fit(NamedTuple):
         errors = errors.copy()
         error, errors[-1], _ = audit
         converged = bool(error <= goal.limit) and not findings.unattainable.size
-        return cls(fraction, values, errors, error, converged, findings)
+        tidy = goal.prunes and not findings.spurious.size  # a pole that is warned of is listed
+        return cls(fraction, values, errors, error, converged, findings, tidy=tidy)
 
     @property
     def is_clean(self) -> bool:
