@@ -3,9 +3,15 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include <chrono>
 #include <cstring>
+#include <thread>
 
 #include "dispatch.hpp"
+
+#ifdef __FAST_MATH__
+#error "Fast math reorders the error-free sums of double-double arithmetic."
+#endif
 
 namespace {
 
@@ -63,7 +69,12 @@ public:
     }
 
 private:
-    bool has_format(const char *format) const { return std::strcmp(view_.format, format) == 0; }
+    // Arrays from files spell out their byte order, though it is the machine's own.
+    bool has_format(const char *format) const {
+        constexpr char native = PY_LITTLE_ENDIAN ? '<' : '>';
+        const char *own = view_.format;
+        return std::strcmp(own + (*own == native || *own == '@'), format) == 0;
+    }
     Py_buffer view_{};
 };
 
@@ -97,14 +108,27 @@ std::vector<Fraction> read_fractions(PyObject *list) {
     return fractions;
 }
 
+// Python ends a daemon thread that asks for the GIL at exit by unwinding its stack. That would
+// release buffers without the GIL, or abort the process, so the thread sleeps here instead.
+void take_gil(PyThreadState *state) {
+    struct Parked {
+        bool unwinding = true;
+        ~Parked() {
+            while (unwinding) std::this_thread::sleep_for(std::chrono::hours(1));
+        }
+    } parked;
+    PyEval_RestoreThread(state);
+    parked.unwinding = false;
+}
+
 // Runs work(pulse) without the GIL, taking it back now and then to look for signals.
 template <class Work> void without_gil(Work work) {
     struct Released {
         PyThreadState *state = PyEval_SaveThread();
-        ~Released() { PyEval_RestoreThread(state); }
+        ~Released() noexcept(false) { take_gil(state); }
         static bool signalled(void *self) {
             auto &state = static_cast<Released *>(self)->state;
-            PyEval_RestoreThread(state);
+            take_gil(state);
             bool raised = PyErr_CheckSignals() != 0;
             state = PyEval_SaveThread();
             return raised;
