@@ -314,3 +314,22 @@ def test_pickling_needs_no_f():
 def test_inherited_constructors_give_plain_interpolators():
     assert type(MinimaxFitter.from_function(np.exp, (0, 1))) is ThieleInterpolator
     assert type(MinimaxFitter.from_coefficients([0], [1])) is ThieleInterpolator
+
+
+@pytest.mark.parametrize("degree", [(7, 0), (4, 4), (12, 0)])
+@pytest.mark.parametrize("rounded", [lambda y: y.astype("f"), lambda y: y.round(7)])
+def test_a_rounded_function_gets_no_false_certificate(rounded, degree):
+    with pytest.warns(ConvergenceWarning, match="(?i)rounding"):
+        r = MinimaxFitter(lambda x: rounded(np.log1p(x)), (0, 1), degree)
+    t = np.linspace(0, 1, 1001)
+    assert_allclose(r(t), np.log1p(t), rtol=0, atol=2e-6)
+
+
+def test_a_hopeless_range_gets_our_own_message():
+    with pytest.warns(ConvergenceWarning, match="equioscillate"):
+        MinimaxFitter(special.erfc, (0, 26), 3, weight="relative")
+
+
+def test_the_warning_names_the_type_that_rounding_allowed():
+    with pytest.warns(ConvergenceWarning, match=r"type \(1[45], 1[45]\).*known to about \de-16"):
+        MinimaxFitter(lambda x: np.exp(-x), (0, np.inf), 16)

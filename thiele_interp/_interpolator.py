@@ -14,6 +14,7 @@ from ._arithmetic.numbers import Array, Number
 from ._export import expansions
 from ._export.expansions import PartialFractions
 from ._input import checks, table
+from ._input.limits import require_order
 from ._interpolation.adaptive.refinement import fit_function
 from ._interpolation.components import fit_samples
 from ._operators import Operator, order
@@ -46,8 +47,8 @@ class ThieleInterpolator:
         settles for a rounding plateau at or below ``eps**0.75``. 0 uses every sample that
         can be used.
     max_nodes : int, optional
-        The most nodes in the fraction; 512 by default. If the fit stops short of `tol`,
-        the best convergent seen is returned.
+        The most nodes in the fraction; 512 by default, and never over 10,000. If the fit
+        stops short of `tol`, the best convergent seen is returned.
     axis : int, optional
         The axis of `y` that runs along `x`.
     extrapolate : bool, optional
@@ -214,10 +215,11 @@ class ThieleInterpolator:
         return cls._of(Model.of_fraction(fraction))
 
     def __getstate__(self) -> pickles.State:
-        return pickles.dump(self._model, self._extrapolate)
+        return pickles.dump(self._model, self._extrapolate) | pickles.attributes_of(self)
 
     def __setstate__(self, state: pickles.State) -> None:
         self._model, self._extrapolate = pickles.load(state)
+        pickles.restore_attributes(self, state)
 
     def __repr__(self) -> str:
         model = self._model
@@ -332,7 +334,7 @@ class ThieleInterpolator:
             value = evaluation.at_float(self._model, x)
             if value is not None:
                 return value
-        return self._evaluate(x, checks.integer(nu, "nu", 0), 0, extrapolate)
+        return self._evaluate(x, require_order(checks.integer(nu, "nu", 0), "nu"), 0, extrapolate)
 
     def derivatives(self, x: ArrayLike, der: int | None = None) -> Array:
         """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.
@@ -340,6 +342,7 @@ class ThieleInterpolator:
         By default, the value and the first derivative.
         """
         count = 2 if der is None else checks.integer(der, "der", 1)
+        require_order(count - 1, "der")
         return np.stack([self(x, nu) for nu in range(count)])
 
     def derivative(self, nu: int = 1) -> Operator:

@@ -94,7 +94,7 @@ class MinimaxFitter(ThieleInterpolator):
         accelerate: bool = True,
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
-        ends, degree = arguments.interval(interval), arguments.degree(degree)
+        ends, degree = arguments.interval(interval), checks.degree(degree)
         tol = arguments.tolerance(tol, ends)
         initial = arguments.initial_nodes(initial_nodes, ends, degree)
         accelerate = checks.flag(accelerate, "accelerate")
@@ -113,7 +113,8 @@ class MinimaxFitter(ThieleInterpolator):
 
     def __setstate__(self, state: pickles.State) -> None:
         super().__setstate__(state)
-        self._summary = Summary(**pickles.decoded(state["minimax"]))
+        with pickles.checked():
+            self._summary = Summary(**pickles.decoded(state["minimax"]))
 
     def __repr__(self) -> str:
         a, b = map(nb.show, self._model.ends)

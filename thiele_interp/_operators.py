@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._arithmetic.numbers import Array
 from ._input import checks
+from ._input.limits import require_order
 
 
 class _Source(Protocol):
@@ -54,7 +55,8 @@ class Operator:
     def derivative(self, nu: int = 1) -> Operator:
         """The derivative of order `nu`; an antiderivative if that is negative."""
         times = self._times - order(nu)
-        return Operator(self._source, self._nu + max(-times, 0), max(times, 0))
+        nu, times = (require_order(n, "nu") for n in (self._nu + max(-times, 0), max(times, 0)))
+        return Operator(self._source, nu, times)
 
     def antiderivative(self, nu: int = 1) -> Operator:
         """The antiderivative of order `nu` that is 0 at min x."""

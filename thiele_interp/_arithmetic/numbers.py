@@ -54,9 +54,36 @@ def epsilon(like: Array) -> Number:
     return +_mpmath().eps if is_mp(like) else EPS
 
 
-def to_mp(a: Any) -> Array:
+def _as_mp_number(value: Any) -> Number:
     mpmath = _mpmath()
-    return _each(lambda v: +v if isinstance(v, type(mpmath.pi)) else mpmath.mpmathify(v), a)
+    if type(value).__module__ == "gmpy2" and hasattr(value, "precision"):
+        # mpmath misreads gmpy2's zeros, infinities and NaN.
+        if hasattr(value, "_mpc_"):
+            return mpmath.mpc(_as_mp_number(value.real), _as_mp_number(value.imag))
+        value = value if value.is_regular() else float(value)
+    return +value if isinstance(value, type(mpmath.pi)) else mpmath.mpmathify(value)
+
+
+def to_mp(a: Any) -> Array:
+    return _each(_as_mp_number, a)
+
+
+class _MpScalar(np.ndarray[Any, Any]):
+    """A 0-d array that mpmath's functions take for the number in it."""
+
+    def _mpmath_(self, *_: object) -> Number:
+        return self.item()
+
+    def __array_wrap__(self, array: Any, *_: Any, **__: Any) -> Any:
+        return np.asarray(array)[()]
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return np.asarray(self).__reduce_ex__(protocol)
+
+
+def as_result(a: Array) -> Array:
+    """`a`, made fit to pass to mpmath if it is a single number of mpmath's."""
+    return a.view(_MpScalar) if is_mp(a) and not a.ndim else a
 
 
 def to_double(a: Array) -> Array:
@@ -138,13 +165,13 @@ def unit_of(size: float) -> float:
     return math.ldexp(1.0, min(max(math.frexp(size)[1] - 1, -1020), 1020)) if size > 0 else 1.0
 
 
-def ldexp(a: Array, powers: list[int]) -> Array:
+def ldexp(a: Array, powers: Array | list[int]) -> Array:
     """a * 2**powers, exactly; inf where that is beyond the range."""
     if is_mp(a):
-        return a * to_mp(2) ** np.array(powers, dtype=object)
+        return a * to_mp(2) ** np.asarray(powers).astype(object)
     with np.errstate(over="ignore"):
-        parts = np.ldexp(a.view(float).reshape(a.size, -1), np.array(powers)[:, None])
-    return parts.view(a.dtype).ravel()
+        parts = np.ldexp(a[..., None].view(float), np.asarray(powers)[..., None])
+    return parts.view(a.dtype)[..., 0]
 
 
 def read_only(a: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import sys
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,25 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._trust.goal import DEFAULT_MAX_NODES
+from .limits import MOST_DEGREE, MOST_NODES
 
 _FLOAT, _COMPLEX = np.dtype(float), np.dtype(complex)
 
 
+def _unmasked(value: Any) -> Any:
+    """`value` with NaN where it is masked, at any depth of lists."""
+    if isinstance(value, list | tuple):
+        flat = set(map(type, value)) <= {float, int, complex, np.float64}
+        return value if flat else [_unmasked(item) for item in value]
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        return np.where(value.mask, np.nan, value.data) if value.dtype.kind in "fciubO" else value
+    return value
+
+
 def _from_objects(a: Array, name: str) -> Array:
+    if (pandas := sys.modules.get("pandas")) is not None:
+        missing = np.array([item is pandas.NA for item in a.flat], bool).reshape(a.shape)
+        a = np.where(missing, np.nan, a)
     for item in a.flat:
         if not (isinstance(item, numbers.Number | np.bool_) or nb.is_mp_number(item)):
             raise TypeError(f"`{name}` must be numeric, but holds {item!r}.")
@@ -25,16 +40,14 @@ def _from_objects(a: Array, name: str) -> Array:
 def numeric(value: Any, name: str) -> Array:
     """`value` as an array of numpy or mpmath numbers; NaN where it is masked. May be a view."""
     try:
-        a = np.asarray(value)
+        maskable = type(value) is not np.ndarray and "numpy.ma" in sys.modules
+        a = np.asarray(_unmasked(value) if maskable else value)
     except ValueError as error:
         raise ValueError(f"`{name}` must be a rectangular array of numbers.") from error
     if a.dtype.kind not in "fciub":
         if a.dtype.kind != "O":
             raise TypeError(f"`{name}` must be numeric, not of dtype {a.dtype}.")
         a = _from_objects(a, name)
-    if a is not value and hasattr(value, "mask") and np.ma.is_masked(value):
-        a = np.where(value.mask, np.nan, a)
-        return nb.to_mp(a) if nb.is_mp(a) else a
     return a
 
 
@@ -123,7 +136,7 @@ def stopping_rule(
         most = 2 * integer(max_terms, "max_terms", 1) - 1
     elif max_nodes is not None:
         most = integer(max_nodes, "max_nodes", 1)
-    return tolerance(tol, "tol") if rtol is None else tolerance(rtol, "rtol"), most
+    return tolerance(tol, "tol") if rtol is None else tolerance(rtol, "rtol"), min(most, MOST_NODES)
 
 
 def vector(value: Any, name: str) -> Array:
@@ -179,3 +192,16 @@ def component(index: tuple[Any, ...], shape: tuple[int, ...]) -> int:
             raise IndexError(f"`index` {index} is out of range for components of shape {shape}.")
         flat = flat * size + int(value) % size
     return flat
+
+
+def degree(value: Any) -> tuple[int, int]:
+    if np.ndim(value) == 0:
+        value = value, value
+    if len(value) != 2:
+        raise ValueError(f"`degree` must be an integer n or a pair (m, n), not {value!r}.")
+    m, n = (integer(part, "degree") for part in value)
+    if min(m, n) < 0:
+        raise ValueError(f"`degree` must not be negative, but is ({m}, {n}).")
+    if m + n > MOST_DEGREE:
+        raise ValueError(f"`degree` is ({m}, {n}), and the limit for m + n is {MOST_DEGREE}.")
+    return m, n

@@ -25,17 +25,6 @@ def interval(value: Any) -> Array:
     return ends
 
 
-def degree(value: Any) -> Degree:
-    if np.ndim(value) == 0:
-        value = value, value
-    if len(value) != 2:
-        raise ValueError(f"`degree` must be an integer n or a pair (m, n), not {value!r}.")
-    m, n = (checks.integer(part, "degree") for part in value)
-    if min(m, n) < 0:
-        raise ValueError(f"`degree` must not be negative, but is ({m}, {n}).")
-    return m, n
-
-
 def tolerance(value: Any, ends: Array) -> Number:
     tol = checks.finite_real(value, "tol")
     if tol <= 0:

@@ -47,6 +47,8 @@ def _step(
     tops, bottoms = _basis(t, weights / q, m), _basis(t, 1 / q, n)
     ones = np.ones((t.size, 1))
     rows = [np.hstack([-s * tops, (s * target - error)[:, None] * bottoms, -ones]) for s in (1, -1)]
+    if not np.isfinite(rows).all():  # weights over hundreds of decades
+        return None
     bounds = [(None, None)] * (m + 1) + [(-1, 1)] * (n + 1) + [(None, None)]
     cost = np.append(np.zeros(m + n + 2), 1)
     solution = linprog(cost, np.vstack(rows), np.zeros(2 * t.size), bounds=bounds).x

@@ -8,7 +8,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input import domains
-from .._input.function import Sampler
+from .._input.function import Sampler, roughness
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .peaks import zoom
@@ -95,16 +95,11 @@ class Problem:
         return values, weights
 
     def _noise(self) -> Number:
-        """The rounding in the weighted f, from third differences at very close points."""
+        """The rounding in the weighted f."""
         x = self.domain.at(self.domain.chebyshev(17))
-        steps = np.maximum(np.diff(x) * self.eps**0.4, abs(x[:-1]) * 4 * nb.epsilon(x))
-        steps = (x[:-1] + steps) - x[:-1]  # exact, so that the points are evenly spaced
-        values, weights = self.values_at(
-            np.minimum(x[:-1, None] + steps[:, None] * np.arange(5), x[-1]).ravel()
-        )
-        roughness = abs(np.diff(values.reshape(-1, 5), 3)).max(axis=1)
-        roughness = roughness if weights is None else roughness * weights[::5]
-        return np.sort(roughness)[-4] / 4  # the very largest may be kinks
+        found = roughness(lambda points: self.values_at(points)[0], x, self.eps)
+        weights = self.values_at(x[:-1])[1]
+        return np.sort(found if weights is None else found * weights)[-4]  # the rest may be kinks
 
     def degree(self, degree: Degree) -> Degree:
         """The type of the fraction that gives a function of x of type `degree`."""

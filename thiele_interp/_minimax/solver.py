@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._thiele.fraction import Fraction
 from . import starts
@@ -21,9 +22,9 @@ _ROUGH = 0.3  # a deviation that is level enough to build on
 _STALLED = 4  # a greedy error above this may be the fraction's own rounding
 _UNRESOLVED = 100  # peaks below this cannot be levelled even roughly
 _LEVELLING_ENDS = 1e4  # below this, rounding may be why the peaks differ, so they are judged
-# In units of eps times the size of f:
-_EXACT_ON_GRID, _EXACT = 500, 1000  # the errors of reproducing a rational f, as for interpolation
-_COLLAPSE_POWER = 0.6  # of eps. Only for rational f does one node take the error from here to 0
+_EXACT_ULPS = 500  # of the arithmetic: the error of reproducing a rational f, as for interpolation
+# Only for rational f does one node end an error above this power of eps, and this many roundings.
+_COLLAPSE_POWER, _COLLAPSE = 0.6, 1000
 _GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greedy ones are made
 _GRID_ROUNDS = 12  # of refinement for greedy nodes: enough to reach 1e-30 beside a singularity
 _CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all progress
@@ -69,11 +70,11 @@ class _Solver:
             run, u = starts.greedy_run(self.problem, self.degree, 0, extended=True)
         # The error of a rational f collapses at once; that of any other dwindles.
         errors, scale = run.errors, self.problem.scale
-        count = int((errors <= _EXACT_ON_GRID * eps * scale).argmax()) + 1
+        exact = max(_EXACT_ULPS * nb.epsilon(errors) * scale, _STALLED * floor)
+        count = int((errors <= exact).argmax()) + 1
         before = errors[: count - 1].min(initial=math.inf)
-        abrupt = (
-            errors[count - 1] <= _EXACT_ON_GRID * eps * scale
-            and before > scale * eps**_COLLAPSE_POWER
+        abrupt = errors[count - 1] <= exact and before > max(
+            scale * eps**_COLLAPSE_POWER, _COLLAPSE * exact
         )
         if not abrupt:
             if not errors.min() <= ALL_ROUNDING * floor:
@@ -81,7 +82,7 @@ class _Solver:
             count = int((errors <= 2 * max(errors.min(), floor)).argmax()) + 1
         run = run.head(count)
         verdict = self.judge(run.fraction, np.sort(u[run.order]))
-        if abrupt and verdict.certificate.error <= _EXACT * eps * scale:
+        if abrupt and verdict.certificate.error <= 2 * exact:
             return verdict._replace(outcome=Outcome.EXACT)
         return verdict if verdict.outcome is Outcome.TOO_HIGH else None
 

@@ -13,6 +13,7 @@ from .problem import Degree, Problem
 
 ALL_ROUNDING = 30  # an error within so many times the rounding of f has no shape to level
 LEVEL_TO_ROUNDING = 16  # peaks that differ by so many times that rounding are as level as can be
+_COARSE_ULPS = 1000  # more rounding than this is made by f, and mpmath would not cure it
 
 
 class Outcome(Enum):
@@ -29,6 +30,7 @@ class Verdict(NamedTuple):
     certificate: Certificate
     outcome: Outcome
     noise: Number
+    coarse: bool  # whether that is far above the rounding of the arithmetic
 
     @property
     def converged(self) -> bool:
@@ -55,7 +57,8 @@ def judge(
         outcome = Outcome.ROUNDING
     elif deviation < min(graininess(np.concatenate([fraction.nodes, problem.span])), 0.5):
         outcome = Outcome.CROWDED
-    return Verdict(certificate, outcome, noise)
+    coarse = bool(noise > _COARSE_ULPS * nb.epsilon(fraction.nodes) * problem.scale)
+    return Verdict(certificate, outcome, noise, coarse)
 
 
 def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
@@ -64,6 +67,8 @@ def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
     error, deviation = nb.show(certificate.error, 4), nb.show(certificate.deviation, 2)
     precision = "mpmath's precision" if nb.is_mp(certificate.fraction.nodes) else "double precision"
     more_digits = "give `interval` as mpmath numbers, with enough digits"
+    if verdict.coarse:
+        precision, more_digits = "the precision of `f`", "compute `f` with more digits"
     state = (
         f"its peaks deviate by {deviation}, against tol={nb.show(tol, 2)}"
         if certificate.lower_bound
@@ -72,9 +77,10 @@ def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
     match verdict.outcome:
         case Outcome.TOO_HIGH:
             return (
-                f"The degree is more than {precision} can use: type "
-                f"{certificate.fraction.degree} already has an error of {error}, which is the "
-                f"rounding of `f`. Lower `degree`, or {more_digits}."
+                f"The degree is more than {precision} can use. The fit returned has type "
+                f"{certificate.fraction.degree} and an error of {error}. Values of `f` are known "
+                f"to about {nb.show(verdict.noise, 1)}, and that rounding hides the peaks of any "
+                f"smaller error. Lower `degree`, or {more_digits}."
             )
         case Outcome.ROUNDING:
             return (

@@ -59,7 +59,7 @@ def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
     A multiple root, which rounding turns into several real or complex ones, counts once, and a
     solution at an end is not lost for lying a hair outside.
     """
-    fraction, spectrum, x = model.fractions[0], model.spectrum(), model.x
+    fraction, spectrum, x = model.fractions[0], model.spectrum(), model.samples()[0]
     value = nb.to_mp(value)[()] if nb.is_mp(x) else float(value)
     fit, eps = model.fits[0], model.eps
     rounding = min(max(2 * fit.error, _ULPS * eps), eps**0.75)

@@ -50,12 +50,11 @@ def _fill(model: Model, points: Array, out: Array, nu: int, times: int) -> None:
             out[i, np.flatnonzero(infinite)[directions == direction]] = limit
 
 
-def _without_outside(points: Array, model: Model) -> Array:
-    """NaN for points off the samples' interval."""
-    place = nb.real(points)
+def _inside(points: Array, model: Model) -> Array:
+    """Whether each point is on the samples' interval: a row for each component, or one for all."""
+    place, (low, high) = nb.real(points), model.spans()[..., None]
     with np.errstate(invalid="ignore"):  # NaN is outside
-        inside = (model.ends[0] <= place) & (place <= model.ends[-1]) & (nb.imag(points) == 0)
-    return np.where(inside, points, nb.matching(np.nan, points))
+        return (low <= place) & (place <= high) & (nb.imag(points) == 0)
 
 
 def at_float(model: Model, x: float) -> Array | None:
@@ -80,16 +79,20 @@ def evaluate(model: Model, x: Array, nu: int, times: int, extrapolate: bool) -> 
     ):
         if dtype.kind == "O":
             model, x = model.as_mp(), nb.to_mp(x)
-        rows, step = out.reshape(count, x.size), max(_CHUNK // max(count, 1), 256)
+        rows, step = out.reshape(count, x.size), max(_CHUNK // max(count, 1), 256) // (1 + nu // 16)
         for start in range(0, x.size, step):
             points = x.flat[start : start + step].astype(working_dtype(x), copy=False)
-            points = points if extrapolate else _without_outside(points, model)
+            nan = nb.matching(np.nan, points)
+            if not extrapolate:
+                inside = _inside(points, model)
+                points = np.where(inside.any(axis=0), points, nan)
             block = np.empty((count, points.size), working_dtype(out))
             _fill(model, points, block, nu, times)
+            block = block if extrapolate else np.where(inside, block, nan)
             with np.errstate(over="ignore"):  # single precision ends earlier
                 rows[:, start : start + step] = block
     if model.axis == len(model.shape):
-        return out
+        return nb.as_result(out)
     own = range(len(model.shape), out.ndim)
     return np.moveaxis(out, own, range(model.axis, model.axis + x.ndim))
 
@@ -101,7 +104,7 @@ def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: b
     if dtype.kind == "O":
         model, limits = model.as_mp(), nb.to_mp(limits)
     out = np.full(len(model.fractions), nb.matching(np.nan, limits), dtype)
-    if extrapolate or not nb.isnan(_without_outside(limits, model)).any():
-        for i, fraction in enumerate(model.fractions):
-            out[i] = Integrand(fraction, model.spectrum(i), nu).between(*limits)
-    return out.reshape(model.shape)
+    wanted = np.broadcast_to(extrapolate or _inside(limits, model).all(axis=1), out.shape)
+    for i in np.flatnonzero(wanted).tolist():
+        out[i] = Integrand(model.fractions[i], model.spectrum(i), nu).between(*limits)
+    return nb.as_result(out.reshape(model.shape))

@@ -66,6 +66,13 @@ class Model:
             self._spectra[key] = Spectrum(fit.fraction, self.eps, fit.error, fit.sizes, fit.tidy)
         return self._spectra[key]
 
+    def spans(self) -> Array:
+        """The least and the greatest sample, with a column for each component if they differ."""
+        if nb.isfinite(self.rows[:, [0, -1]]).all():
+            return self.ends[:, None]
+        present = nb.isfinite(self.rows)
+        return self.x[np.array([present.argmax(axis=1), -1 - present[:, ::-1].argmax(axis=1)])]
+
     def component(self, index: int) -> Model:
         one = slice(index, index + 1)
         return Model(self.fits[one], self.x, self.rows[one], self.eps, self.dtype)

@@ -4,6 +4,8 @@ A change to what is written needs a new VERSION, and a migration in `load` from 
 earlier one.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,13 @@ from .._thiele.fraction import Fraction
 from .._trust.fit import Fit
 from .model import Model
 
-VERSION = 1
+VERSION = 2
 
 State = dict[str, Any]
 
 _FRACTION = ("nodes", "high", "low", "inverted", "x_unit", "y_unit")
-_FIT = ("values", "errors", "error", "converged")
+_OWN_SLOTS = ("_model", "_extrapolate", "_summary")
+_FIT = ("values", "errors", "error", "converged", "sizes", "tidy")
 
 
 def _parts(value: Number) -> tuple[int, int] | float:
@@ -52,6 +55,8 @@ def encoded(value: Any) -> Any:
 def decoded(value: Any) -> Any:
     if isinstance(value, list):
         return [decoded(item) for item in value]
+    if isinstance(value, np.ndarray):  # out-of-band buffers may be unaligned, or shared
+        return np.array(value, value.dtype.newbyteorder("="), order="C")
     if not isinstance(value, dict):
         return value
     if "mpmath" in value:
@@ -82,16 +87,66 @@ def dump(model: Model, extrapolate: bool) -> State:
     return encoded(state)
 
 
+def attributes_of(instance: object) -> State:
+    """Whatever a subclass has added, in its dictionary or its slots."""
+    state = object.__getstate__(instance)
+    own, slots = state if isinstance(state, tuple) else (state, {})
+    slots = {name: value for name, value in slots.items() if name not in _OWN_SLOTS}
+    return {"attributes": (own or {}, slots)} if own or slots else {}
+
+
+def restore_attributes(instance: object, state: State) -> None:
+    own, slots = state.get("attributes", ({}, {}))
+    if own:
+        vars(instance).update(own)
+    for name, value in slots.items():
+        object.__setattr__(instance, name, value)
+
+
+@contextmanager
+def checked() -> Iterator[None]:
+    """Report whatever is amiss in a state as damage."""
+    try:
+        yield
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"This pickle is damaged: {cause}.") from error
+
+
+def require_array(name: str, a: Any, shape: tuple[int, ...], kinds: str = "dDO") -> None:
+    if not (isinstance(a, np.ndarray) and a.shape == shape and a.dtype.char in kinds):
+        raise ValueError(f"`{name}` is not an array of shape {shape} and the right type")
+
+
+def _fit_from(part: State) -> Fit:
+    shape = (max(np.size(part["nodes"]), 1),)
+    for name in ("nodes", "high", "values", "errors"):
+        require_array(name, part[name], shape)
+    for name, kinds in (("low", part["high"].dtype.char), ("sizes", "dO"), ("inverted", "?")):
+        if part[name] is not None:
+            require_array(name, part[name], shape, kinds)
+    if not all(0 < part[name] < np.inf for name in ("x_unit", "y_unit")):
+        raise ValueError("its units are not positive")
+    return Fit(Fraction(*(part[name] for name in _FRACTION)), **{name: part[name] for name in _FIT})
+
+
 def load(state: State) -> tuple[Model, bool]:
-    if state.get("version") != VERSION:
+    with checked():
+        version = state["version"]
+    if version not in range(1, VERSION + 1):
         raise ValueError(
-            f"This pickle has format version {state.get('version')!r}, and this release of "
-            f"thiele_interp reads version {VERSION}. Upgrade the package to open it."
+            f"This pickle has format version {version!r}, and this release of thiele_interp "
+            f"reads versions up to {VERSION}. Upgrade the package to open it."
         )
-    state = decoded(state)
-    fits = [
-        Fit(Fraction(*(part[name] for name in _FRACTION)), **{name: part[name] for name in _FIT})
-        for part in state["components"]
-    ]
-    layout = np.dtype(state["dtype"]), state["shape"], state["axis"], state["ends"]
-    return Model(fits, state["x"], state["rows"], state["eps"], *layout), state["extrapolate"]
+    with checked():
+        state = decoded({key: item for key, item in state.items() if key != "attributes"})
+        defaults = {"sizes": None, "tidy": False} if version == 1 else {}
+        fits = [_fit_from(defaults | part) for part in state["components"]]
+        x, shape, axis = state["x"], tuple(state["shape"]), state["axis"]
+        require_array("x", x, (max(np.size(x), 1),))
+        require_array("rows", state["rows"], (len(fits), x.size))
+        require_array("ends", state["ends"], (2,))
+        if np.prod(shape, dtype=int) != len(fits) or not 0 <= axis <= len(shape):
+            raise ValueError(f"{len(fits)} components do not make shape {shape} with axis {axis}")
+        layout = np.dtype(state["dtype"]), shape, axis, state["ends"]
+        return Model(fits, x, state["rows"], state["eps"], *layout), state["extrapolate"]

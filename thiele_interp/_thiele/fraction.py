@@ -11,6 +11,8 @@ from .._arithmetic.numbers import Array
 from .._kernels import kernels_for
 from .._kernels.records import Levels
 
+_SHORT_SERIES, _MODERATE = 4, 64  # terms, and log2 of a unit, for which steps of 1 stay in range
+
 
 class Fraction(Levels):
     """A rational function p / q, held as a continued fraction (see `Levels`).
@@ -106,12 +108,27 @@ class Fraction(Levels):
         Nothing is divided by x - node, so nodes are points like any other. The series
         lose more to cancellation than values do, hence the doubled precision.
         """
-        source = self if nb.is_mp(x) else self.extended()
-        p, q, _ = source.expand(x, nb.matching(np.ones(x.size), x), count)
+        source, powers = self if nb.is_mp(x) else self.extended(), self._step_powers(x, count)
+        p, q, _ = source.expand(x, nb.matching(np.ldexp(1.0, powers), x), count)
         with np.errstate(all="ignore"):  # at poles
             for j in range(count):
-                p[j] = nb.divide(p[j] - (p[:j] * q[j:0:-1]).sum(axis=0), q[0])
-            p *= self.y_unit
-            for j in range(1, count):
-                p[j:] *= j
+                used = min(j, self.nodes.size)  # q has no further terms
+                p[j] = nb.divide(p[j] - (p[j - used : j] * q[used:0:-1]).sum(axis=0), q[0])
+            # Row j lacks the factor y_unit * j! / step**j, any part of which may be out of range.
+            factorial, y_power = 1, math.frexp(self.y_unit)[1] - 1
+            for j in range(count):
+                factorial *= j or 1
+                bits = 0 if nb.is_mp(x) else factorial.bit_length() - 1
+                mantissa = factorial if nb.is_mp(x) else factorial / 2**bits
+                p[j] = nb.ldexp(p[j] * mantissa, bits + y_power - j * powers)
         return p
+
+    def _step_powers(self, x: Array, count: int) -> Array:
+        """log2 of steps near the radius of convergence, which keep long series in range."""
+        if nb.is_mp(x) or (count <= _SHORT_SERIES and abs(math.log2(self.x_unit)) < _MODERATE):
+            return np.zeros(x.size, np.int64)
+        q = self.expand(x, np.full(x.size, self.x_unit), 3)[1]
+        with np.errstate(all="ignore"):  # at poles
+            rates = np.fmax(abs(q[1] / q[0]), np.sqrt(abs(q[2] / q[0])))
+            rates = np.fmax(rates, 1 / np.fmax(abs(x - self.nodes[0]) / self.x_unit, 1))
+        return (math.frexp(self.x_unit)[1] - np.frexp(rates)[1]).astype(np.int64).clip(-1020, 1020)

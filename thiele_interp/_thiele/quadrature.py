@@ -69,6 +69,7 @@ class Integrand:
                 return points
             points = np.insert(points, long + 1, middles[long])
 
+    @np.errstate(over="ignore", under="ignore")  # high orders leave the range
     def over_panels(self, starts: Array, ends: Array, times: int) -> Array:
         """Row k: the (k + 1)-fold integral from each start, taken at its end."""
         shares, weights = self.rule(times)
