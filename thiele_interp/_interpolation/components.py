@@ -4,6 +4,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._input.limits import node_budget
 from .._input.table import Samples
 from .._trust.fit import Fit
 from .._trust.goal import Goal
@@ -31,8 +32,9 @@ def _shortfall(fit: Fit, goal: Goal, size: int, pole_free: bool) -> str:
     )
     if pole_free and size > most_rows(goal):
         return reached + (
-            f"A table of {size} rows is too long to interpolate without poles: max_nodes="
-            f"{goal.max_nodes} allows {most_rows(goal)}. A smoothed fit is returned. Set `tol` "
+            f"A table of {size} rows is too long to interpolate without poles: the limit is "
+            f"{most_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
+            f"returned. Set `tol` "
             f"above the noise (try {nb.show(min(1.5 * fit.error, 0.99), 2)}), thin the table, "
             "or use a spline."
         )
@@ -46,7 +48,7 @@ def _shortfall(fit: Fit, goal: Goal, size: int, pole_free: bool) -> str:
             "pole_free=True or a spline."
         )
     return reached + (
-        f"This is the best of the fractions with at most max_nodes={goal.max_nodes}. If the "
+        f"This is the best of the fractions within {node_budget(goal.max_nodes)}. If the "
         "data is noisy, set `tol` above the noise; if it is smooth, raise `max_nodes`."
     )
 

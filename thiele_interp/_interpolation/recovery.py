@@ -13,6 +13,8 @@ from .._arithmetic.numbers import Number
 from .._kernels.records import Stop
 from .._thiele.greedy import Run
 from .._trust.fit import Fit
+from .._trust.goal import DEFAULT_MAX_NODES
+from .._trust.noise import estimate
 from .candidates import Candidates
 from .convergents import CANDIDATES, preferred_counts
 
@@ -27,7 +29,11 @@ def _rounding_matters(tried: Candidates) -> bool:
     """Symptom: evaluation contradicts the carried errors, or misses the nodes themselves."""
     if tried.unstable or tried.accurate:
         return tried.unstable
-    run = tried.runs[-1]
+    run, goal = tried.runs[-1], tried.goal
+    if tried.x.size > goal.max_nodes:  # no precision can fit noise without a node for each sample
+        noise = estimate(tried.x, tried.y, tried.weights)
+        if noise.shown and noise.deviation > goal.limit * tried.model.scale:
+            return False
     at_nodes = nb.magnitude(run.fraction(run.fraction.nodes) - tried.y[run.order]).max()
     return bool(at_nodes > _NODE_ERROR_SHARE * run.errors.min())
 
@@ -70,14 +76,15 @@ def _closest(tried: Candidates) -> Fit:
 
     def error(head: Run) -> tuple[Number, int]:
         miss = model.errors(head.fraction(x[ordinary]), y, ordinary).max()
-        lucky = head.order.size > _SHORT and miss > 0.5
+        lucky = head.order.size > (_SHORT if miss > 0.5 else DEFAULT_MAX_NODES)
         return miss * (2 if lucky else 1), head.order.size
 
     # Carried errors can be too low, so several are checked; a constant is never NaN.
     heads = [
         run.head(k + 1)
         for run in tried.runs[:2]
-        for k in {0, *run.errors.argsort()[:4].tolist(), int(run.errors[:_SHORT].argmin())}
+        for k in {0, *run.errors.argsort()[:4].tolist()}
+        | {int(run.errors[:most].argmin()) for most in (_SHORT, DEFAULT_MAX_NODES)}
     ]
     fit, goal = tried.verify(min(heads, key=error)), tried.goal
     if goal.prunes and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:

@@ -9,7 +9,7 @@ from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input import checks, domains
 from ..._input.domains import Domain
-from ..._input.function import Sampler
+from ..._input.function import Sampler, roughness
 from ..._trust.error_model import ErrorModel, Profile
 
 GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
@@ -125,6 +125,13 @@ class Record:
             if profile.is_broad or not profile.blows_up:
                 self._known_models[1:] = [uniform]
         return self._known_models
+
+    def noise(self, scale: Number) -> Number:
+        """The typical noise in f, relative to the larger of its value and `scale`."""
+        u = self.domain.share((np.arange(17) + GOLDEN / self.u.size) / 17)
+        found = roughness(lambda points: self.f(self.domain.at(points)), u, self.f.eps)
+        sizes = abs(self.y[self.u.searchsorted(u[:-1]) % self.u.size])
+        return np.sort(found / np.maximum(sizes, scale))[found.size // 2]
 
     def can_relax(self, relaxation: int) -> bool:
         return relaxation + 1 < len(self._models())

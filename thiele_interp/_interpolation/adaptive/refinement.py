@@ -9,6 +9,7 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import around_nodes, subdivided
+from ..._input.limits import node_budget
 from ..._result.model import Model
 from ..._thiele.fraction import Fraction
 from ..._thiele.greedy import run_rows
@@ -23,6 +24,7 @@ from .record import GOLDEN, Record, Table, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
 _MOST_CHECKS = 8
+_MANY_SAMPLES = 1024  # with nodes to match, noise could be chased for minutes: so it is measured
 _FAR_OFF = 0.2  # a relative error that only a jump explains
 
 # Whether to use double-double, and the place of the first node among the samples. Over
@@ -114,18 +116,22 @@ class _Refinement:
     def run(self) -> tuple[Fit | None, str]:
         """The fit; or None and the likely cause, if it has not converged."""
         record, goal = self.record, self.goal
-        least, idle = math.inf, 0
+        least, idle, budget = math.inf, 0, node_budget(goal.max_nodes)
         cause = "closer samples do not help, so `f` may be discontinuous, unbounded or noisy"
         while idle <= _PATIENCE and len(self.checked) <= _MOST_CHECKS:
             sketch, met = self.sketch()
             size = record.u.size
+            if (
+                size > _MANY_SAMPLES < goal.max_nodes
+                and record.noise(self.table().model.scale) > goal.limit
+            ):
+                cause = f"`f` is noisy, and would use up {budget}"
+                break
             if met:
                 self.met.append(self.table())
                 nodes = record.positions(sketch.nodes)
             elif size > 3 * goal.max_nodes or size > 6 * sketch.nodes.size > 300:
-                cause = (
-                    f"`f` is noisy or discontinuous, or needs more than max_nodes={goal.max_nodes}"
-                )
+                cause = f"`f` is noisy or discontinuous, or needs more than {budget}"
                 break
             else:
                 nodes = np.arange(0, size, 3)  # sample more densely everywhere

@@ -12,6 +12,7 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import subdivided
+from ..._input.limits import MOST_POLE_FREE_ROWS
 from ..._kernels.records import Stop
 from ..._thiele.greedy import run_rows, x_unit_of
 from ..._trust.fit import Fit
@@ -30,7 +31,7 @@ _NEAR_BEST, _RELAXATION = 1.25, 3  # the first allowance over the least residual
 
 def most_rows(goal: Goal) -> int:
     """The longest table that can be interpolated: each row takes two nodes."""
-    return (goal.max_nodes + 1) // 2
+    return min((goal.max_nodes + 1) // 2, MOST_POLE_FREE_ROWS)
 
 
 def has_no_poles(fit: Fit) -> bool:
@@ -76,7 +77,8 @@ class _Table:
         count = max(_POINTS_A_PIECE, _GUIDE_POINTS // breaks.size)
         t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
         x, y = nb.matching(t * self.x_unit, self.x), nb.matching(spline(t) * self.y_unit, self.x)
-        stop = Stop(self.goal.max_nodes, allowed / (self.scale or 1) / _OVERSHOOT)
+        most = min(self.goal.max_nodes, 2 * MOST_POLE_FREE_ROWS)
+        stop = Stop(most, allowed / (self.scale or 1) / _OVERSHOOT)
         [run] = run_rows(x, y[None], stop, extended=not nb.is_mp(x))
         for size in np.flatnonzero(run.errors <= allowed)[:_CONVERGENTS] + 1:
             head = run.head(size)

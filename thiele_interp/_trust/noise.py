@@ -1,0 +1,137 @@
+"""How precise a table is, from its differences and from the digits of its values.
+
+A divided difference of high order cancels the function and leaves the noise. Scaled so that
+white noise keeps its size, differences fall with their order until they level off at it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .error_model import Profile, along
+
+FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
+_HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or so
+_LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
+_SPAN = 3
+_MEDIAN_REAL, _MEDIAN_COMPLEX = 0.6745, 0.8326  # of |noise|, in deviations
+_MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
+_FEWEST_LEVELS = 16  # values on fewer levels are a step function, and not a rounded one
+_TOO_SMOOTH = 8  # differences this far below the rounding show values that are round but exact
+
+
+class Noise(NamedTuple):
+    """Sample i has a standard deviation of ``deviation / weights[i]``."""
+
+    deviation: float
+    weights: Array | None
+    shown: bool  # or else `deviation` is only an upper bound
+    rounded: bool = False  # whether it is known from the digits
+
+    def typical(self) -> float:
+        """One deviation for a message."""
+        return self.deviation / (1 if self.weights is None else float(np.median(self.weights)))
+
+
+def _last_place(values: Array) -> float:
+    """The largest power of ten of which all `values` are multiples, or 0."""
+    places = 10.0 ** (math.floor(math.log10(values.max())) - np.arange(_MOST_DIGITS))
+    counts = values / places[:, None]
+    whole = (abs(counts - np.rint(counts)) <= counts * (8 * nb.EPS)).all(axis=1)
+    return float(places[whole.argmax()]) if whole.any() else 0.0
+
+
+def _quanta(y: Array) -> Array | None:
+    """The step to which each value is rounded: in decimals, digits or single precision."""
+    values = abs(y.view(float))
+    values = values[values > 1e-280]
+    values = values[:: 1 + values.size // _STENCILS]
+    if not values.size:
+        return None
+    sizes = np.maximum(np.maximum(abs(y.real), abs(y.imag)), 1e-280)
+    steps = np.full(y.size, _last_place(values))
+    if digit := _last_place(values / 10.0 ** np.floor(np.log10(values))):
+        steps = np.maximum(steps, digit * 10.0 ** np.floor(np.log10(sizes)))
+    if (values.astype(np.float32) == values).all():
+        steps = np.maximum(steps, np.ldexp(1.0, np.frexp(sizes)[1] - 24))
+    spread = np.ptp(y.real) + np.ptp(y.imag)
+    return steps if 0 < steps.min() * _FEWEST_LEVELS < spread else None
+
+
+class _Differences:
+    """The differences of each order, on stencils spread over the table."""
+
+    def __init__(self, x: Array, y: Array) -> None:
+        width = min(_HIGHEST_ORDER, (x.size + 1) // 2) + 1
+        starts = np.arange(0, x.size - width + 1, 1 + x.size // _STENCILS)
+        self.index = starts[:, None] + np.arange(width)
+        t = x[self.index] / 2
+        t = (t - t[:, :1]) / (t[:, -1:] - t[:, :1])
+        gaps = t[:, None, :] - t[:, :, None] + np.eye(width)
+        # [stencil, k, j]: the coefficient of sample j in the difference of order k + 1
+        factors = (np.tri(width) / np.cumprod(gaps, axis=1))[:, 1:]
+        values = y[self.index] - y[starts, None]
+        self.sums = abs(factors @ values[..., None])[..., 0]
+        self.squares = abs(factors) ** 2
+        self.varies = values.any(axis=1)  # a flat stretch hides the noise below its last digit
+
+    def scaled(self, weights: Array | None) -> Array:
+        """A row for each stencil that varies, and a column for each order."""
+        if weights is None:
+            return (self.sums / np.sqrt(self.squares.sum(axis=2)))[self.varies]
+        own = weights[self.index]
+        least = own.min(axis=1, keepdims=True)
+        variances = (self.squares @ ((least / own) ** 2)[..., None])[..., 0]
+        return (self.sums * least / np.sqrt(variances))[self.varies]
+
+
+def _medians(scaled: Array) -> Array:
+    return np.sort(scaled, axis=0)[len(scaled) // 2]
+
+
+def _scatter(scaled: Array) -> float:
+    """How unequal the differences of the highest order are: least under the right weights."""
+    logs = np.log(scaled[:, -1] + 1e-300)
+    return float(abs(logs - _medians(logs)).mean())
+
+
+def _floored(sizes: Array, x: Array, y: Array) -> Array | None:
+    """Weights for noise that goes with `sizes`. Tails are not asked for more than the rest."""
+    floor = sizes[abs(y) <= Profile(along(x), y).typical].max()
+    return floor / np.maximum(sizes, floor) if 0 < 2 * floor < sizes.max() else None
+
+
+@np.errstate(all="ignore")  # stencils of extreme spacing give inf or NaN, which sort last
+def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
+    """The noise in a sorted table. Unless `weights` tell, it is uniform or relative to y."""
+    x, y = nb.to_double(x), np.ascontiguousarray(nb.to_double(y))
+    weights = None if weights is None else nb.to_double(weights)
+    if x.size < 4 or not (differences := _Differences(x, y)).varies.any():
+        return Noise(0.0, weights, False)
+    scaled, own = differences.scaled(weights), weights
+    if weights is None and y.all():
+        relative = differences.scaled(1 / abs(y))
+        if _scatter(relative) < _scatter(scaled) and _is_level(_medians(relative)):
+            own = _floored(abs(y), x, y)
+            scaled = relative * (abs(y) if own is None else abs(y) * own).max()
+    levels = _medians(scaled) / (_MEDIAN_COMPLEX if y.dtype.kind == "c" else _MEDIAN_REAL)
+    shown = x.size >= FEWEST_ROWS and _is_level(levels)
+    deviation = float(np.median(levels[-_SPAN:]) if shown else np.fmin.reduce(levels))
+    found = Noise(deviation if deviation < math.inf else 0.0, own, shown)
+
+    if (steps := _quanta(y)) is None:
+        return found
+    steps = steps / math.sqrt(6 if y.dtype.kind == "c" else 12)
+    excess = np.fmin.reduce(_medians(differences.scaled(1 / steps))) / _MEDIAN_REAL
+    if excess * _TOO_SMOOTH < 1 or (shown and excess > 2):  # exact; or measured, then rounded
+        return found
+    own = _floored(steps, x, y) if weights is None else weights
+    deviation = float((steps if own is None else steps * own).max())
+    return Noise(deviation, own, x.size >= FEWEST_ROWS, rounded=True)
+
+
+def _is_level(levels: Array) -> bool:
+    return bool(levels.size > _SPAN and levels[-1] > _LEVEL * levels[-1 - _SPAN])
