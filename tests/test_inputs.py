@@ -22,7 +22,7 @@ R = ThieleInterpolator(X, Y)
         ({"x": 1.0}, ValueError, "`x` must be 1-D"),
         ({"x": ["1"] * 30}, TypeError, "`x` must be numeric"),
         ({"x": [None] * 30}, TypeError, "`x` must be numeric"),
-        ({"x": np.arange(30).astype("datetime64[s]")}, TypeError, "`x` must be numeric"),
+        ({"y": np.arange(30).astype("datetime64[s]")}, TypeError, "`y` must be numeric"),
         ({"x": [[1], [1, 2]]}, ValueError, "`x` must be a rectangular"),
         ({"x": np.append(X[1:], np.inf)}, ValueError, r"`x` must be finite.*x\[29\]"),
         ({"x": np.insert(X[1:], 4, np.nan)}, ValueError, r"`x` must be finite.*x\[4\]"),

@@ -86,7 +86,7 @@ def test_the_same_numbers_get_the_same_warning_on_any_path(x):
 
 
 def test_a_closed_curve_is_screened():
-    z = circle(40)
+    z = circle(60)
     with pytest.warns(SpuriousPoleWarning):
         r = ThieleInterpolator(z, np.exp(z.real + z.imag / 3).round(2))
     t = circle(20_000)

@@ -1,13 +1,19 @@
 """Rational interpolation and best approximation by greedy Thiele continued fractions."""
 
+from ._export import PartialFractions
 from ._interpolator import ThieleInterpolator
 from ._kernels import backend
 from ._minimax_fitter import MinimaxFitter
+from ._operators import Operator
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning
+
+__version__ = "0.2.0"
 
 __all__ = [
     "ConvergenceWarning",
     "MinimaxFitter",
+    "Operator",
+    "PartialFractions",
     "SpuriousPoleWarning",
     "ThieleInterpolator",
     "backend",

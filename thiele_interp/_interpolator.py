@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
@@ -14,11 +13,13 @@ from ._arithmetic.numbers import Array, Number
 from ._export import expansions
 from ._export.expansions import PartialFractions
 from ._input import checks, table
+from ._input.checks import Flag, Integer, Real, Scalar
 from ._input.limits import require_order
+from ._input.weights import Weight
 from ._interpolation.adaptive.refinement import fit_function
 from ._interpolation.components import fit_samples
 from ._operators import Operator, order
-from ._result import equations, evaluation, pickles
+from ._result import crossings, equations, evaluation, pickles
 from ._result.model import Model
 from ._thiele.fraction import Fraction
 from ._thiele.spectrum import Spectrum
@@ -37,15 +38,19 @@ class ThieleInterpolator:
     ----------
     x : array_like, shape (n,)
         Finite real or complex points, in any order. A repeated point is merged if its
-        values agree, and is an error if they do not.
+        values agree, and is an error if they do not. Dates and durations are taken too:
+        queries are then of the same kind, derivatives and integrals are per second, and
+        poles and zeros are in seconds from the whole second of the first date.
     y : array_like, shape (..., n, ...)
         Real or complex values. Each component gets its own fraction, and drops its own
         NaN, infinite and masked samples.
-    tol : float, optional
-        Relative tolerance, ``0 <= tol < 1``. It is met at every sample, or a warning says
-        what was reached. The default aims for 5e-15, scaled to the precision of `y`, and
-        settles for a rounding plateau at or below ``eps**0.75``. 0 uses every sample that
-        can be used.
+    tol : float or "auto", optional
+        ``0 <= tol < 1``. Nodes are added until the error at the other samples is within
+        `tol` of the largest ``|y|`` *among those*; if that fails, a warning says what was
+        reached. The default aims for 5e-15, scaled to the precision of `y`, and settles for
+        a rounding plateau at or below ``eps**0.75``. 0 uses every sample that can be used.
+        "auto" fits each component to its own rounding or noise, with its true poles and no
+        others. It gives the default fit for exact data, and interpolates a short table.
     max_nodes : int, optional
         The most nodes in the fraction; 512 by default, and never over 10,000. If the fit
         stops short of `tol`, the best convergent seen is returned.
@@ -62,6 +67,14 @@ class ThieleInterpolator:
     rtol, max_terms : optional
         The spellings of `scipy.interpolate.AAA`: `rtol` is `tol`, and ``max_terms=m`` is
         ``max_nodes=2*m - 1``.
+    weight : "relative", array_like or callable, optional
+        The error is ``weight * (y - r)``, and `tol` is relative to the largest
+        ``weight * |y|``. An array has the shape of `x` or of `y`, and a callable takes `x`.
+        Samples of weight 0 are ignored. "relative" is ``1 / |y|``, with a zero matched as
+        closely as its neighbours.
+    growth : int, optional
+        m - n, so that r behaves like ``x**growth`` at infinity: 0 gives a finite limit, and
+        -1 decay. By default it is left to the data.
 
     Warns
     -----
@@ -113,15 +126,17 @@ class ThieleInterpolator:
         self,
         x: ArrayLike,
         y: ArrayLike,
-        tol: float | None = None,
-        max_nodes: int | None = None,
+        tol: Real | Literal["auto"] | None = None,
+        max_nodes: Integer | None = None,
         *,
-        axis: int = 0,
-        extrapolate: bool = True,
-        pole_free: bool = False,
-        clean_up: bool = True,
-        rtol: float | None = None,
-        max_terms: int | None = None,
+        axis: Integer = 0,
+        extrapolate: Flag = True,
+        pole_free: Flag = False,
+        clean_up: Flag = True,
+        rtol: Real | Literal["auto"] | None = None,
+        max_terms: Integer | None = None,
+        weight: Weight = None,
+        growth: Integer | None = None,
     ) -> None:
         tol, max_nodes = checks.stopping_rule(tol, max_nodes, rtol, max_terms)
         extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
@@ -129,13 +144,25 @@ class ThieleInterpolator:
             checks.flag(pole_free, "pole_free"),
             checks.flag(clean_up, "clean_up"),
         )
-        data = table.prepared(x, y, axis)
+        data = table.prepared(x, y, axis, weight)
         if pole_free or not extrapolate:
             _require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
-        if tol is not None and not nb.is_mp(data.x):
-            tol = float(tol)
-        fits = fit_samples(data, Goal.of(tol, data.eps, max_nodes, clean_up), pole_free)
-        self._model = Model(fits, data.x, data.rows, data.eps, data.dtype, data.shape, data.axis)
+        auto = tol is checks.AUTO
+        number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
+        goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth))
+        fits = fit_samples(data, goal, auto, pole_free)
+        self._model = Model(
+            fits,
+            data.x,
+            data.rows,
+            data.eps,
+            data.dtype,
+            data.shape,
+            data.axis,
+            None,
+            data.clock,
+            goal.growth,
+        )
         self._extrapolate = extrapolate
 
     @staticmethod
@@ -149,8 +176,11 @@ class ThieleInterpolator:
         cls,
         f: Callable[..., Any],
         domain: ArrayLike | Callable[..., Any],
-        tol: float | None = None,
-        max_nodes: int | None = None,
+        tol: Real | Literal["auto"] | None = None,
+        max_nodes: Integer | None = None,
+        *,
+        weight: Callable[..., Any] | Literal["relative"] | None = None,
+        growth: Integer | None = None,
     ) -> ThieleInterpolator:
         """Fit a function, choosing the samples as the fit grows.
 
@@ -162,8 +192,8 @@ class ThieleInterpolator:
         domain : (a, b) or callable
             A real interval, whose ends may be infinite; a complex segment; or a function
             that maps t in [0, 1] to a curve. mpmath ends give an mpmath fit.
-        tol, max_nodes : optional
-            As for the constructor.
+        tol, max_nodes, weight, growth : optional
+            As for the constructor, but `weight` cannot be an array.
 
         Returns
         -------
@@ -188,7 +218,8 @@ class ThieleInterpolator:
         >>> print(f"{r(1e-10):.11f}")
         0.00001000000
         """
-        return cls._of(fit_function(f, domain, *checks.stopping_rule(tol, max_nodes)))
+        rule = checks.stopping_rule(tol, max_nodes)
+        return cls._of(fit_function(f, domain, *rule, weight, checks.growth(growth)))
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
@@ -248,7 +279,7 @@ class ThieleInterpolator:
     @property
     def nodes(self) -> Array:
         """The points that the fraction interpolates, in its own order."""
-        return nb.read_only(self._fit("nodes").fraction.nodes)
+        return nb.read_only(self._model.shown(self._fit("nodes").fraction.nodes))
 
     @property
     def values(self) -> Array:
@@ -289,7 +320,17 @@ class ThieleInterpolator:
         """Whether evaluation meets the tolerance at every sample, in every component."""
         return all(fit.converged for fit in self._model.fits)
 
-    def component(self, *index: int) -> ThieleInterpolator:
+    @property
+    def axis(self) -> int:
+        """The axis of `y` that runs along `x`, counted from the first."""
+        return self._model.axis
+
+    @property
+    def extrapolate(self) -> bool:
+        """Whether points outside the samples give values, and not NaN."""
+        return self._extrapolate
+
+    def component(self, *index: Integer) -> ThieleInterpolator:
         """The interpolator of one component of N-D `y`.
 
         Parameters
@@ -300,18 +341,19 @@ class ThieleInterpolator:
         flat = checks.component(index, self._model.shape)
         return self._of(self._model.component(flat), self._extrapolate) if index else self
 
-    def _extrapolates(self, extrapolate: bool | None) -> bool:
+    def _extrapolates(self, extrapolate: Flag | None) -> bool:
         if extrapolate is None:
             return self._extrapolate
         if not checks.flag(extrapolate, "extrapolate"):
             _require_real(self._model.x, "`extrapolate=False`")
         return bool(extrapolate)
 
-    def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: bool | None) -> Array:
-        points = checks.numeric(x, "x")
-        return evaluation.evaluate(self._model, points, nu, times, self._extrapolates(extrapolate))
+    def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: Flag | None) -> Array:
+        model, beyond = self._model, self._extrapolates(extrapolate)
+        values = evaluation.evaluate(model, model.points(x, "x"), range(nu, nu + 1), times, beyond)
+        return nb.as_result(values[0, ...])
 
-    def __call__(self, x: ArrayLike, nu: int = 0, extrapolate: bool | None = None) -> Array:
+    def __call__(self, x: ArrayLike, nu: Integer = 0, extrapolate: Flag | None = None) -> Array:
         """Evaluate the function or one of its derivatives.
 
         Parameters
@@ -330,37 +372,44 @@ class ThieleInterpolator:
             precision if the data and `x` both are.
         """
         plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
-        if plain and isinstance(x, float):
+        if plain and isinstance(x, float) and self._model.clock is None:
             value = evaluation.at_float(self._model, x)
             if value is not None:
                 return value
         return self._evaluate(x, require_order(checks.integer(nu, "nu", 0), "nu"), 0, extrapolate)
 
-    def derivatives(self, x: ArrayLike, der: int | None = None) -> Array:
+    def derivatives(self, x: ArrayLike, der: Integer | None = None) -> Array:
         """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.
 
         By default, the value and the first derivative.
         """
         count = 2 if der is None else checks.integer(der, "der", 1)
         require_order(count - 1, "der")
-        return np.stack([self(x, nu) for nu in range(count)])
+        points = self._model.points(x, "x")
+        return evaluation.evaluate(self._model, points, range(count), 0, self._extrapolate)
 
-    def derivative(self, nu: int = 1) -> Operator:
+    def derivative(self, nu: Integer = 1) -> Operator:
         """The derivative of order `nu`, as a callable ``(x, nu=0, extrapolate=None)``."""
         return Operator(self, 0, 0).derivative(order(nu))
 
-    def antiderivative(self, nu: int = 1) -> Operator:
+    def antiderivative(self, nu: Integer = 1) -> Operator:
         """The antiderivative of order `nu` that is 0 at min x, as a callable.
 
         Calling it beyond a pole raises ValueError, as `integrate` does.
         """
         return self.derivative(-order(nu))
 
-    def _integrate(self, a: Any, b: Any, nu: int, extrapolate: bool | None) -> Array:
-        ends = checks.scalar(a, "a"), checks.scalar(b, "b")
+    def _limit(self, value: Any, name: str) -> Any:
+        """A limit of integration, checked."""
+        number = checks.scalar(self._model.points(value, name), name)
+        return number if self._model.clock is None else value
+
+    def _integrate(self, a: Any, b: Any, nu: int, extrapolate: Flag | None) -> Array:
+        points = self._model.points
+        ends = checks.scalar(points(a, "a"), "a"), checks.scalar(points(b, "b"), "b")
         return evaluation.integrate(self._model, ends, nu, self._extrapolates(extrapolate))
 
-    def integrate(self, a: complex, b: complex, extrapolate: bool | None = None) -> Array:
+    def integrate(self, a: Scalar, b: Scalar, extrapolate: Flag | None = None) -> Array:
         """The integral along the straight path from `a` to `b`.
 
         Parameters
@@ -423,12 +472,14 @@ class ThieleInterpolator:
         """The finite zeros, in the manner of `poles`."""
         return self._spectrum("zeros()").zeros
 
-    def roots(self) -> Array:
-        """AAA's name for `zeros`. For the real ones among the samples, see `solve`."""
-        return self._spectrum("roots()").zeros
+    def roots(self, *, extrapolate: Flag | None = None) -> Array:
+        """Every complex zero, as for AAA; or, given `extrapolate`, the real ones of `solve`."""
+        if extrapolate is None:
+            return self._spectrum("roots()").zeros
+        return self.solve(0.0, extrapolate=extrapolate)
 
-    def solve(self, y: float = 0.0) -> Array:
-        """The sorted real solutions of ``r(x) = y`` in ``[min(x), max(x)]``.
+    def solve(self, y: Real = 0.0, *, extrapolate: Flag | None = False) -> Array:
+        """The sorted real solutions of ``r(x) = y``: among the samples, or on the whole line.
 
         A multiple root counts once. Where r stays within its own error of `y`, as in a tail,
         its crossings are no solutions. If r is the constant `y`, the result is ``[min(x), nan]``,
@@ -442,10 +493,19 @@ class ThieleInterpolator:
         >>> print(ThieleInterpolator(x, np.sin(x)).solve(0.5) / np.pi)
         [0.16666667 0.83333333]
         """
-        fit = self._fit("solve()")
-        if not fit.fraction.is_real:
+        return self._solve(y, 0, 0, extrapolate)
+
+    def _solve(self, y: Real, nu: int, times: int, extrapolate: Flag | None) -> Array:
+        if not self._fit("solve()").fraction.is_real:
             raise ValueError("`solve` needs real `x` and `y`. For complex data, see `zeros`.")
-        return equations.solve(self._model, checks.finite_real(y, "y"))
+        model, level, beyond = (
+            self._model,
+            checks.finite_real(y, "y"),
+            self._extrapolates(extrapolate),
+        )
+        if nu or times:
+            return model.shown(crossings.solve(model, level, nu, times, beyond))
+        return model.shown(equations.solve(model, level, beyond))
 
     def _check_form(self, name: str, miss: Number, cause: str) -> None:
         own = max(self._model.fits[0].error, self._model.eps)
@@ -515,6 +575,11 @@ class ThieleInterpolator:
 
         self._fit("plot()")
         return _plotting.draw(self._model, kind, ax, kwargs)
+
+    def _plot_operator(self, nu: int, times: int, ax: Axes | None, style: dict[str, Any]) -> Axes:
+        from . import _plotting
+
+        return _plotting.draw_operator(self._model, nu, times, ax, style)
 
 
 def _require_real(x: Array, option: str) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._arithmetic import numbers as nb
 from ._arithmetic.numbers import Array
 from ._input import checks
+from ._input.checks import Flag, Integer, Real
 from ._interpolator import ThieleInterpolator
 from ._minimax import arguments
 from ._minimax.levelling import Progress
@@ -85,13 +86,13 @@ class MinimaxFitter(ThieleInterpolator):
         self,
         f: Callable[..., Any],
         interval: ArrayLike,
-        degree: int | tuple[int, int],
+        degree: Integer | tuple[Integer, Integer],
         *,
-        tol: float = 1e-4,
-        max_iter: int | None = None,
+        tol: Real = 1e-4,
+        max_iter: Integer | None = None,
         weight: Callable[..., Any] | Literal["relative"] | None = None,
         initial_nodes: ArrayLike | None = None,
-        accelerate: bool = True,
+        accelerate: Flag = True,
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
         ends, degree = arguments.interval(interval), checks.degree(degree)

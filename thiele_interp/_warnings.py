@@ -9,12 +9,12 @@ class ConvergenceWarning(RuntimeWarning):
 
 
 class SpuriousPoleWarning(RuntimeWarning):
-    """A fit has a pole between its real samples that the data does not support."""
+    """A fit has a pole among its samples that the data does not support."""
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """Warn on behalf of the first frame outside this package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+    """Warn on behalf of the first frame outside this package, and numpy's decorators in it."""
+    frame, level, own = sys._getframe(), 1, (__package__, "numpy")
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in own:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -3,7 +3,8 @@
 import numbers
 import operator
 import sys
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, SupportsComplex, SupportsFloat, SupportsIndex
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._trust.goal import DEFAULT_MAX_NODES
 from .limits import MOST_DEGREE, MOST_NODES
+
+AUTO = "auto"
+Integer = SupportsIndex
+Real = SupportsFloat
+Scalar = SupportsFloat | SupportsComplex | np.datetime64 | np.timedelta64 | date | timedelta
+Flag = bool | np.bool_
 
 _FLOAT, _COMPLEX = np.dtype(float), np.dtype(complex)
 
@@ -114,6 +121,19 @@ def finite_real(value: Any, name: str) -> Number:
     return number
 
 
+class NotATolerance(TypeError, ValueError):
+    """A string that is not "auto": of the wrong type for a number, and the wrong value."""
+
+
+def growth(value: Any) -> int | None:
+    if value is None:
+        return None
+    number = integer(value, "growth")
+    if abs(number) > MOST_DEGREE:
+        raise ValueError(f"`growth` is {number}, and the limit for m + n is {MOST_DEGREE}.")
+    return number
+
+
 def tolerance(value: Any, name: str) -> Number | None:
     if value is None:
         return None
@@ -126,7 +146,7 @@ def tolerance(value: Any, name: str) -> Number | None:
 def stopping_rule(
     tol: Any, max_nodes: Any, rtol: Any = None, max_terms: Any = None
 ) -> tuple[Number | None, int]:
-    """The tolerance and the most nodes, from either spelling."""
+    """The tolerance, which may be `AUTO`, and the most nodes, from either spelling."""
     if tol is not None and rtol is not None:
         raise TypeError("Give `tol` or `rtol`, not both: they are two names for one argument.")
     if max_nodes is not None and max_terms is not None:
@@ -136,7 +156,10 @@ def stopping_rule(
         most = 2 * integer(max_terms, "max_terms", 1) - 1
     elif max_nodes is not None:
         most = integer(max_nodes, "max_nodes", 1)
-    return tolerance(tol, "tol") if rtol is None else tolerance(rtol, "rtol"), min(most, MOST_NODES)
+    value, name = (tol, "tol") if rtol is None else (rtol, "rtol")
+    if isinstance(value, str) and value != AUTO:
+        raise NotATolerance(f'`{name}` must be numeric, None or "auto", not {value!r}.')
+    return AUTO if isinstance(value, str) else tolerance(value, name), min(most, MOST_NODES)
 
 
 def vector(value: Any, name: str) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from . import weights as weighting
 from .checks import (
     data_epsilon,
     integer,
@@ -15,25 +16,37 @@ from .checks import (
     vector,
     working_dtype,
 )
+from .dates import Clock, as_times
 
 
 class Samples(NamedTuple):
     """Private copies of the data."""
 
-    x: Array  # sorted and distinct
+    x: Array  # sorted; distinct too, unless for a regression
     rows: Array  # one for each component; NaN marks a sample that it lacks
     complete: bool  # whether none is lacking
     shape: tuple[int, ...]  # of the components
     axis: int
     dtype: np.dtype[Any]  # to be promoted with that of a query
     eps: Number
+    weights: Array | None = None  # a row for all components, or one for each
+    relative: bool = False  # whether the weights are 1 / |y| instead
+    clock: Clock | None = None
+
+    def component(self, index: int) -> tuple[Array, Array, Array | None]:
+        """The points, values and weights that a component has."""
+        present = slice(None) if self.complete else nb.isfinite(self.rows[index])
+        y = self.rows[index, present]
+        if self.weights is None:
+            return self.x[present], y, weighting.relative(y) if self.relative else None
+        return self.x[present], y, self.weights[index % len(self.weights), present]
 
 
-def _merged(x: Array, rows: Array) -> tuple[Array, Array]:
+def _merged(x: Array, rows: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
     """Merge repeats among the sorted `x`. A missing value yields to one that is present."""
     first = np.concatenate([[True], x[1:] != x[:-1]])
     if first.all():
-        return x, rows
+        return x, rows, weights
     group, present = np.cumsum(first) - 1, nb.isfinite(rows)
     merged = rows[:, first]
     which, where = present.nonzero()
@@ -43,25 +56,24 @@ def _merged(x: Array, rows: Array) -> tuple[Array, Array]:
         i, j = which[0], where[0]
         raise ValueError(
             f"`x` repeats the point {x[j]} with different `y`: {rows[i, j]} and "
-            f"{merged[i, group[j]]}. Average or drop the repeats."
+            f"{merged[i, group[j]]}. Average or drop the repeats, or use LeastSquaresFitter."
         )
-    return x[first], merged
+    if weights is not None:
+        weights = np.maximum.reduceat(weights, np.flatnonzero(first), axis=1)
+    return x[first], merged, weights
 
 
-def _without_missing(x: Array, rows: Array, shape: tuple[int, ...]) -> tuple[Array, Array, bool]:
-    present = nb.isfinite(rows)
-    empty = np.flatnonzero(~present.any(axis=1))
-    if empty.size:
+def _require_some(present: Array, shape: tuple[int, ...], complaint: str) -> None:
+    if (empty := np.flatnonzero(~present.any(axis=1))).size:
         index = tuple(map(int, np.unravel_index(empty[0], shape or 1)))
-        where = f" in component {index}" if shape else ""
-        raise ValueError(f"`y` has no finite sample{where}: all are NaN, inf or masked.")
-    rows[~present] = nb.matching(np.nan, rows)
-    kept = present.any(axis=0)
-    return x[kept], np.ascontiguousarray(rows[:, kept]), bool(present[:, kept].all())
+        raise ValueError(complaint.format(f" in component {index}" if shape else ""))
 
 
-def prepared(x: Any, y: Any, axis: Any) -> Samples:
-    x, y = vector(x, "x"), numeric(y, "y")
+def prepared(x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = False) -> Samples:
+    """For a `regression`, repeats are kept and weights may be infinite."""
+    times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
+    clock = None if times is None else Clock.of(times)
+    x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
     if not y.ndim:
         raise ValueError("`y` must be at least 1-D, but is a scalar.")
     axis = integer(axis, "axis")
@@ -80,15 +92,37 @@ def prepared(x: Any, y: Any, axis: Any) -> Samples:
     shape = y.shape[:axis] + y.shape[axis + 1 :]
     rows = (np.moveaxis(y, axis, -1) if shape else y).astype(working_dtype(y), order="C")
     rows = rows.reshape(-1, x.size)
+    complete = np.count_nonzero(nb.isfinite(rows)) == rows.size
+    if not complete:
+        present = nb.isfinite(rows)
+        _require_some(present, shape, "`y` has no finite sample{}: all are NaN, inf or masked.")
+        rows[~present] = nb.matching(np.nan, rows)
+
+    weights, relative = None, weight is not None and weighting.is_relative(weight)
+    if weight is not None and not relative:
+        weights = weighting.for_table(weight, x if times is None else times, y.shape, axis)
+        present = nb.isfinite(rows)
+        used = present if len(weights) > 1 else present.any(axis=0, keepdims=True)
+        weights = weighting.checked(weights, used, regression)
+        present &= weights > 0
+        _require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
+        rows[~present], complete = nb.matching(np.nan, rows), bool(present.all())
 
     # Increasing from a finite start to a finite end is the common case, and needs no more.
     increasing = x.dtype.kind == "f" and np.count_nonzero(x[1:] > x[:-1]) == x.size - 1
     if not (increasing and -np.inf < x.item(0) and x.item(-1) < np.inf):
         require_finite(x, "x")
-        order = nb.argsort(x)
-        x, rows = _merged(x[order], rows[:, order])
-        rows = np.ascontiguousarray(rows)
-    complete = np.count_nonzero(nb.isfinite(rows)) == rows.size
+        x, rows, weights = _columns(x, rows, weights, nb.argsort(x))
+        if not regression:
+            x, rows, weights = _merged(x, rows, weights)
     if not complete:
-        x, rows, complete = _without_missing(x, rows, shape)
-    return Samples(x, rows, complete, shape, axis, dtype, eps)
+        x, rows, weights = _columns(x, rows, weights, nb.isfinite(rows).any(axis=0))
+        complete = bool(nb.isfinite(rows).all())
+    rows = np.ascontiguousarray(rows)
+    return Samples(x, rows, complete, shape, axis, dtype, eps, weights, relative, clock)
+
+
+def _columns(
+    x: Array, rows: Array, weights: Array | None, which: Any
+) -> tuple[Array, Array, Array | None]:
+    return x[which], rows[:, which], None if weights is None else weights[:, which]

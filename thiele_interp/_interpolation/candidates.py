@@ -5,7 +5,7 @@ import numpy as np
 from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .._kernels.records import Stop
-from .._thiele.greedy import Run, run_rows
+from .._thiele.greedy import Run, run_with_growth
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
@@ -15,6 +15,14 @@ from .convergents import as_fit, preferred_counts
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
 _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
+
+
+def without_nodes_at(x: Array, nodes: Array, poles: Array, each: int = 2) -> Array:
+    """The sorted indices `nodes`, less `each` of those nearest to every pole."""
+    kept = np.sort(nodes)
+    for pole in poles:
+        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
+    return kept
 
 
 class Candidates:
@@ -38,7 +46,9 @@ class Candidates:
     def run(self, stop: Stop, extended: bool, opening: Array | None = None) -> Run:
         opening = self.opening if opening is None else opening
         stop = stop._replace(ceiling=self.model.scale)
-        [run] = run_rows(self.x, self.y[None], stop, extended, opening, self.weights)
+        run = run_with_growth(
+            self.x, self.y, stop, self.goal.growth, extended, opening, self.weights
+        )
         return self.floored(run)
 
     def verify(self, run: Run, screen_below: Number = np.inf) -> Fit:
@@ -96,13 +106,16 @@ class Candidates:
         """
         if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size):
             return None
-        x, extended = self.x, run.fraction.low is not None
-        for each in (2,) if self.goal.bounded else (2, 1):
-            kept = np.sort(run.order)
-            for pole in poles:
-                kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
-            order = kept[run_rows(x[kept], self.y[None, kept], Stop(kept.size), extended)[0].order]
+        x, extended, growth = self.x, run.fraction.low is not None, self.goal.growth
+        for each in (2, 1) if growth is None else (2,):
+            kept = without_nodes_at(x, run.order, poles, each)
+            weights = None if self.weights is None else self.weights[kept]
+            stop = Stop(kept.size)
+            order = kept[
+                run_with_growth(x[kept], self.y[kept], stop, growth, extended, None, weights).order
+            ]
             shorter = self.run(Stop(order.size), extended, order)
-            if shorter.errors[-1] <= self.goal.acceptable * self.model.scale:
+            accurate = shorter.errors[-1] <= self.goal.limit * self.model.scale
+            if accurate and self.goal.admits(np.array(shorter.order.size)):
                 return shorter
         return None

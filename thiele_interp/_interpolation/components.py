@@ -2,64 +2,17 @@
 
 import numpy as np
 
-from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._input.limits import node_budget
 from .._input.table import Samples
+from .._input.weights import normalised
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
-from .interpolant import fit_rows
-from .pole_free.construction import most_rows, without_poles
-from .unattainable import rescued
-
-
-def _places(points: Array) -> str:
-    listed = ", ".join(nb.show(point, 8) for point in points[nb.argsort(points)[:5]])
-    return listed + (f" and {points.size - 5} more places" if points.size > 5 else "")
-
-
-def _shortfall(fit: Fit, goal: Goal, size: int, pole_free: bool) -> str:
-    if fit.findings.unattainable.size:
-        return (
-            f"The fit is not continuous at x = {_places(fit.findings.unattainable)}: no "
-            "fraction was found that passes smoothly through that sample. If it is an outlier, "
-            "drop it or set `tol` above it; otherwise use a spline."
-        )
-    reached = (
-        f"The fit reached a relative error of {nb.show(fit.error, 3)} with {fit.values.size} "
-        f"nodes, short of the tolerance {nb.show(goal.limit, 3)}. "
-    )
-    if pole_free and size > most_rows(goal):
-        return reached + (
-            f"A table of {size} rows is too long to interpolate without poles: the limit is "
-            f"{most_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
-            f"returned. Set `tol` "
-            f"above the noise (try {nb.show(min(1.5 * fit.error, 0.99), 2)}), thin the table, "
-            "or use a spline."
-        )
-    if pole_free:
-        return reached + "No closer fit without poles was found. Raise `tol`, or use a spline."
-    if fit.error <= goal.plateau:
-        return reached + "That is the rounding of the data: raise `tol`, or leave it as None."
-    if fit.degenerate or size <= goal.max_nodes:
-        return reached + (
-            "No fraction was found that attains every sample. Raise `tol`, or try "
-            "pole_free=True or a spline."
-        )
-    return reached + (
-        f"This is the best of the fractions within {node_budget(goal.max_nodes)}. If the "
-        "data is noisy, set `tol` above the noise; if it is smooth, raise `max_nodes`."
-    )
-
-
-def spurious_message(fit: Fit) -> str:
-    return (
-        f"The fit has a pole that the data does not support, at x = "
-        f"{_places(fit.findings.spurious)}: it spikes between the samples there (a pole-zero "
-        "doublet makes a narrow spike). Use pole_free=True, set `tol` above the noise in the "
-        "data, or sample more densely."
-    )
+from .advice import Advice
+from .denoising.choice import to_own_precision
+from .interpolant import fit_row, fit_rows
+from .pole_free.construction import without_poles
+from .unattainable import completed
 
 
 def _subject(which: list[int], shape: tuple[int, ...]) -> str:
@@ -69,29 +22,43 @@ def _subject(which: list[int], shape: tuple[int, ...]) -> str:
     return f"Component {index}" + (f", and {len(which) - 1} more: " if which[1:] else ": ")
 
 
-def _finished(fit: Fit, x: Array, y: Array, goal: Goal, pole_free: bool) -> Fit:
-    if pole_free:
-        return without_poles(fit, x, y, goal)
-    return rescued(fit, x, y, goal) if fit.degenerate and goal.clean_up else fit
+def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]:
+    x, y, weights = samples.component(index)
+    return x, y, None if weights is None else normalised(weights, y)
 
 
-def fit_samples(samples: Samples, goal: Goal, pole_free: bool) -> list[Fit]:
+def fit_samples(samples: Samples, goal: Goal, auto: bool, pole_free: bool) -> list[Fit]:
     """One fit for each component, with at most one warning of each kind for them all."""
-    x, rows = samples.x, samples.rows
-    if samples.complete:
-        fits = fit_rows(x, rows, goal)
-        for i, fit in enumerate(fits):
-            if pole_free or fit.degenerate:
-                fits[i] = _finished(fit, x, rows[i], goal, pole_free)
-    else:
-        fits = []
-        for row, present in zip(rows, nb.isfinite(rows), strict=True):
-            [fit] = fit_rows(x[present], row[None, present], goal)
-            fits.append(_finished(fit, x[present], row[present], goal, pole_free))
+
+    if goal.growth is not None and min(samples.x.size, goal.max_nodes) <= abs(goal.growth) > 1:
+        raise ValueError(
+            f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
+            f"nodes; there are {samples.x.size} samples, and max_nodes={goal.max_nodes}."
+        )
+
+    def finished(index: int, fit: Fit | None) -> Fit:
+        if fit is not None and not (pole_free or fit.degenerate):
+            return fit
+        x, y, weights = _weighted(samples, index)
+        if auto:
+            return to_own_precision(x, y, goal, weights, pole_free)
+        fit = fit or fit_row(x, y, goal, weights)
+        if pole_free:
+            return without_poles(fit, x, y, goal, weights)
+        return completed(fit, x, y, goal, weights)
+
+    plain = samples.weights is None and not samples.relative and goal.growth is None
+    together = plain and samples.complete and not auto
+    first = fit_rows(samples.x, samples.rows, goal) if together else [None] * len(samples.rows)
+    fits = [finished(index, fit) for index, fit in enumerate(first)]
+
+    def advice(index: int) -> Advice:
+        return Advice(_weighted(samples, index), goal, auto, pole_free, samples.clock)
 
     if short := [i for i, fit in enumerate(fits) if not fit.converged]:
-        message = _shortfall(fits[short[0]], goal, x.size, pole_free)
+        message = advice(short[0]).on_shortfall(fits[short[0]])
         warn(_subject(short, samples.shape) + message, ConvergenceWarning)
     if spiky := [i for i, fit in enumerate(fits) if fit.findings.spurious.size]:
-        warn(_subject(spiky, samples.shape) + spurious_message(fits[spiky[0]]), SpuriousPoleWarning)
+        message = advice(spiky[0]).on_spikes(fits[spiky[0]])
+        warn(_subject(spiky, samples.shape) + message, SpuriousPoleWarning)
     return fits

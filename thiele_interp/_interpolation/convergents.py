@@ -19,8 +19,8 @@ _WORTHLESS = 8  # an error this many times below the target is no better for bei
 def preferred_counts(run: Run, goal: Goal) -> list[int]:
     """Node counts at which the carried error is within the limit, the most wanted first."""
     within = (run.errors <= run.scales * goal.limit).nonzero()[0]
-    if goal.bounded:
-        within = within[within % 2 == 0]
+    if goal.growth is not None:
+        within = within[goal.admits(within + 1)]
     if goal.target < goal.limit:
         costs = np.maximum(run.errors[within], run.scales[0] * goal.target / _WORTHLESS)
         if goal.prunes:

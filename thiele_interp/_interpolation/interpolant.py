@@ -22,10 +22,20 @@ def fit_under(
     return recovered(Candidates(x, y, goal, model, opening)).under(model, x, y)
 
 
+def fit_row(
+    x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
+) -> Fit:
+    """Fit one row, with any growth."""
+    if goal.growth is None or not y.any():
+        return fit_rows(x, y[None], goal._replace(growth=None), weights, opening)[0]
+    refit = partial(fit_under, x, y, goal, opening=opening)
+    return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)
+
+
 def fit_rows(
     x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
 ) -> list[Fit]:
-    """Fit each row of `y` at the sorted, distinct points `x`."""
+    """Fit each row of `y` at the sorted, distinct points `x`. The growth is free."""
     runs = run_rows(x, y, goal.stop(), False, opening, weights)
     heads = [at_knee(run, goal) for run in runs]
     audits = kernels_for(x).audit(

@@ -80,13 +80,22 @@ def _closest(tried: Candidates) -> Fit:
         return miss * (2 if lucky else 1), head.order.size
 
     # Carried errors can be too low, so several are checked; a constant is never NaN.
-    heads = [
-        run.head(k + 1)
-        for run in tried.runs[:2]
-        for k in {0, *run.errors.argsort()[:4].tolist()}
-        | {int(run.errors[:most].argmin()) for most in (_SHORT, DEFAULT_MAX_NODES)}
-    ]
-    fit, goal = tried.verify(min(heads, key=error)), tried.goal
+    goal = tried.goal
+    heads: list[Run] = []
+    for run in tried.runs[:2]:
+        counts = np.arange(1, run.errors.size + 1)
+        counts = counts[goal.admits(counts)]
+        best = counts[run.errors[counts - 1].argsort(kind="stable")]
+        picks = [
+            counts[:1],
+            best[:4],
+            best[best <= _SHORT][:1],
+            best[best <= DEFAULT_MAX_NODES][:1],
+        ]
+        heads += map(run.head, np.unique(np.concatenate(picks)))
+    if not heads:  # the samples are matched before the growth asked for can show
+        return tried.verify(tried.runs[0])._replace(converged=False)
+    fit = tried.verify(min(heads, key=error))
     if goal.prunes and goal.limit < fit.error <= goal.plateau and fit.findings.spurious.size:
         # The tolerance is below the rounding. Pressing on has gained only doublets.
         settling = goal._replace(acceptable=goal.rounding, limit=goal.plateau)

@@ -9,12 +9,14 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .interpolant import fit_rows
+from .interpolant import fit_row
 from .pole_free import construction
 
 _SHORT = 32  # in a table this short a pole cannot be judged, so none is risked
+_BEYOND = (0.25, -1.25, 1.0, -2.0)  # places for a further node, in widths from the last sample
 
 
 def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -30,28 +32,69 @@ def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
     return t, values[:, 0], abs(values[:, 0] - chord)
 
 
-def _with_extra_samples(x: Array, y: Array, goal: Goal) -> Fit | None:
+def _augmented(
+    x: Array, y: Array, goal: Goal, weights: Array | None, t: Array, values: Array
+) -> Fit | None:
+    """A clean fit to the samples and the further `values` at `t`."""
+    more_x, more_y = np.concatenate([x, t]), np.concatenate([y, values])
+    order, more_weights = nb.argsort(more_x), None
+    if weights is not None:
+        more_weights = np.concatenate([weights, weights[nb.search(x, t).clip(max=x.size - 1)]])[
+            order
+        ]
+    # They go first: a run that circles between two exact pieces would never reach them.
+    opening = np.flatnonzero(order >= x.size)
+    fit = fit_row(more_x[order], more_y[order], goal, more_weights, opening)
+    return fit.measured_at(x, y, goal, ErrorModel.uniform(y, weights)) if fit.is_clean else None
+
+
+def _with_extra_samples(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | None:
     t, values, roughness = _midpoints(x, y)
     roughest = np.argsort(-roughness, kind="stable")
     roughest = roughest[~np.isin(t, x)[roughest]]
     for count in sorted({min(count, t.size) for count in (1, 2, 3, 6, 12)}):
-        more_x = np.concatenate([x, t[roughest[:count]]])
-        more_y = np.concatenate([y, values[roughest[:count]]])
-        order = nb.argsort(more_x)
-        # They go first: a run that circles between two exact pieces would never reach them.
-        opening = np.flatnonzero(order >= x.size)
-        [fit] = fit_rows(more_x[order], more_y[None, order], goal, opening=opening)
-        if fit.converged and not fit.findings.spurious.size:
-            return fit.measured_at(x, y, goal)
+        chosen = roughest[:count]
+        if (fit := _augmented(x, y, goal, weights, t[chosen], values[chosen])) is not None:
+            return fit
     return None
 
 
-def rescued(failed: Fit, x: Array, y: Array, goal: Goal) -> Fit:
+def _lacks_a_node(fit: Fit, x: Array, goal: Goal) -> bool:
+    """Whether the fit fell short because its growth takes one node more than there are samples."""
+    return not (fit.converged or goal.admits(np.array(x.size))) and 1 < x.size < goal.max_nodes
+
+
+def _with_one_more_node(short: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
+    """The interpolants of that growth are a family with one parameter, which moves one pole.
+
+    The member chosen keeps close to the fit that is a node `short`, and so to its limit.
+    """
+    free = fit_row(x, y, goal._replace(growth=None), weights).fraction
+    places = [x[-1] + (x[-1] - x[0]) * reach for reach in _BEYOND]
+    for t in nb.matching(places, x)[:, None]:
+        value = (short.fraction(t) + free(t)) / 2
+        if nb.isfinite(value).all() and (fit := _augmented(x, y, goal, weights, t, value)):
+            return fit
+    return _with_extra_samples(x, y, goal, weights) or short
+
+
+def _rescued(failed: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
     """A continuous fit through all samples; or `failed`, if none is found."""
     if nb.is_complex(x):
-        return _with_extra_samples(x, y, goal) or failed
+        return _with_extra_samples(x, y, goal, weights) or failed
     attempts = [_with_extra_samples, construction.interpolate]
     for attempt in reversed(attempts) if x.size <= _SHORT else attempts:
-        if (fit := attempt(x, y, goal)) is not None:
+        if (fit := attempt(x, y, goal, weights)) is not None:
             return fit
     return failed
+
+
+def completed(fit: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
+    """`fit`; or one with further nodes, if its own cannot attain every sample."""
+    if _lacks_a_node(fit, x, goal):
+        fit = _with_one_more_node(fit, x, y, goal, weights)
+    return _rescued(fit, x, y, goal, weights) if fit.degenerate and goal.clean_up else fit
+
+
+def through_all(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
+    return completed(fit_row(x, y, goal, weights), x, y, goal, weights)

@@ -16,7 +16,7 @@ def greedy(
     tol: float,
     plateau: float,
     ceiling: float,
-    odd: bool,
+    parity: int,
     order: Array,
     nodes: Array,
     high: Array,
@@ -26,7 +26,9 @@ def greedy(
     summary: Array,
     /,
 ) -> None: ...
-def evaluate(fractions: Sequence[Levels], x: Array, out: Array, /) -> bool: ...
+def evaluate(
+    fractions: Sequence[Levels], x: Array, out: Array, centre: complex = ..., reach: float = ..., /
+) -> bool: ...
 def audit(
     fractions: Sequence[Levels], x: Array, y: Array, weights: Array | None, table: Array, /
 ) -> None: ...

@@ -35,7 +35,7 @@ def greedy(
     summary = np.empty((rows, 2))
     _native.greedy(
         x, y, weights, inverted, opening, rows, most, stop.patience, x_unit, stop.tol,
-        stop.plateau, stop.ceiling, stop.odd, *arrays, summary,
+        stop.plateau, stop.ceiling, stop.parity, *arrays, summary,
     )  # fmt: skip
     counts, y_units = summary.T.tolist()
     return Runs(*arrays, list(map(int, counts)), y_units)

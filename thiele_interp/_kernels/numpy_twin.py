@@ -127,7 +127,7 @@ def greedy(
             errors[i, count], scales[i, count] = error * y_unit, scale * y_unit
             count += 1
             capped = min(scale, stop.ceiling / y_unit)
-            met = error <= stop.tol * capped and (count % 2 or not stop.odd)
+            met = error <= stop.tol * capped and count % 2 != 1 - stop.parity
             if met or error == 0 or count == shape[1]:
                 break
             if error < record / 2:
@@ -171,14 +171,25 @@ def _value(fraction: Levels, p: Any, q: Any) -> Array:
 
 
 @np.errstate(all="ignore")
-def evaluate(fractions: Sequence[Levels], x: Array, out: Array) -> bool:
-    """Fill one row of `out` for each fraction. True if all points and values are finite."""
+def evaluate(
+    fractions: Sequence[Levels],
+    x: Array,
+    out: Array,
+    centre: Number = 0.0,
+    reach: Number = math.inf,
+) -> bool:
+    """Fill one row of `out` for each fraction.
+
+    True if all values are finite, and each part of each point is within `reach` of `centre`.
+    """
     rows, finite = out.reshape(len(fractions), x.size), True
     points = x.reshape(-1)
     for fraction, row in zip(fractions, rows, strict=True):
         for block in _blocks(x.size):
             row[block] = _value(fraction, *_taylor(fraction, points[block], None, 1)[:2])
-            finite &= bool(nb.isfinite(row[block]).all() and nb.isfinite(points[block]).all())
+            offsets = points[block] - centre
+            near = (abs(nb.real(offsets)) < reach) & (abs(nb.imag(offsets)) < reach)
+            finite &= bool(nb.isfinite(row[block]).all() and near.all())
     return finite
 
 

@@ -31,7 +31,7 @@ class Stop(NamedTuple):
     # plus an eighth of those that it took to get there.
     plateau: Number = 0.0
     patience: int = 0
-    odd: bool = False  # take `tol` as met only at an odd number of nodes
+    parity: int = -1  # if 0 or 1, take `tol` as met only at a number of nodes of that parity
     ceiling: Number = math.inf  # on that largest |y|, which may be on a pole
 
 

@@ -22,11 +22,22 @@ def draw(
 ) -> Axes:
     if not isinstance(kind, str) or kind not in _KINDS:
         raise ValueError(f"`kind` must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}.")
+    _KINDS[kind](ax := _axes(ax), model, summary, style)
+    return ax
+
+
+def draw_operator(
+    model: Model, nu: int, times: int, ax: Axes | None, style: dict[str, Any]
+) -> Axes:
+    curves.operator(ax := _axes(ax), model, nu, times, style)
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(layout="constrained")[1]
-    elif not isinstance(ax, Axes):
+        return pyplot.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
         raise TypeError(f"`ax` must be a matplotlib Axes, not {ax!r}.")
-    _KINDS[kind](ax, model, summary, style)
     return ax

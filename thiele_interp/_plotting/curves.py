@@ -10,6 +10,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.domains import subdivided
 from .._minimax.result import Summary
+from .._result.evaluation import evaluate
 from .._result.model import Model
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
@@ -205,3 +206,30 @@ def convergence(ax: Axes, model: Model, summary: Summary | None, style: dict[str
     ax.set(yscale="log", xlabel="number of nodes", ylabel="absolute error")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     legend(ax)
+
+
+def operator(ax: Axes, model: Model, nu: int, times: int, style: dict[str, Any]) -> None:
+    """Derivative `nu` of each component, integrated `times` times."""
+    x = nb.to_double(model.x)
+    path = _Path.of(x)
+    frame = _frame(ax, path, path.places[:0], horizon(model))
+    name = "r" + ("'" * nu if nu < 4 else f"^{{({nu})}}")
+    name = "$" + r"\int " * min(times, 3) + f"{name}(x)$"
+    for index in range(len(model.fits)):
+        one = model.component(index)
+        places, values, has_pole = _line(one, path, *frame)
+        if times and has_pole:  # an antiderivative ends there
+            places, values = (a[: np.isnan(values).argmax()] for a in (places, values))
+        points = (
+            x[np.argsort(path.places)]
+            if path.direction is None
+            else places * path.direction + path.origin
+        )
+        found = evaluate(one, nb.matching(points, model.x), range(nu, nu + 1), times, True)[0]
+        curve = np.where(np.isnan(values), np.nan, nb.to_double(found))
+        for part in (np.real, np.imag)[: 1 + np.iscomplexobj(curve)]:
+            ax.plot(places, part(curve), **style)
+        if has_pole and len(model.fits) == 1:
+            even = np.interp(np.linspace(places[0], places[-1], 200), places, curve.real)
+            _limit_height(ax, even[np.isfinite(even)], curve.real, True)
+    ax.set_ylabel(name)

@@ -7,6 +7,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._thiele import multiplicity
+from .evaluation import evaluate
 from .model import Model
 
 _ULPS = 32  # the rounding of a value, with that of the data behind it
@@ -19,12 +20,17 @@ def _stretches(places: Array, level: Array) -> list[Array]:
 
 
 def resolved(
-    places: Array, ends: Array, excess: Callable[[Array], Array], error: Callable[[Array], Array]
+    places: Array,
+    ends: Array,
+    excess: Callable[[Array], Array],
+    error: Callable[[Array], Array],
+    merge: bool = False,
 ) -> Array:
     """The sorted `places` at which `excess` is zero, less those that are only the fit's `error`.
 
     Where the true function is flat at the level, as in a tail, the fit crosses it at random.
     Such crossings are one solution if the function comes out on the other side, or else none.
+    With `merge`, those that are close together are one multiple root.
     """
     if not places.size:
         return places
@@ -47,10 +53,15 @@ def resolved(
         )
         start, stop = low if to_ends[0] else first, high if to_ends[1] else last
         if stop - start <= width or (group.size < 3 and not to_ends.any()):
-            kept += list(places[group])
+            kept += [(first + last) / 2] if merge and last - first <= width else list(places[group])
         elif not to_ends.any() and group.size % 2:
             kept.append((first + last) / 2)
     return np.array(kept, places.dtype)
+
+
+def rounding_of(model: Model) -> Number:
+    """The relative distance from a level within which the function touches it."""
+    return min(max(2 * model.fits[0].error, _ULPS * model.eps), model.eps**0.75)
 
 
 def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
@@ -59,13 +70,12 @@ def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
     A multiple root, which rounding turns into several real or complex ones, counts once, and a
     solution at an end is not lost for lying a hair outside.
     """
-    fraction, spectrum, x = model.fractions[0], model.spectrum(), model.samples()[0]
+    spectrum, x = model.spectrum(), model.samples()[0]
     value = nb.to_mp(value)[()] if nb.is_mp(x) else float(value)
-    fit, eps = model.fits[0], model.eps
-    rounding = min(max(2 * fit.error, _ULPS * eps), eps**0.75)
+    fit, rounding = model.fits[0], rounding_of(model)
 
     def excess(points: Array) -> Array:
-        return fraction(points) - value
+        return evaluate(model, points, range(1), 0, True)[0] - value
 
     if spectrum.zeros.size + spectrum.poles.size == 0:
         everywhere = abs(excess(x[:1])[0]) <= spectrum.sizes_at(x[:1])[0] * rounding

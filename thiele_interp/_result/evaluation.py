@@ -1,6 +1,7 @@
 """Queries of any shape and dtype, for any number of components."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -29,25 +30,37 @@ def _antiderivative(integrand: Integrand, start: Number, points: Array, times: i
     return np.array([integrand.between(start, point) for point in points])
 
 
-def _fill(model: Model, points: Array, out: Array, nu: int, times: int) -> None:
-    """Derivative `nu`, integrated `times` times, at 1-D points of the working dtype."""
-    if nu == times == 0 and kernels_for(points).evaluate(model.fractions, points, out):
+def _fill(model: Model, points: Array, out: Array, orders: range, times: int) -> None:
+    """The derivatives of these `orders`, integrated `times` times, at 1-D working points."""
+    values_only = orders.stop == 1 and not times
+    if values_only and _values(model, points, out[0]):
         return
     finite, infinite = nb.isfinite(points), abs(points) == math.inf
-    out[:, ~finite] = nb.matching(np.nan, points)
+    far = finite & model.is_far(np.where(finite, points, model.centre))
+    out[..., ~finite] = nb.matching(np.nan, points)
     directions = np.array([_direction(point) for point in points[infinite]])
-    for i, fraction in enumerate(model.fractions):
-        if times:
-            integrand = Integrand(fraction, model.spectrum(i), nu)
-            for some in (finite, infinite):
-                if some.any():
-                    out[i, some] = _antiderivative(integrand, model.ends[0], points[some], times)
-            continue
-        if nu:
-            out[i, finite] = fraction.derivatives(points[finite], nu + 1)[nu]
-        for direction in set(directions.tolist()):
+    for i, own in enumerate(model.fractions):
+        parts = [(own, finite & ~far), (own, infinite & bool(times))]
+        parts += [(model.remote(i), far)] if far.any() else []
+        for fraction, some in parts:
+            if not some.any() or (values_only and fraction is own):
+                continue
+            if times:
+                integrand = Integrand(fraction, model.spectrum(i), orders.start)
+                out[0, i, some] = _antiderivative(integrand, model.ends[0], points[some], times)
+                continue
+            if orders.stop > 1:
+                out[:, i, some] = fraction.derivatives(points[some], orders.stop)[orders.start :]
+            if not orders.start:
+                out[0, i, some] = fraction(points[some])
+        for direction, nu in product(set(directions.tolist()), () if times else orders):
             limit = nb.matching(model.spectrum(i).limit(direction, nu), points)[()]
-            out[i, np.flatnonzero(infinite)[directions == direction]] = limit
+            out[nu - orders.start, i, np.flatnonzero(infinite)[directions == direction]] = limit
+
+
+def _values(model: Model, points: Array, out: Array) -> bool:
+    """Evaluate every component; False if some point or value needs more care."""
+    return kernels_for(out).evaluate(model.fractions, points, out, model.centre, model.reach)
 
 
 def _inside(points: Array, model: Model) -> Array:
@@ -62,39 +75,35 @@ def at_float(model: Model, x: float) -> Array | None:
     if model.shape or model.dtype.char not in "dD":
         return None
     point, out = np.array(x), np.empty((), model.dtype)
-    return out if kernels_for(out).evaluate(model.fractions, point, out) else None
+    return out if _values(model, point, out) else None
 
 
-def evaluate(model: Model, x: Array, nu: int, times: int, extrapolate: bool) -> Array:
-    """The model's derivative `nu`, integrated `times` times, with scipy's shape and dtype."""
+def evaluate(model: Model, x: Array, orders: range, times: int, extrapolate: bool) -> Array:
+    """The derivatives of these `orders`, integrated `times` times, each in scipy's shape."""
     dtype, count = result_dtype(model.dtype, x.dtype), len(model.fractions)
-    direct = extrapolate and nu == times == 0 and x.dtype.char in "dD" and dtype.char in "dD"
-    out = np.empty(model.shape + x.shape, dtype)
-    if not (
-        direct
-        and x.flags.c_contiguous
-        and x.flags.aligned
-        and x.dtype.isnative
-        and kernels_for(x).evaluate(model.fractions, x, out)
-    ):
+    direct = extrapolate and orders.stop == 1 and not times
+    direct = direct and x.dtype.char in "dD" and dtype.char in "dD" and x.dtype.isnative
+    out = np.empty((len(orders), *model.shape, *x.shape), dtype)
+    if not (direct and x.flags.c_contiguous and x.flags.aligned and _values(model, x, out)):
         if dtype.kind == "O":
             model, x = model.as_mp(), nb.to_mp(x)
-        rows, step = out.reshape(count, x.size), max(_CHUNK // max(count, 1), 256) // (1 + nu // 16)
+        rows = out.reshape(len(orders), count, x.size)
+        step = max(_CHUNK // max(count, 1), 256) // (1 + orders.stop // 16)
         for start in range(0, x.size, step):
             points = x.flat[start : start + step].astype(working_dtype(x), copy=False)
             nan = nb.matching(np.nan, points)
             if not extrapolate:
                 inside = _inside(points, model)
                 points = np.where(inside.any(axis=0), points, nan)
-            block = np.empty((count, points.size), working_dtype(out))
-            _fill(model, points, block, nu, times)
+            block = np.empty((len(orders), count, points.size), working_dtype(out))
+            _fill(model, points, block, orders, times)
             block = block if extrapolate else np.where(inside, block, nan)
             with np.errstate(over="ignore"):  # single precision ends earlier
-                rows[:, start : start + step] = block
+                rows[..., start : start + step] = block
     if model.axis == len(model.shape):
-        return nb.as_result(out)
-    own = range(len(model.shape), out.ndim)
-    return np.moveaxis(out, own, range(model.axis, model.axis + x.ndim))
+        return out
+    own = range(1 + len(model.shape), out.ndim)
+    return np.moveaxis(out, own, range(1 + model.axis, 1 + model.axis + x.ndim))
 
 
 def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: bool) -> Array:
@@ -106,5 +115,6 @@ def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: b
     out = np.full(len(model.fractions), nb.matching(np.nan, limits), dtype)
     wanted = np.broadcast_to(extrapolate or _inside(limits, model).all(axis=1), out.shape)
     for i in np.flatnonzero(wanted).tolist():
-        out[i] = Integrand(model.fractions[i], model.spectrum(i), nu).between(*limits)
+        fraction = model.remote(i) if model.is_far(limits).any() else model.fractions[i]
+        out[i] = Integrand(fraction, model.spectrum(i), nu).between(*limits)
     return nb.as_result(out.reshape(model.shape))

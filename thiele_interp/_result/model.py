@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._input import checks
+from .._input.dates import Clock
 from .._thiele.fraction import Fraction
-from .._thiele.spectrum import Spectrum
+from .._thiele.spectrum import REMOTE, Spectrum
 from .._trust.fit import Fit
 
 
@@ -19,11 +22,15 @@ class Model:
     __slots__ = (
         "_spectra",
         "axis",
+        "centre",
+        "clock",
         "dtype",
         "ends",
         "eps",
         "fits",
         "fractions",
+        "growth",
+        "reach",
         "rows",
         "shape",
         "x",
@@ -39,11 +46,19 @@ class Model:
         shape: tuple[int, ...] = (),
         axis: int = 0,
         ends: Array | None = None,
+        clock: Clock | None = None,
+        growth: int | None = None,
     ) -> None:
         self.fits, self.x, self.rows, self.eps = fits, x, rows, eps
         self.dtype = np.result_type(x, rows) if dtype is None else dtype
         self.shape, self.axis = shape, axis
         self.ends = x[[0, -1]] if ends is None else ends  # those given may be infinite
+        self.clock, self.growth = clock, growth
+        # Beyond `reach`, rounding has put roots that belong at infinity: see `remote`.
+        first, last = x.item(0) / 2, x.item(-1) / 2
+        self.centre = first + last
+        radius = abs(x - self.centre).max() if x.dtype.kind in "cO" else last - first
+        self.reach = REMOTE * radius or math.inf
         self.fractions = [fit.fraction for fit in fits]
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 
@@ -63,8 +78,31 @@ class Model:
         key = index, nb.precision(self.x)
         if key not in self._spectra:
             fit = self.fits[index]
-            self._spectra[key] = Spectrum(fit.fraction, self.eps, fit.error, fit.sizes, fit.tidy)
+            self._spectra[key] = Spectrum(
+                fit.fraction, self.eps, fit.error, fit.sizes, fit.tidy, self.growth
+            )
         return self._spectra[key]
+
+    def is_far(self, points: Array) -> Array:
+        offsets = points - self.centre
+        return (abs(nb.real(offsets)) >= self.reach) | (abs(nb.imag(offsets)) >= self.reach)
+
+    def remote(self, index: int) -> Fraction:
+        """The fraction for points that are far: the one whose poles and limits are reported."""
+        lowest = self.spectrum(index).lowest
+        if lowest is self.fractions[index] and len(self.fractions) == 1 and not nb.is_mp(self.x):
+            self.reach = math.inf  # nothing differs, so later calls need not look
+        return lowest
+
+    def points(self, value: Any, name: str) -> Array:
+        """A query, as numbers."""
+        return (
+            checks.numeric(value, name) if self.clock is None else self.clock.seconds(value, name)
+        )
+
+    def shown(self, points: Array) -> Array:
+        """Real points, as the user gave the samples."""
+        return points if self.clock is None else self.clock.times(points)
 
     def spans(self) -> Array:
         """The least and the greatest sample, with a column for each component if they differ."""
@@ -75,7 +113,15 @@ class Model:
 
     def component(self, index: int) -> Model:
         one = slice(index, index + 1)
-        return Model(self.fits[one], self.x, self.rows[one], self.eps, self.dtype)
+        return Model(
+            self.fits[one],
+            self.x,
+            self.rows[one],
+            self.eps,
+            self.dtype,
+            clock=self.clock,
+            growth=self.growth,
+        )
 
     def samples(self) -> tuple[Array, Array]:
         """The points and values of the first component."""
@@ -86,12 +132,6 @@ class Model:
         """The same functions, for queries in mpmath numbers."""
         if nb.is_mp(self.x):
             return self
-        fits = [
-            fit._replace(
-                fraction=fit.fraction.as_mp(),
-                sizes=fit.sizes if fit.sizes is None else nb.to_mp(fit.sizes),
-            )
-            for fit in self.fits
-        ]
-        layout = None, self.shape, self.axis, nb.to_mp(self.ends)
+        fits = [fit.as_mp() for fit in self.fits]
+        layout = None, self.shape, self.axis, nb.to_mp(self.ends), self.clock, self.growth
         return Model(fits, nb.to_mp(self.x), self.rows, self.eps, *layout)

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
+from .._input.dates import Clock
 from .._thiele.fraction import Fraction
 from .._trust.fit import Fit
 from .model import Model
@@ -83,6 +84,8 @@ def dump(model: Model, extrapolate: bool) -> State:
         "shape": model.shape,
         "axis": model.axis,
         "extrapolate": extrapolate,
+        "clock": model.clock and tuple(model.clock),
+        "growth": model.growth,
     }
     return encoded(state)
 
@@ -141,6 +144,7 @@ def load(state: State) -> tuple[Model, bool]:
     with checked():
         state = decoded({key: item for key, item in state.items() if key != "attributes"})
         defaults = {"sizes": None, "tidy": False} if version == 1 else {}
+        state = {"clock": None, "growth": None} | state if version == 1 else state
         fits = [_fit_from(defaults | part) for part in state["components"]]
         x, shape, axis = state["x"], tuple(state["shape"]), state["axis"]
         require_array("x", x, (max(np.size(x), 1),))
@@ -149,4 +153,7 @@ def load(state: State) -> tuple[Model, bool]:
         if np.prod(shape, dtype=int) != len(fits) or not 0 <= axis <= len(shape):
             raise ValueError(f"{len(fits)} components do not make shape {shape} with axis {axis}")
         layout = np.dtype(state["dtype"]), shape, axis, state["ends"]
-        return Model(fits, x, state["rows"], state["eps"], *layout), state["extrapolate"]
+        clock = state["clock"] and Clock(*state["clock"])
+        return Model(fits, x, state["rows"], state["eps"], *layout, clock, state["growth"]), state[
+            "extrapolate"
+        ]

@@ -71,24 +71,37 @@ def run_rows(
     return runs
 
 
+def run_with_growth(
+    x: Any,
+    y: Array,
+    stop: Stop,
+    growth: int | None,
+    extended: bool = False,
+    opening: Array | None = None,
+    weights: Array | None = None,
+) -> Run:
+    """A greedy run in which every second convergent has m - n = `growth`.
+
+    Above 1 the first levels are Newton steps. Below 0 the fraction is that of 1 / y, and its
+    Newton steps must keep off the zeros of y, where 1 / y has no value.
+    """
+    inverted = None
+    if growth is not None and not 0 <= growth <= 1 and y.any():
+        inverted = np.zeros(max(min(stop.max_nodes, y.size), abs(growth)), dtype=bool)
+        inverted[1 : abs(growth)] = True
+        inverted[0] = growth < 0
+        if growth < 0 and (opening is None or not y[opening[:-growth]].all()):
+            sizes = abs(y)
+            off_zeros = np.maximum(sizes / sizes.max(), nb.epsilon(y))
+            first = np.array([sizes.argmax()])
+            [newton] = run_rows(x, y[None], Stop(-growth), extended, first, off_zeros, inverted)
+            opening = newton.order
+    return run_rows(x, y[None], stop, extended, opening, weights, inverted)[0]
+
+
 def run_of_type(
     x: Any, y: Array, degree: tuple[int, int], extended: bool = False, weights: Array | None = None
 ) -> Run:
-    """A greedy run that ends at type `degree`, or earlier if no error is left.
-
-    For m > n + 1 the first levels are Newton steps. For m < n the fraction is that of
-    1 / y, and its Newton steps must keep off the zeros of y, where 1 / y has no value.
-    """
+    """A greedy run that ends at type `degree`, or earlier if no error is left."""
     m, n = degree
-    opening = inverted = None
-    if not 0 <= m - n <= 1 and y.any():
-        inverted = np.zeros(m + n + 1, dtype=bool)
-        inverted[1 : abs(m - n)] = True
-        if m < n:
-            inverted[0], sizes = True, abs(y)
-            off_zeros = np.maximum(sizes / sizes.max(), nb.epsilon(y))
-            first = np.array([sizes.argmax()])
-            opening = run_rows(x, y[None], Stop(n - m), extended, first, off_zeros, inverted)[
-                0
-            ].order
-    return run_rows(x, y[None], Stop(m + n + 1), extended, opening, weights, inverted)[0]
+    return run_with_growth(x, y, Stop(m + n + 1), m - n, extended, None, weights)

@@ -32,6 +32,17 @@ def _rule(count: int, bits: int | None) -> tuple[Array, Array]:
     return (t + 1) / 2, 1 / ((1 - t * t) * slope**2)
 
 
+def graded(points: Array, poles: Array, shortest: Number = 0.0) -> Array:
+    """`points` with midpoints added, until no pole is nearer to a panel than its length."""
+    while poles.size:
+        middles, lengths = (points[:-1] + points[1:]) / 2, abs(np.diff(points))
+        long = abs(middles[:, None] - poles).min(axis=1) < lengths * 1.5
+        if not (long := np.flatnonzero(long & (lengths > abs(middles) * shortest))).size:
+            break
+        points = np.insert(points, long + 1, middles[long])
+    return points
+
+
 class Integrand:
     """Derivative number `order` of a fraction."""
 
@@ -62,12 +73,7 @@ class Integrand:
                 f"The integral from {nb.show(a)} to {nb.show(b)} does not exist: there is a "
                 f"pole at {place} on the path."
             )
-        while True:
-            middles, lengths = (points[:-1] + points[1:]) / 2, abs(np.diff(points))
-            long = np.flatnonzero(abs(middles[:, None] - poles).min(axis=1) < lengths * 1.5)
-            if not long.size:
-                return points
-            points = np.insert(points, long + 1, middles[long])
+        return graded(points, poles)
 
     @np.errstate(over="ignore", under="ignore")  # high orders leave the range
     def over_panels(self, starts: Array, ends: Array, times: int) -> Array:
@@ -117,13 +123,25 @@ class Integrand:
                 out[side] = self.along(start, farthest(points[side]), points[side], times)
         return out
 
+    def _vanishes_at(self, end: Array) -> bool:
+        """Whether decay was asked for, and the data has died away by its `end`."""
+        spectrum = self.spectrum
+        decays = spectrum.most_growth is not None and spectrum.most_growth < 0
+        return decays and abs(self.fraction(end)[0]) <= spectrum.sizes_at(end)[0] * spectrum.error
+
     def to_infinity(self, start: Number, sign: int) -> Number:
         """The integral from the real `start` to infinity times `sign`."""
         spectrum, nodes = self.spectrum, self.fraction.nodes
         if spectrum.growth - self.order > -2:
+            end = nodes[[(nb.real(nodes) * sign).argmax()]]
+            if not nb.is_complex(end) and self._vanishes_at(
+                end
+            ):  # the tail in 1 / x is only the fit's error
+                return self.antiderivative(start, end, 1)[0] if (end[0] - start) * sign > 0 else 0
             raise ValueError(
                 f"The integral to {sign * math.inf} diverges: the fitted function does not "
-                "decay faster than 1/x, if only by its error. Integrate to a finite limit."
+                "decay faster than 1/x, if only by its error. Integrate to a finite limit, "
+                "or fit with growth=-2."
             )
         far = abs(np.concatenate([spectrum.poles, nodes, [start]])).max() * 4 * sign
         decaying = Integrand(spectrum.lowest, spectrum, self.order)

@@ -24,7 +24,7 @@ _UNDETERMINED = 1e-2  # of its distance to the nodes: how far rounding can move 
 _CANCELS = 1e-3  # of their distance to all else: how close the two are
 # Powers of the noise: a term that is weak enough to look into; a change that is harmless.
 _WEAK_POWER, _HARMLESS_POWER = 0.45, 0.6
-_REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
+REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
 _CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
 
 
@@ -33,6 +33,7 @@ class Spectrum:
 
     `eps` is the relative rounding of the data, and `error` the fit's relative error. `sizes`
     are what those are relative to at the nodes. With `tidy`, Froissart doublets are cancelled.
+    A pole stays, however far, if the function would grow beyond `most_growth` without it.
     """
 
     def __init__(
@@ -42,7 +43,9 @@ class Spectrum:
         error: Number = 0.0,
         sizes: Array | None = None,
         tidy: bool = False,
+        most_growth: int | None = None,
     ) -> None:
+        self.most_growth = most_growth
         self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
         self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
         self._error = min(max(error, eps, nb.epsilon(fraction.nodes)), self._noise**0.5)
@@ -82,7 +85,7 @@ class Spectrum:
         x = self._data[0]
         centre = x[0] / 2 + x[-1] / 2
         radius, offsets = abs(x - centre).max(), roots - centre
-        offsets = offsets[abs(offsets) > _REMOTE * radius]
+        offsets = offsets[abs(offsets) > REMOTE * radius]
         if not offsets.size:
             return 0
         ratios = nb.to_double(radius / offsets[np.argsort(-abs(offsets))])
@@ -111,7 +114,12 @@ class Spectrum:
 
     @cached_property
     def _denominator(self) -> tuple[Fraction, Array]:
-        return self._lowered(self._fraction, 1)
+        lower, poles = self._lowered(self._fraction, 1)
+        if self.most_growth is not None and lower is not self._fraction:
+            zeros = self._lowered(lower, 0)[1]
+            if zeros.size - poles.size > self.most_growth:
+                return self._fraction, rootfinding.poles(self._fraction)
+        return lower, poles
 
     @cached_property
     def _numerator(self) -> tuple[Fraction, Array]:
@@ -197,6 +205,11 @@ class Spectrum:
             if abs(parts).max() > _CANCELLING * size:
                 found.append((centre, parts.size, parts.sum()))
         return found
+
+    @property
+    def error(self) -> Number:
+        """The relative error of the values, or their rounding if that is more."""
+        return max(self._error, self._noise)
 
     @property
     def growth(self) -> float:

@@ -118,6 +118,17 @@ class Profile:
         return [self._model(self.magnitudes * (1 + factor)) for factor in factors]
 
 
+@np.errstate(all="ignore")  # slopes may overflow
+def relative_models(x: Array, y: Array, weights: Array) -> list[ErrorModel]:
+    """Errors relative to each value; and, as beside a zero, to what the rounding of x is worth."""
+    scale = (abs(y) * weights).max()
+    steps = nb.magnitude(nb.divide(np.diff(y), np.diff(x)))
+    slopes = np.minimum(np.append(steps[:1], steps), np.append(steps, steps[-1:]))
+    blur = slopes * np.maximum(abs(x), np.median(abs(x))) * _BLUR
+    relaxed = np.minimum(weights, np.maximum(nb.divide(scale, blur), weights * nb.epsilon(y)))
+    return [ErrorModel(weights, scale), ErrorModel(relaxed, scale)]
+
+
 def along(x: Array) -> Array:
     """Ascending real places for sorted samples: the length of the path through them."""
     if not nb.is_complex(x):

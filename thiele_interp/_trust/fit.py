@@ -50,6 +50,14 @@ class Fit(NamedTuple):
     def is_clean(self) -> bool:
         return self.converged and not self.findings.spurious.size
 
+    def as_mp(self) -> Fit:
+        """The same, in mpmath numbers."""
+        sizes = None if self.sizes is None else nb.to_mp(self.sizes)
+        values, errors = nb.to_mp(self.values), nb.to_mp(self.errors)
+        return self._replace(
+            fraction=self.fraction.as_mp(), values=values, errors=errors, sizes=sizes
+        )
+
     def under(self, model: ErrorModel, x: Array, y: Array) -> Fit:
         """The fit, with a note of the sizes that its error is relative to."""
         if model.weights is None:

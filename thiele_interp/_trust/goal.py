@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._arithmetic import numbers as nb
-from .._arithmetic.numbers import Number
+from .._arithmetic.numbers import Array, Number
 from .._kernels.records import Stop
 
 DEFAULT_MAX_NODES = 512
@@ -25,19 +25,26 @@ class Goal(NamedTuple):
     plateau: Number  # below this, an error that stops falling is rounding noise
     max_nodes: int
     clean_up: bool
-    bounded: bool = False  # insist on type (n, n), which has a limit at infinity
+    growth: int | None = None  # m - n, if the type is prescribed
 
     @classmethod
-    def of(cls, tol: Number | None, eps: Number, max_nodes: int, clean_up: bool) -> Goal:
+    def of(
+        cls,
+        tol: Number | None,
+        eps: Number,
+        max_nodes: int,
+        clean_up: bool,
+        growth: int | None = None,
+    ) -> Goal:
         """The goal for data of precision `eps`. None and 0 settle for the plateau."""
         plateau = eps**_PLATEAU_POWER
         if tol:
-            return cls(tol, tol, tol, plateau, max_nodes, clean_up)
+            return cls(tol, tol, tol, plateau, max_nodes, clean_up, growth)
         acceptable = min(_ACCEPTABLE_ULPS * eps, plateau)
         if tol is None:
             target = min(_PAPER_TOL * (eps / nb.EPS), plateau / 2)
-            return cls(target, acceptable, plateau, plateau, max_nodes, clean_up)
-        return cls(0.0, acceptable, plateau, plateau, max_nodes, clean_up)
+            return cls(target, acceptable, plateau, plateau, max_nodes, clean_up, growth)
+        return cls(0.0, acceptable, plateau, plateau, max_nodes, clean_up, growth)
 
     @property
     def rounding(self) -> Number:
@@ -54,8 +61,21 @@ class Goal(NamedTuple):
         """Whether to step back from nodes that gain little, though `target` is not met."""
         return self.prunes and self.target < self.limit
 
+    def within(self, tol: Number) -> Goal:
+        """The same request, with a given tolerance."""
+        return self._replace(target=tol, acceptable=tol, limit=tol)
+
+    def admits(self, counts: Array) -> Array:
+        """Whether fractions of so many nodes have the growth asked for, or less."""
+        if self.growth is None:
+            return counts > 0
+        return (counts > -self.growth) & (
+            ((counts - self.growth) % 2 == 1) | (counts <= self.growth)
+        )
+
     def stop(self) -> Stop:
+        parity = -1 if self.growth is None else (self.growth + 1) % 2
         if not self.prunes:
-            return Stop(self.max_nodes, self.target)
+            return Stop(self.max_nodes, self.target, parity=parity)
         patience = _PATIENCE_BY_DEFAULT if self.target < self.limit else _PATIENCE
-        return Stop(self.max_nodes, self.target, self.plateau, patience, self.bounded)
+        return Stop(self.max_nodes, self.target, self.plateau, patience, parity)

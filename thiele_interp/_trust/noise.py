@@ -18,6 +18,7 @@ _HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or 
 _LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
 _SPAN = 3
 _MEDIAN_REAL, _MEDIAN_COMPLEX = 0.6745, 0.8326  # of |noise|, in deviations
+_ALL_NOISE = 0.1  # where relative noise is above this, the values are themselves the noise
 _MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
 _FEWEST_LEVELS = 16  # values on fewer levels are a step function, and not a rounded one
 _TOO_SMOOTH = 8  # differences this far below the rounding show values that are round but exact
@@ -54,11 +55,19 @@ def _quanta(y: Array) -> Array | None:
     sizes = np.maximum(np.maximum(abs(y.real), abs(y.imag)), 1e-280)
     steps = np.full(y.size, _last_place(values))
     if digit := _last_place(values / 10.0 ** np.floor(np.log10(values))):
-        steps = np.maximum(steps, digit * 10.0 ** np.floor(np.log10(sizes)))
+        # A power of ten may have been rounded up, and a few values end in zeros by chance.
+        coarser = digit * 10.0 ** np.floor(np.log10(sizes) - 1e-14)
+        if np.unique(sizes[coarser > 2 * steps]).size > 2 or not steps[0]:
+            steps = np.maximum(steps, coarser)
     if (values.astype(np.float32) == values).all():
         steps = np.maximum(steps, np.ldexp(1.0, np.frexp(sizes)[1] - 24))
-    spread = np.ptp(y.real) + np.ptp(y.imag)
-    return steps if 0 < steps.min() * _FEWEST_LEVELS < spread else None
+    return steps if steps.min() > 0 else None
+
+
+def _is_staircase(y: Array, steps: Array) -> bool:
+    """Whether the samples are so close that they mostly repeat, or move by one last digit."""
+    jumps = abs(np.diff(y)) / np.maximum(steps[1:], steps[:-1])
+    return bool((jumps == 0).mean() > 1 / 4 and (jumps > 0).sum() > _SPAN and jumps.max() < 2.5)
 
 
 class _Differences:
@@ -112,9 +121,10 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     if x.size < 4 or not (differences := _Differences(x, y)).varies.any():
         return Noise(0.0, weights, False)
     scaled, own = differences.scaled(weights), weights
-    if weights is None and y.all():
-        relative = differences.scaled(1 / abs(y))
-        if _scatter(relative) < _scatter(scaled) and _is_level(_medians(relative)):
+    if weights is None:
+        relative = differences.scaled(1 / np.maximum(abs(y), abs(y[y != 0]).min()))
+        levels = _medians(relative)
+        if _is_level(levels) and levels[-1] < _ALL_NOISE and _scatter(relative) < _scatter(scaled):
             own = _floored(abs(y), x, y)
             scaled = relative * (abs(y) if own is None else abs(y) * own).max()
     levels = _medians(scaled) / (_MEDIAN_COMPLEX if y.dtype.kind == "c" else _MEDIAN_REAL)
@@ -124,9 +134,13 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
 
     if (steps := _quanta(y)) is None:
         return found
+    staircase = _is_staircase(y, steps)
+    if not (staircase or steps.min() * _FEWEST_LEVELS < np.ptp(y.real) + np.ptp(y.imag)):
+        return found
     steps = steps / math.sqrt(6 if y.dtype.kind == "c" else 12)
     excess = np.fmin.reduce(_medians(differences.scaled(1 / steps))) / _MEDIAN_REAL
-    if excess * _TOO_SMOOTH < 1 or (shown and excess > 2):  # exact; or measured, then rounded
+    exact, measured = excess * _TOO_SMOOTH < 1 and not staircase, shown and excess > 2
+    if exact or measured:
         return found
     own = _floored(steps, x, y) if weights is None else weights
     deviation = float((steps if own is None else steps * own).max())

@@ -26,11 +26,12 @@ class Sites(NamedTuple):
     stencil: Array  # a row of the samples around it
 
 
-def _on_axis(t: Array, poles: Array) -> Sites:
+def _on_axis(t: Array, poles: Array, within: float) -> Sites:
     places, heights = nb.real(poles), abs(nb.imag(poles))
     right = np.minimum(np.maximum(t.searchsorted(places), 1), t.size - 1)
     gaps = t[right] - t[right - 1]
-    index = ((heights < gaps) & (t[0] - gaps < places) & (places < t[-1] + gaps)).nonzero()[0]
+    reach = gaps * within
+    index = ((heights < reach) & (t[0] - reach < places) & (places < t[-1] + reach)).nonzero()[0]
     places, right = places[index], right[index]
     nearest = right - (places - t[right - 1] < t[right] - places)
     before, after = np.maximum(nearest, 1), np.minimum(nearest + 1, t.size - 1)
@@ -42,7 +43,7 @@ def _on_axis(t: Array, poles: Array) -> Sites:
     return Sites(index, places, heights[index], inside, nearest, gaps[index], room, stencil)
 
 
-def _on_curve(x: Array, pole: complex) -> tuple[object, ...] | None:
+def _on_curve(x: Array, pole: complex, within: float) -> tuple[object, ...] | None:
     """The site of one pole, taking the circle through three neighbouring samples for the path."""
     nearest = abs(x - pole).argmin()
     offsets, pole = x - x[nearest], pole - x[nearest]
@@ -61,7 +62,7 @@ def _on_curve(x: Array, pole: complex) -> tuple[object, ...] | None:
     t = ((1 / ahead - bend) * pole / (1 - bend * pole)).real
     foot = t / (1 / ahead - bend + bend * t)
     gap = abs(other if t < 0 and opposite.size else ahead)
-    if not (abs(pole - foot) < gap and abs(foot) < gap):
+    if not (abs(pole - foot) < gap * within and abs(foot) < gap * within):
         return None
     inside = t >= 0 or opposite.size > 0
     return foot + x[nearest], abs(pole - foot), inside, nearest, gap, abs(ahead), stencil
@@ -78,19 +79,19 @@ def as_line(x: Array) -> tuple[Array, complex, complex] | None:
 
 
 @np.errstate(all="ignore")  # a pole at the centre of a circle has no foot
-def locate(x: Array, poles: Array) -> Sites:
-    """The sites of those `poles` that are near the two or more sorted samples `x`."""
+def locate(x: Array, poles: Array, within: float = 1) -> Sites:
+    """The sites of those `poles` that are `within` so many gaps of two or more sorted samples."""
     if not nb.is_complex(x):
-        return _on_axis(x, poles)
+        return _on_axis(x, poles, within)
     points, poles = nb.to_double(x), nb.to_double(poles)
     if (line := as_line(points)) is not None:
         t, origin, direction = line
         order = t.argsort()
-        sites = _on_axis(t[order], (poles - origin) / direction)
+        sites = _on_axis(t[order], (poles - origin) / direction, within)
         foot = nb.matching(origin + direction * sites.foot, x)
         return sites._replace(foot=foot, nearest=order[sites.nearest], stencil=order[sites.stencil])
-    rows = [(i, *site) for i, pole in enumerate(poles) if (site := _on_curve(points, pole))]
+    rows = [(i, *site) for i, pole in enumerate(poles) if (site := _on_curve(points, pole, within))]
     if not rows:
-        return _on_axis(np.arange(2.0), poles[:0])
+        return _on_axis(np.arange(2.0), poles[:0], within)
     sites = Sites(*map(np.array, zip(*rows, strict=True)))
     return sites._replace(foot=nb.matching(sites.foot, x))

@@ -8,9 +8,10 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input import checks, domains
+from ..._input import weights as weighting
 from ..._input.domains import Domain
 from ..._input.function import Sampler, roughness
-from ..._trust.error_model import ErrorModel, Profile
+from ..._trust.error_model import ErrorModel, Profile, relative_models
 
 GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
 # A pole up to this order is followed to within eps of the domain; a higher one, until f has grown
@@ -56,9 +57,15 @@ class Table(NamedTuple):
 class Record:
     """Every finite value that f has returned, in the order of the parameter u."""
 
-    def __init__(self, f: Callable[..., Any], domain: Domain) -> None:
+    def __init__(self, f: Callable[..., Any], domain: Domain, weight: Any = None) -> None:
+        self._relative = weighting.is_relative(weight)
+        if not (weight is None or self._relative or callable(weight)):
+            raise TypeError(
+                f'For a function, `weight` must be "relative" or callable, not {weight!r}.'
+            )
+        self._weight = Sampler(weight, "weight", domain.probe()) if callable(weight) else None
         self.domain, self.f = domain, Sampler(f, "f", domain.probe())
-        self.u = self.x = self.y = self._overflowed = domain.ends[:0]
+        self.u = self.x = self.y = self.w = self._overflowed = domain.ends[:0]
         self._reach = domain.ends
         self._seen: set[Number] = set()
         self._known_models: list[ErrorModel] = []
@@ -67,6 +74,8 @@ class Record:
         )
         if not self.y.size:
             raise ValueError("`f` is not finite anywhere on `domain`.")
+        if not self.w.any():
+            raise ValueError("`weight` is zero all over `domain`, so nothing is left to fit.")
         self.add(domain.graded(1 / 8, 1e-12 if domain.unbounded else 1e-4))
         if domain.unbounded:
             self._require_limits()
@@ -110,17 +119,24 @@ class Record:
         y = self.f(x) if fresh else x
         self._overflowed = np.concatenate([self._overflowed, u[abs(y) == np.inf]])
         u, x, y = (a[nb.isfinite(y)] for a in (u, x, y))
+        w = abs(u) * 0 + 1
+        if self._weight is not None and u.size:
+            w = weighting.checked(self._weight(x), True, allow_inf=True)
+            u, x, y, w = (a[w < np.inf] for a in (u, x, y, w))
         self._known_models = []
         order = np.argsort(np.concatenate([self.u, u]), kind="stable")
-        self.u, self.x, self.y = (
-            np.concatenate(pair)[order] for pair in ((self.u, u), (self.x, x), (self.y, y))
-        )
+        pairs = (self.u, u), (self.x, x), (self.y, y), (self.w, w)
+        self.u, self.x, self.y, self.w = (np.concatenate(pair)[order] for pair in pairs)
         return x, y
 
     def _models(self) -> list[ErrorModel]:
         """The error models that suit the samples so far, the strictest first."""
+        if not self._known_models and self._relative:
+            self._known_models = relative_models(self.x, self.y, weighting.relative(self.y))
         if not self._known_models:
-            profile, uniform = Profile(self.u, self.y), ErrorModel(None, abs(self.y).max())
+            weights = None if self._weight is None else weighting.normalised(self.w, self.y)
+            profile = Profile(self.u, self.y, weights)
+            uniform = ErrorModel(weights, profile.magnitudes.max())
             self._known_models = profile.relaxations(self.x) if profile.blows_up else []
             if profile.is_broad or not profile.blows_up:
                 self._known_models[1:] = [uniform]

@@ -8,23 +8,26 @@ import numpy as np
 
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
+from ..._input.checks import AUTO
 from ..._input.domains import around_nodes, subdivided
 from ..._input.limits import node_budget
 from ..._result.model import Model
 from ..._thiele.fraction import Fraction
-from ..._thiele.greedy import run_rows
+from ..._thiele.greedy import run_with_growth
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
-from ..components import spurious_message
+from ..advice import spikes
 from ..convergents import preferred_counts
-from ..interpolant import fit_rows, fit_under
+from ..denoising.choice import to_own_precision
+from ..interpolant import fit_row, fit_under
 from ..pole_free.construction import without_poles
 from .record import GOLDEN, Record, Table, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
 _MOST_CHECKS = 8
 _MANY_SAMPLES = 1024  # with nodes to match, noise could be chased for minutes: so it is measured
+_NOISY_SAMPLES = 2000  # enough to average noise down by a digit
 _FAR_OFF = 0.2  # a relative error that only a jump explains
 
 # Whether to use double-double, and the place of the first node among the samples. Over
@@ -35,10 +38,9 @@ _ATTEMPTS = ((False, None), (True, None), (True, 0.5), (True, 0.25), (True, 0.75
 class _Refinement:
     """One attempt, under relaxation number `relaxation` of the error model if f blows up."""
 
-    def __init__(self, record: Record, tol: Number | None, max_nodes: int, relaxation: int) -> None:
-        self.record, self.relaxation = record, relaxation
-        goal = Goal.of(tol or None, record.f.eps, max_nodes, True)
-        self.goal = goal._replace(bounded=record.domain.unbounded)
+    def __init__(self, record: Record, goal: Goal, relaxation: int) -> None:
+        self.record, self.relaxation, self.goal = record, relaxation, goal
+        tol = goal.limit if goal.target == goal.limit else None
         # Between its samples a fit errs a little more than at them.
         self.inner = self.goal._replace(target=tol / 4, acceptable=tol / 2) if tol else self.goal
         self.stalls = False
@@ -66,7 +68,7 @@ class _Refinement:
         stop = goal.stop()._replace(ceiling=model.scale)
         for extended, place in _ATTEMPTS[self.stalls : 1 if nb.is_mp(x) else None]:
             opening = None if place is None else np.array([int(place * x.size)])
-            [run] = run_rows(x, y[None], stop, extended, opening, model.weights)
+            run = run_with_growth(x, y, stop, goal.growth, extended, opening, model.weights)
             run = run._replace(scales=np.clip(run.scales, model.scale / 2, model.scale))
             counts = preferred_counts(run, goal)
             fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
@@ -164,8 +166,8 @@ class _Refinement:
             and not (record.domain.unbounded or nb.is_complex(x))
         )
         if fits[0].findings.spurious.size and smoothable:  # noise
-            loose = Goal.of(2 * error, record.f.eps, self.goal.max_nodes, True)
-            fits.append(without_poles(fit_rows(x, y[None], loose)[0], x, y, loose))
+            loose = self.goal.within(2 * error)
+            fits.append(without_poles(fit_row(x, y, loose), x, y, loose))
         # A jump: go back to when it was less finely resolved, and there were nodes to spare.
         for earlier in self.met[len(self.met) // 2 :: -2]:
             fits.append(self.fit(earlier))
@@ -175,27 +177,59 @@ class _Refinement:
         return self.tried(fit._replace(error=self.error(fit.fraction), converged=False))
 
 
-def fit_function(f: Callable[..., Any], domain: Any, tol: Number | None, max_nodes: int) -> Model:
-    record = Record(f, as_domain(domain))
-    tol = tol if tol is None or nb.is_mp(record.x) else float(tol)
-    with np.errstate(all="ignore"):  # early fits have poles, which only steer the sampling
-        refinement = _Refinement(record, tol, max_nodes, 0)
-        fit, cause = refinement.run()
-        while not (fit and fit.is_clean) and record.can_relax(refinement.relaxation):
-            relaxed = _Refinement(record, tol, max_nodes, refinement.relaxation + 1)
-            if (other := relaxed.run()[0]) is None and fit is not None:
-                break
-            refinement, fit = relaxed, other
-        fit = fit or refinement.fallback()
+def _refined(record: Record, goal: Goal) -> tuple[_Refinement, Fit, str]:
+    """The fit under the strictest error model that it can meet; and why not, if it meets none."""
+    refinement = _Refinement(record, goal, 0)
+    fit, cause = refinement.run()
+    while not (fit and fit.is_clean) and record.can_relax(refinement.relaxation):
+        relaxed = _Refinement(record, goal, refinement.relaxation + 1)
+        if (other := relaxed.run()[0]) is None and fit is not None:
+            break
+        refinement, fit = relaxed, other
+    return refinement, fit or refinement.fallback(), cause
+
+
+def _warn(record: Record, fit: Fit, goal: Goal, cause: str) -> None:
+    level = record.noise(record.table(0).model.scale)
+    if level > goal.limit / 8:
+        cure = f'Use tol="auto": `f` is noisy, at about {nb.show(level, 2)} of its size'
+    else:
+        cure = "Split `domain` at any jump, or raise `max_nodes`"
+        cure += f": any noise in `f` is below {nb.show(max(level, record.f.eps), 2)} of its size"
     if not fit.converged:
         warn(
-            f"The fit stopped at a relative error of {nb.show(fit.error, 3)}, short of the "
-            f"tolerance {nb.show(refinement.goal.limit, 3)}: {cause}. Set `tol` above the noise, "
-            "split `domain` at a jump, or raise `max_nodes`.",
+            f"{cure}. The fit stopped at a relative error of {nb.show(fit.error, 3)}, short of "
+            f"the tolerance {nb.show(goal.limit, 3)}: {cause}.",
             ConvergenceWarning,
         )
     if fit.findings.spurious.size:
-        warn(spurious_message(fit), SpuriousPoleWarning)
-    x, y, model = refinement.table()
-    fit = fit._replace(errors=fit.measured_at(x, y, refinement.goal).errors).under(model, x, y)
-    return Model([fit], x, y[None], record.f.eps, ends=record.domain.span)
+        warn(f"{cure}. {spikes(fit)}", SpuriousPoleWarning)
+
+
+@np.errstate(all="ignore")  # early fits have poles, which only steer the sampling
+def fit_function(
+    f: Callable[..., Any],
+    domain: Any,
+    tol: Number | None,
+    max_nodes: int,
+    weight: Any,
+    growth: int | None,
+) -> Model:
+    record = Record(f, as_domain(domain), weight)
+    if record.domain.unbounded and (growth or 0) > 0:
+        raise ValueError(f"`growth` is {growth}, but on an infinite `domain` it must be 0 or less.")
+    auto = tol is AUTO
+    tol = None if auto or not tol else tol if nb.is_mp(record.x) else float(tol)
+    goal = Goal.of(tol, record.f.eps, max_nodes, True, growth)
+    goal = goal._replace(growth=growth or 0) if record.domain.unbounded else goal
+    if auto and record.noise(record.table(0).model.scale) > goal.limit / 8:
+        record.add(record.domain.chebyshev(_NOISY_SAMPLES))
+        x, y, model = record.table(0)
+        fit, cause = to_own_precision(x, y, goal, weight and model.weights, False), "`f` is rough"
+    else:
+        refinement, fit, cause = _refined(record, goal)
+        x, y, model = refinement.table()
+        fit = fit._replace(errors=fit.measured_at(x, y, goal).errors).under(model, x, y)
+    if not fit.is_clean:
+        _warn(record, fit, goal, cause)
+    return Model([fit], x, y[None], record.f.eps, ends=record.domain.span, growth=growth)

@@ -14,10 +14,12 @@ from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import subdivided
 from ..._input.limits import MOST_POLE_FREE_ROWS
 from ..._kernels.records import Stop
-from ..._thiele.greedy import run_rows, x_unit_of
+from ..._thiele.greedy import run_rows, run_with_growth, x_unit_of
+from ..._trust.error_model import ErrorModel
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
-from ..interpolant import fit_rows
+from ..._trust.sites import as_line
+from ..interpolant import fit_row
 from .smoothing import guides
 from .surrogate import Spline, Surrogate, spline_error, surrogates
 
@@ -38,14 +40,48 @@ def has_no_poles(fit: Fit) -> bool:
     return not any(places.size for places in fit.findings)
 
 
-class _Table:
-    """The samples, and a copy in doubles of order 1 for scipy's splines to work on."""
+class Table:
+    """Samples on a line, and a copy in real doubles of order 1 for scipy's splines to work on."""
 
-    def __init__(self, x: Array, y: Array, goal: Goal) -> None:
-        self.x, self.y, self.goal = x, y, goal
-        self.scale = nb.robust_max(y)
-        self.x_unit, self.y_unit = x_unit_of(nb.to_double(x)), nb.unit_of(float(self.scale))
-        self.u, self.v = nb.to_double(x / self.x_unit), nb.to_double(y / self.y_unit)
+    def __init__(self, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> None:
+        self.x, self.y, self.goal, self.model = x, y, goal, ErrorModel.uniform(y, weights)
+        line = as_line(x) if nb.is_complex(x) else None
+        self._line = None if line is None else line[1:]
+        places = x if line is None else line[0]
+        self._order = np.argsort(places) if line else np.arange(x.size)
+        self.places, self.scale = places[self._order], self.model.scale
+        self.x_unit, self.y_unit = (
+            x_unit_of(nb.to_double(self.places)),
+            nb.unit_of(float(self.scale)),
+        )
+        self.u = nb.to_double(self.places / self.x_unit)
+        self.v = nb.to_double(y[self._order] / self.y_unit)
+        self.w = np.ones(x.size) if weights is None else nb.to_double(weights[self._order])
+
+    @staticmethod
+    def suits(x: Array) -> bool:
+        return not nb.is_complex(x) or (not nb.is_mp(x) and x.size > 1 and as_line(x) is not None)
+
+    def points(self, t: Array) -> Array:
+        """The x at places `t` on the scale of `u`."""
+        places = nb.matching(t * self.x_unit, self.x)
+        if self._line is None:
+            return places
+        near = self.places.searchsorted(places).clip(max=self.x.size - 1)
+        on_line = self._line[0] + self._line[1] * places
+        return np.where(self.places[near] == places, self.x[self._order[near]], on_line)
+
+    def dense(self, t: Array, values: Array) -> tuple[Array, Array, Array | None]:
+        """A sorted table of `values` at `t`, with the weights of the samples nearby."""
+        x, weights = self.points(t), None
+        order = nb.argsort(x)
+        if self.model.weights is not None:
+            logs = np.interp(nb.to_double(t), self.u, np.log(self.w))
+            weights = nb.matching(np.exp(logs), x)[order]
+        return x[order], nb.matching(values * self.y_unit, x)[order], weights
+
+    def measured(self, fit: Fit) -> Fit:
+        return fit.measured_at(self.x, self.y, self.goal, self.model)
 
     def spline(self) -> Spline:
         from scipy.interpolate import CubicSpline
@@ -63,7 +99,7 @@ class _Table:
         if spare >= 2 and fit.errors[-2] > _COLLAPSE * limit:
             return True  # the last node settled everything: the data is rational
         spline, t = self.spline(), subdivided(self.u, _QUARTERS).ravel()
-        points = nb.matching(t * self.x_unit, self.x)
+        points = self.points(t)
         values = fit.fraction(points)
         deviation = abs(values - spline(t) * self.y_unit).max()
         if deviation <= spline_error(self.u, self.v, spline) * self.y_unit + limit:
@@ -76,21 +112,23 @@ class _Table:
         """The shortest pole-free convergent of the spline's fraction that is within `allowed`."""
         count = max(_POINTS_A_PIECE, _GUIDE_POINTS // breaks.size)
         t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
-        x, y = nb.matching(t * self.x_unit, self.x), nb.matching(spline(t) * self.y_unit, self.x)
-        most = min(self.goal.max_nodes, 2 * MOST_POLE_FREE_ROWS)
+        x, y, weights = self.dense(t, spline(t))
+        goal, model = self.goal, ErrorModel(weights, self.scale)
+        most = min(goal.max_nodes, 2 * MOST_POLE_FREE_ROWS)
         stop = Stop(most, allowed / (self.scale or 1) / _OVERSHOOT)
-        [run] = run_rows(x, y[None], stop, extended=not nb.is_mp(x))
-        for size in np.flatnonzero(run.errors <= allowed)[:_CONVERGENTS] + 1:
-            head = run.head(size)
-            if nb.magnitude(head.fraction(self.x) - self.y).max() <= allowed:
+        run = run_with_growth(x, y, stop, goal.growth, not nb.is_mp(x), None, weights)
+        counts = np.flatnonzero(run.errors <= allowed) + 1
+        for head in map(run.head, counts[goal.admits(counts)][:_CONVERGENTS]):
+            misses = nb.magnitude(head.fraction(self.x) - self.y)
+            if (misses if weights is None else misses * self.model.weights).max() <= allowed:
                 fit = Fit(head.fraction, y[head.order], head.errors)
-                if has_no_poles(fit := fit.judged_at(x, y, self.goal)):
-                    return fit.measured_at(self.x, self.y, self.goal)
+                if has_no_poles(fit := fit.judged_at(x, y, goal, model)):
+                    return self.measured(fit)
         return None
 
     def smoothing(self, allowed: Number) -> Fit | None:
         target = float(allowed / self.y_unit)
-        for spline, breaks, residual in guides(self.u, self.v, target):
+        for spline, breaks, residual in guides(self.u, self.v, self.w, target):
             if residual < target and (fit := self.smoothed(spline, breaks, allowed)) is not None:
                 return fit
         return None
@@ -100,53 +138,56 @@ class _Table:
         x, goal = self.x, self.goal
         rows = np.isin(surrogate.support, self.u)
         support, values = nb.matching(surrogate.support, x), nb.matching(surrogate.values, x)
-        support[rows], values[rows] = x / self.x_unit, self.y / self.y_unit
+        support[rows], values[rows] = self.places / self.x_unit, self.y[self._order] / self.y_unit
         t = np.setdiff1d(subdivided(support, _QUARTERS), support)
-        dense = surrogate._replace(support=support, values=values).rounded(t)
-        order = nb.argsort(t := np.concatenate([support, t]))
-        t, dense = t[order] * self.x_unit, np.concatenate([values, dense])[order] * self.y_unit
-        # Support points and midpoints determine the surrogate, and are well placed to.
-        [run] = run_rows(
-            t[::2].copy(), dense[None, ::2].copy(), Stop(goal.max_nodes), not nb.is_mp(x)
+        between = surrogate._replace(support=support, values=values).rounded(t)
+        t, dense, weights = self.dense(
+            np.concatenate([support, t]), np.concatenate([values, between])
         )
-        exact = Goal.of(None, nb.epsilon(x), goal.max_nodes, True)
-        yield Fit(run.fraction, dense[::2][run.order], run.errors).judged_at(t, dense, exact)
+        exact = Goal.of(None, nb.epsilon(x), goal.max_nodes, True, goal.growth)
+        if goal.growth is None:
+            # Support points and midpoints determine the surrogate, and are well placed to.
+            [run] = run_rows(
+                t[::2].copy(), dense[None, ::2].copy(), Stop(goal.max_nodes), not nb.is_mp(x)
+            )
+            yield Fit(run.fraction, dense[::2][run.order], run.errors).judged_at(t, dense, exact)
         # Not so where it is of lower degree to rounding. Then let the greedy rule choose.
-        yield fit_rows(t, dense[None], exact)[0]
+        yield fit_row(t, dense, exact, weights)
 
     def interpolating(self) -> Fit | None:
-        x, y, goal = self.x, self.y, self.goal
-        if not 2 < x.size <= most_rows(goal):
+        """A pole-free fraction through every sample, if one is found within `max_nodes`."""
+        if not 2 < self.x.size <= most_rows(self.goal):
             return None
-        most = min(most_rows(goal), 3 * x.size + 8)
+        most = min(most_rows(self.goal), 3 * self.x.size + 8)
         for surrogate in surrogates(self.u, self.v, self.spline(), most)[:_SURROGATES]:
             for fit in self.fractions_of(surrogate):
-                if has_no_poles(fit) and (fit := fit.measured_at(x, y, goal)).converged:
+                if has_no_poles(fit) and (fit := self.measured(fit)).converged:
                     return fit
         return None
 
-    def closest(self) -> Fit:
+    def closest(self) -> Fit | None:
         """A smooth fit that misses the tolerance by about as little as smoothing can."""
-        residuals = [residual for _, _, residual in guides(self.u, self.v, 0.0)]
+        residuals = [residual for _, _, residual in guides(self.u, self.v, self.w, 0.0)]
         allowed = max(_NEAR_BEST * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
-        while (fit := self.smoothing(allowed)) is None:  # ends at a constant, if not before
+        while (fit := self.smoothing(allowed)) is None:
+            if allowed > _RELAXATION * abs(self.v * self.w).max() * self.y_unit:
+                break  # a constant would have done, but for the growth
             allowed *= _RELAXATION
         return fit
 
 
-def interpolate(x: Array, y: Array, goal: Goal) -> Fit | None:
-    """A pole-free fraction through every sample, if one is found within `max_nodes`."""
-    return _Table(x, y, goal).interpolating()
+def interpolate(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | None:
+    return Table(x, y, goal, weights).interpolating()
 
 
-def without_poles(plain: Fit, x: Array, y: Array, goal: Goal) -> Fit:
+def without_poles(plain: Fit, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> Fit:
     """A fit with no pole in [x[0], x[-1]]; `plain` itself if that will do."""
-    table = _Table(x, y, goal)
+    table = Table(x, y, goal, weights)
     if table.is_resolved_by(plain):
         return plain
     fit = table.smoothing(goal.limit * table.scale) if goal.limit > goal.plateau else None
     fit = fit or table.interpolating()
     if fit is not None:
         return fit
-    fit = table.closest()
+    fit = table.closest() or plain
     return plain if has_no_poles(plain) and plain.error <= fit.error else fit

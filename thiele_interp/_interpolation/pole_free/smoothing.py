@@ -10,8 +10,8 @@ from .surrogate import Spline
 _MOST_PIECES = 150
 
 
-def guides(x: Array, y: Array, allowed: float) -> Iterator[tuple[Spline, Array, float]]:
-    """Yield a spline, its breakpoints and its largest residual, for more and more pieces.
+def guides(x: Array, y: Array, w: Array, allowed: float) -> Iterator[tuple[Spline, Array, float]]:
+    """Yield a spline, its breakpoints and its largest weighted residual, for more and more pieces.
 
     The pieces that fit worst are halved, so knots gather where the data bends.
     """
@@ -21,16 +21,16 @@ def guides(x: Array, y: Array, allowed: float) -> Iterator[tuple[Spline, Array, 
     edges = np.array([0, x.size - 1])
     while True:
         knots = np.pad(x[edges], degree, mode="edge")
-        spline = make_lsq_spline(x, y, knots, degree)
-        plain = abs(spline(x) - y)
+        spline = make_lsq_spline(x, y, knots, degree, w)
+        plain = abs(spline(x) - y) * w
         residuals, weights = plain, np.ones(x.size)
         for _ in range(8):
             if not allowed < residuals.max() < 1.5 * allowed:
                 break
             # A near miss: Lawson's reweighting trades mean error for a smaller largest one.
             weights *= 0.1 + residuals / residuals.max()
-            spline = make_lsq_spline(x, y, knots, degree, np.sqrt(weights / weights.max()))
-            residuals = abs(spline(x) - y)
+            spline = make_lsq_spline(x, y, knots, degree, w * np.sqrt(weights / weights.max()))
+            residuals = abs(spline(x) - y) * w
         yield spline, x[edges], float(residuals.max())
 
         badness = np.add.reduceat(plain**2, edges[:-1]) * (np.diff(edges) >= 4)

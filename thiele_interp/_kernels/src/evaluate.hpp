@@ -98,11 +98,16 @@ INLINE bool unrolled(const Fraction &f, Index stride, const Plain<T> *x, Plain<T
     return all_below(extreme, RANGE);
 }
 
-// Evaluates U * W points; returns zero in each lane where they and their values are all finite.
+// Evaluates U * W points; returns zero in each lane where they are near and their values finite.
 template <class T, int U>
-INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Index &stride) {
+INLINE Vec evaluate_block(const Fraction &f, const EvaluateJob &job, Index i, Index &stride) {
     Plain<T> points[U], values[U];
-    for (int u = 0; u < U; ++u) points[u] = scaled(load<T>(x, i + u * W), splat(1 / f.x_unit));
+    Vec farthest{};
+    for (int u = 0; u < U; ++u) {
+        const Plain<T> x = load<T>(job.x, i + u * W);
+        farthest = larger(farthest, size_of(x - spread<T>(job.centre)));
+        points[u] = scaled(x, splat(1 / f.x_unit));
+    }
     if (!unrolled<T, U>(f, stride, points, values)) {
         stride = 8;  // data that spans decades leaves the range sooner
         for (int u = 0; u < U; ++u) {
@@ -111,23 +116,23 @@ INLINE Vec evaluate_block(const Fraction &f, Column x, Column out, Index i, Inde
             values[u] = quotient(p, q);
         }
     }
-    Vec flags{};
+    Vec flags = farthest < job.reach ? Vec{} : splat(1.0);
     for (int u = 0; u < U; ++u) {
-        store(out, i + u * W, scaled(values[u], splat(f.y_unit)));
+        store(job.out, i + u * W, scaled(values[u], splat(f.y_unit)));
         flags += nan_unless_finite(values[u]) + nan_unless_finite(points[u]);
     }
     return flags;
 }
 
-template <class T> bool evaluate_as(const Fraction &f, Column x, Column out, Pulse &pulse) {
+template <class T> bool evaluate_as(const Fraction &f, const EvaluateJob &job, Pulse &pulse) {
     constexpr int U = sizeof(T) == sizeof(Vec) ? (W == 8 ? 6 : 4) : 2;
     Vec flags{};
     Index i = 0, stride = 64;
-    for (; i + U * W <= x.size; i += U * W) {
-        flags += evaluate_block<T, U>(f, x, out, i, stride);
+    for (; i + U * W <= job.x.size; i += U * W) {
+        flags += evaluate_block<T, U>(f, job, i, stride);
         if (pulse.interrupted(W * f.levels.size())) return true;
     }
-    for (; i < x.size; i += W) flags += evaluate_block<T, 1>(f, x, out, i, stride);
+    for (; i < job.x.size; i += W) flags += evaluate_block<T, 1>(f, job, i, stride);
     return all_below(flags, 1);
 }
 

@@ -148,7 +148,7 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
         ++job.count;
 
         const double capped = std::min(scale, job.ceiling / job.y_unit);
-        if (error == 0 || (error <= job.tol * capped && (job.count % 2 || !job.odd))) break;
+        if (error == 0 || (error <= job.tol * capped && job.count % 2 != 1 - job.parity)) break;
         if (error < record / 2) {
             record = error, record_count = job.count;
             on_plateau = error <= job.plateau * capped;

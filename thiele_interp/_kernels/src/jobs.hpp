@@ -105,11 +105,17 @@ struct GreedyJob {
     const std::int64_t *opening;
     Index opening_size, max_nodes, patience;
     double x_unit, tol, plateau, ceiling;
-    int odd;
+    int parity;
     std::int64_t *order;
     Column nodes, high, low, errors, scales;
     Index count;
     double y_unit;
+};
+
+struct EvaluateJob {
+    Column x, out;
+    Point centre;
+    double reach;
 };
 
 struct AuditJob {
@@ -133,7 +139,7 @@ struct AberthJob {
 struct Kernels {
     const char *name;
     void (*greedy)(GreedyJob &, Pulse &);
-    bool (*evaluate)(const Fraction &, Column x, Column out, Pulse &);
+    bool (*evaluate)(const Fraction &, const EvaluateJob &, Pulse &);
     void (*audit)(const Fraction &, AuditJob &, Pulse &);
     void (*expand)(const Fraction &, const ExpandJob &, Pulse &);
     void (*aberth)(const Fraction &, const AberthJob &, Pulse &);

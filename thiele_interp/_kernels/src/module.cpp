@@ -146,8 +146,8 @@ PyObject *greedy(PyObject *args) {
     PyObject *in[5], *out[7];
     GreedyJob job{};
     Index rows;
-    parse(args, "OOOOOnnnddddpOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
-          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.odd, out, out + 1,
+    parse(args, "OOOOOnnnddddiOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
+          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.parity, out, out + 1,
           out + 2, out + 3, out + 4, out + 5, out + 6);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
@@ -183,15 +183,20 @@ PyObject *greedy(PyObject *args) {
 }
 
 PyObject *evaluate(PyObject *args) {
-    PyObject *list, *x_in, *out_in;
-    parse(args, "OOO", &list, &x_in, &out_in);
+    PyObject *list, *x_in, *out_in, *centre = nullptr;
+    EvaluateJob job{{}, {}, {}, INF};
+    parse(args, "OOO|Od", &list, &x_in, &out_in, &centre, &job.reach);
+    if (centre) job.centre = {PyComplex_RealAsDouble(centre), PyComplex_ImagAsDouble(centre)};
+    require(!PyErr_Occurred(), "not a number");
     const auto fractions = read_fractions(list);
     Buffer x(x_in, READ), out(out_in, WRITE);
     const Column points = x.column(), values = out.column(Index(fractions.size()) * points.size);
     bool finite = true;
     without_gil([&](Pulse &pulse) {
-        for (Index i = 0; i < Index(fractions.size()) && !pulse.interrupted(1); ++i)
-            finite &= kernels->evaluate(fractions[i], points, values.row(i, points.size), pulse);
+        for (Index i = 0; i < Index(fractions.size()) && !pulse.interrupted(1); ++i) {
+            job.x = points, job.out = values.row(i, points.size);
+            finite &= kernels->evaluate(fractions[i], job, pulse);
+        }
     });
     return PyBool_FromLong(finite);
 }

@@ -13,8 +13,8 @@
 void greedy(GreedyJob &job, Pulse &pulse) {
     BY_KIND(greedy_as, job.high.is_complex, job.low.data)(job, pulse);
 }
-bool evaluate(const Fraction &f, Column x, Column out, Pulse &pulse) {
-    return BY_KIND(evaluate_as, f.is_complex || x.is_complex, f.extended)(f, x, out, pulse);
+bool evaluate(const Fraction &f, const EvaluateJob &job, Pulse &pulse) {
+    return BY_KIND(evaluate_as, f.is_complex || job.x.is_complex, f.extended)(f, job, pulse);
 }
 void audit(const Fraction &f, AuditJob &job, Pulse &pulse) {
     BY_KIND(audit_as, f.is_complex || job.x.is_complex, f.extended)(f, job, pulse);

@@ -1,0 +1,117 @@
+"""The warnings about a table's fit. Each leads with the cure that works for that table."""
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.dates import Clock
+from .._input.limits import MOST_NODES, node_budget
+from .._trust.error_model import ErrorModel
+from .._trust.fit import Fit
+from .._trust.goal import Goal
+from .._trust.noise import estimate
+from .pole_free.construction import most_rows
+
+_WIDEST = 1e35  # beyond this ratio of weights, double-double cannot hold a fit
+
+
+def listed(points: Array, clock: Clock | None = None) -> str:
+    first = points[nb.argsort(points)[:5]]
+    words = (
+        [nb.show(point, 8) for point in first] if clock is None else map(str, clock.times(first))
+    )
+    return ", ".join(words) + (f" and {points.size - 5} more places" if points.size > 5 else "")
+
+
+def spikes(fit: Fit, clock: Clock | None = None) -> str:
+    return (
+        f"The fit has a pole that the data does not support, at x = "
+        f"{listed(fit.findings.spurious, clock)}: it spikes between the samples there (a "
+        "pole-zero doublet makes a narrow spike)."
+    )
+
+
+class Advice:
+    """For one table, and the arguments that it was fitted with."""
+
+    def __init__(
+        self,
+        table: tuple[Array, Array, Array | None],
+        goal: Goal,
+        auto: bool,
+        pole_free: bool,
+        clock: Clock | None,
+    ) -> None:
+        self.x, y, weights = table
+        self.goal, self.auto, self.pole_free, self.clock = goal, auto, pole_free, clock
+        self.too_wide = (
+            weights is not None and not nb.is_mp(y) and weights.max() / _WIDEST > weights.min()
+        )
+        noise = estimate(self.x, y, weights)
+        self.level = noise.deviation / (ErrorModel.uniform(y, noise.weights).scale or 1)
+        self.noisy = (noise.shown or noise.rounded) and self.level > max(
+            goal.target / 8, 8 * nb.EPS
+        )
+        self.deviation, self.shown = noise.typical(), noise.shown or noise.rounded
+
+    def _noise(self) -> str:
+        size = f"{self.deviation:.1e} ({nb.show(self.level, 2)} relative)"
+        if self.noisy:
+            return f"the data is rounded or noisy, with noise of about {size}"
+        return f"any noise in the data is {'about' if self.shown else 'below'} {size}"
+
+    def _led(self, cure: str, complaint: str) -> str:
+        measured = " For measurements, see LeastSquaresFitter." * bool(self.noisy)
+        return f"{cure}: {self._noise()}. {complaint}{measured}"
+
+    def _general_cure(self) -> str:
+        if self.too_wide:
+            return f"Fit the logarithm, or use mpmath, as the weights span over {_WIDEST:g}"
+        if self.auto:
+            return "Sample more densely, or use LeastSquaresFitter"
+        interpolable = not nb.is_complex(self.x) and self.x.size <= most_rows(self.goal)
+        if interpolable and not (self.noisy or self.pole_free):
+            return "Use pole_free=True"
+        return 'Use tol="auto"'
+
+    def on_spikes(self, fit: Fit) -> str:
+        cure = self._general_cure()
+        kept = " With pole_free=True there is none." * ("pole_free" in cure)
+        return self._led(cure, spikes(fit, self.clock) + kept)
+
+    def on_shortfall(self, fit: Fit) -> str:
+        goal, size, cure = self.goal, self.x.size, self._general_cure()
+        if fit.findings.unattainable.size:
+            return self._led(
+                cure,
+                f"The fit is not continuous at x = {listed(fit.findings.unattainable, self.clock)}"
+                ": no fraction was found that passes smoothly through that sample. If it is an "
+                "outlier, drop it.",
+            )
+        complaint = (
+            f"The fit reached a relative error of {nb.show(fit.error, 3)} with {fit.values.size} "
+            f"nodes, short of the tolerance {nb.show(goal.limit, 3)}. "
+        )
+        if fit.error <= goal.limit or (
+            goal.growth is not None
+            and size <= goal.max_nodes
+            and not (self.noisy or self.pole_free or fit.error <= goal.plateau)
+        ):
+            return self._led(
+                "Leave `growth` as None", f"No fit with growth={goal.growth} was found."
+            )
+        if self.pole_free and size > most_rows(goal):
+            complaint += (
+                f"A table of {size} rows is too long to interpolate without poles: the limit is "
+                f"{most_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
+                "returned; for that, `tol` has to be above the noise."
+            )
+        elif self.pole_free:
+            complaint += "No closer fit without poles was found."
+        elif fit.error <= goal.plateau:
+            complaint += "That is the rounding of the data."
+        elif fit.degenerate or size <= goal.max_nodes:
+            complaint += "No fraction was found that attains every sample."
+        else:
+            complaint += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
+            if not self.noisy and goal.max_nodes < MOST_NODES:
+                cure = f"Raise `max_nodes`, up to max_nodes={min(size, MOST_NODES)}"
+        return self._led(cure, complaint)

@@ -1,0 +1,1 @@
+"""Fits to the precision of the data itself: ``tol="auto"``."""
