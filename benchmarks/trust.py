@@ -20,7 +20,7 @@ from timing import quietly, with_one_blas_thread
 
 from thiele_interp import ThieleInterpolator
 
-WRONG = 100
+WRONG, CLOSE = 100, 5
 OUTCOMES = ["right", "rightly warned", "needlessly warned", "silently wrong"]
 
 
@@ -75,14 +75,14 @@ def table(seed):
     error, yardstick = judge.error(r(judge.points)), judge.of_spline_and_noise()
     off = error > WRONG * yardstick
     if warned:  # a warning is right if the fit is off, falls short, or has a pole that f lacks
-        wrong = off or not r.converged or _has_spike(r, case, judge, yardstick)
+        wrong = off or not r.converged or _has_spike(r, case, judge, 10 * min(yardstick, 0.1))
     else:
         wrong = off and error > WRONG * judge.of_aaa()
     kind = "exact tables" if case.exact else "inexact tables"
     return case.name, kind, _outcome(warned, wrong), off and not warned
 
 
-def _has_spike(r, case, judge, yardstick):
+def _has_spike(r, case, judge, height):
     """Whether the fit is far off at the foot of a pole, where a grid of probes seldom looks."""
     for pole in r.poles():
         nearest = abs(judge.points - pole).argmin()
@@ -94,7 +94,7 @@ def _has_spike(r, case, judge, yardstick):
             low, high = t[max(best - 1, 0)], t[min(best + 1, 32)]
         x = case.path(t)
         with np.errstate(invalid="ignore"):
-            off = judge.error(r(x), case.truth(x)) > 10 * min(yardstick, 0.1)
+            off = judge.error(r(x), case.truth(x)) > height
         if off and abs(case.truth(x)).max() < 1e3 * max(judge.typical, abs(judge.truth[nearest])):
             return True
     return False
@@ -113,6 +113,19 @@ def function(seed):
     judge = Judge(case, np.concatenate([ends, (np.arange(2000) + 0.37) / 2000, 1 - ends]))
     wrong = judge.error(r(judge.points)) > 1e-9
     return case.name, "from_function", _outcome(warned, wrong), wrong and not warned
+
+
+def automatic(seed):
+    """For tol="auto": the name, whether it warned, and its error over the spline's or the noise."""
+    case = draw(seed)
+    r, warned = caught(lambda: ThieleInterpolator(case.x, case.y, "auto"))
+    judge = between_samples(case)
+    yardstick = judge.of_spline_and_noise()
+    ratio = judge.error(r(judge.points)) / yardstick
+    # Noise shifts a true pole, which would look like a spike beside it.
+    if ratio <= CLOSE and not case.blows_up and _has_spike(r, case, judge, CLOSE * yardstick):
+        ratio = np.inf
+    return case.name, warned, ratio
 
 
 def main():
