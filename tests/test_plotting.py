@@ -84,3 +84,13 @@ def test_bad_arguments():
         FITS["zero"]().plot("surface")
     with pytest.raises(TypeError, match="`ax`"):
         FITS["zero"]().plot(ax=3)
+
+
+def test_derivatives_and_antiderivatives_are_drawn():
+    x = np.linspace(0, 3, 100)
+    r = ThieleInterpolator(x, np.tan(x))
+    t, drawn = r.derivative().plot(color="k").lines[0].get_data()
+    calm = abs(t - np.pi / 2) > 1e-2
+    assert_allclose(drawn[calm], np.cos(t[calm]) ** -2, rtol=1e-9, atol=0)
+    t, drawn = r.antiderivative().plot().lines[0].get_data()
+    assert_allclose(drawn, -np.log(np.cos(t)), rtol=1e-6, atol=1e-13)
