@@ -60,7 +60,6 @@ def test_ragged_things_point_to_component():
         "solve",
         "partial_fractions",
         "to_polynomials",
-        "plot",
     ):
         with pytest.raises(ValueError, match="component"):
             getattr(r, name)()

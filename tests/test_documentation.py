@@ -23,7 +23,15 @@ def test_pages(page):
     assert not failed
 
 
-@pytest.mark.parametrize("cls", [thiele_interp.ThieleInterpolator, thiele_interp.MinimaxFitter])
+@pytest.mark.parametrize(
+    "cls",
+    [
+        thiele_interp.ThieleInterpolator,
+        thiele_interp.MinimaxFitter,
+        thiele_interp.LeastSquaresFitter,
+        thiele_interp.Operator,
+    ],
+)
 def test_docstrings(cls):
     runner = doctest.DocTestRunner()
     for test in doctest.DocTestFinder().find(cls, globs={}):

@@ -10,11 +10,11 @@ import thiele_interp
 PACKAGE = Path(thiele_interp.__file__).parent
 LAYERS = [
     {"__init__"},
-    {"_minimax_fitter"},
+    {"_minimax_fitter", "_least_squares_fitter"},
     {"_interpolator"},
     {"_operators"},
     {"_plotting", "_export"},
-    {"_interpolation", "_minimax"},
+    {"_interpolation", "_minimax", "_least_squares"},
     {"_result"},
     {"_input"},
     {"_trust"},

@@ -9,7 +9,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from thiele_interp import MinimaxFitter, ThieleInterpolator
+from thiele_interp import LeastSquaresFitter, MinimaxFitter, ThieleInterpolator
 
 
 def sampled(f, x):
@@ -94,3 +94,39 @@ def test_derivatives_and_antiderivatives_are_drawn():
     assert_allclose(drawn[calm], np.cos(t[calm]) ** -2, rtol=1e-9, atol=0)
     t, drawn = r.antiderivative().plot().lines[0].get_data()
     assert_allclose(drawn, -np.log(np.cos(t)), rtol=1e-6, atol=1e-13)
+
+
+def measured(components=None, **options):
+    s = 1j * np.geomspace(0.1, 100, 80)
+    y = np.stack([1 / (s**2 + s + 9), s / (s**2 + s + 9)], axis=1)[:, components or slice(None)]
+    y = y + np.random.default_rng(0).normal(0, 1e-3, y.shape)
+    return LeastSquaresFitter(s, y, 2, real=True, poles_in="left", **options)
+
+
+@pytest.mark.parametrize("kind", ["fit", "residuals", "error", "poles", "convergence", "bode"])
+def test_least_squares_and_components(kind):
+    x = 1j * np.arange(1, 30)
+    plain = [ThieleInterpolator(x, 1 / (x[:, None] + [1, 2]))] * (kind != "residuals")
+    for r in (measured(1), measured(), measured(shared_poles=True), *plain):
+        ax = r.plot(kind, axes())
+        assert ax.get_ylabel()
+        assert ax.get_legend().get_texts()
+        ax.figure.savefig(io.BytesIO(), format="raw")
+
+
+def test_the_band_is_the_standard_error():
+    x = np.linspace(0, 1, 40)
+    r = LeastSquaresFitter(x, np.exp(x) + np.random.default_rng(0).normal(0, 0.01, 40), 1)
+    t, edge = r.plot(ax=axes()).collections[0].get_paths()[0].vertices.T
+    assert_allclose(abs(edge - r(t)), 1.96 * r.standard_error(t), rtol=1e-9, atol=0)
+
+
+def test_bode():
+    r = measured(1)
+    ax = r.plot("bode", axes())
+    (w, gain), (_, angle) = (panel.lines[0].get_data() for panel in ax.figure.axes)
+    assert_allclose(
+        10 ** (gain / 20) * np.exp(1j * np.radians(angle)), r(1j * w), rtol=1e-12, atol=0
+    )
+    with pytest.raises(ValueError, match="imaginary axis"):
+        FITS["poles"]().plot("bode")

@@ -3,6 +3,7 @@
 from ._export import PartialFractions
 from ._interpolator import ThieleInterpolator
 from ._kernels import backend
+from ._least_squares_fitter import LeastSquaresFitter
 from ._minimax_fitter import MinimaxFitter
 from ._operators import Operator
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning
@@ -11,6 +12,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "ConvergenceWarning",
+    "LeastSquaresFitter",
     "MinimaxFitter",
     "Operator",
     "PartialFractions",

@@ -85,6 +85,7 @@ class ThieleInterpolator:
 
     See Also
     --------
+    LeastSquaresFitter : For measurements, with error bars and constrained poles.
     MinimaxFitter : Best approximation of a given type.
 
     Notes
@@ -146,7 +147,7 @@ class ThieleInterpolator:
         )
         data = table.prepared(x, y, axis, weight)
         if pole_free or not extrapolate:
-            _require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
+            checks.require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         auto = tol is checks.AUTO
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth))
@@ -345,7 +346,7 @@ class ThieleInterpolator:
         if extrapolate is None:
             return self._extrapolate
         if not checks.flag(extrapolate, "extrapolate"):
-            _require_real(self._model.x, "`extrapolate=False`")
+            checks.require_real(self._model.x, "`extrapolate=False`")
         return bool(extrapolate)
 
     def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: Flag | None) -> Array:
@@ -507,9 +508,16 @@ class ThieleInterpolator:
             return model.shown(crossings.solve(model, level, nu, times, beyond))
         return model.shown(equations.solve(model, level, beyond))
 
+    def _accuracy(self) -> Number:
+        """The relative error to which that of another form is compared."""
+        return max(self._model.fits[0].error, self._model.eps)
+
+    def _terms(self) -> tuple[Array, Array]:
+        """The poles and residues, without a warning."""
+        return self._model.spectrum().poles, self._model.spectrum().residues
+
     def _check_form(self, name: str, miss: Number, cause: str) -> None:
-        own = max(self._model.fits[0].error, self._model.eps)
-        if not miss <= max(100 * own, self._model.eps**0.6):
+        if not miss <= max(100 * self._accuracy(), self._model.eps**0.6):
             warn(
                 f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more "
                 f"than the fraction's own: {cause}.",
@@ -531,7 +539,7 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("partial_fractions()")
-        form, miss = expansions.partial_fractions(self._model)
+        form, miss = expansions.partial_fractions(self._model, *self._terms())
         self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
         return form
 
@@ -559,9 +567,11 @@ class ThieleInterpolator:
 
         Parameters
         ----------
-        kind : {"fit", "error", "poles", "convergence", "phase"}
+        kind : {"fit", "error", "poles", "convergence", "phase", "bode"}
             The curve with its samples and nodes; the error at the samples; poles and zeros
-            in the plane; the error after each node; or the argument of r in the plane.
+            in the plane; the error after each node; the argument of r in the plane; or, for
+            samples on the imaginary axis, magnitude and phase in two panels, of which the
+            upper is returned. All but "phase" draw the components of N-D `y` together.
         ax : matplotlib.axes.Axes, optional
             By default, those of a new figure.
         **kwargs
@@ -573,15 +583,9 @@ class ThieleInterpolator:
         """
         from . import _plotting
 
-        self._fit("plot()")
         return _plotting.draw(self._model, kind, ax, kwargs)
 
     def _plot_operator(self, nu: int, times: int, ax: Axes | None, style: dict[str, Any]) -> Axes:
         from . import _plotting
 
         return _plotting.draw_operator(self._model, nu, times, ax, style)
-
-
-def _require_real(x: Array, option: str) -> None:
-    if nb.is_complex(x):
-        raise ValueError(f"{option} needs real `x`: complex samples span no interval.")

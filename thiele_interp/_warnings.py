@@ -3,6 +3,8 @@
 import sys
 import warnings
 
+import numpy as np
+
 
 class ConvergenceWarning(RuntimeWarning):
     """A fit fell short of its tolerance. The message says by how much, and what to do."""
@@ -18,3 +20,11 @@ def warn(message: str, category: type[Warning]) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in own:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def about_components(which: list[int], shape: tuple[int, ...]) -> str:
+    """How a message about these flat indices begins."""
+    if not shape:
+        return ""
+    index = tuple(map(int, np.unravel_index(which[0], shape)))
+    return f"Component {index}" + (f", and {len(which) - 1} more: " if which[1:] else ": ")

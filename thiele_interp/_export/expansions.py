@@ -79,10 +79,11 @@ def polynomials(model: Model) -> tuple[tuple[Polynomial, Polynomial], Number]:
 
 
 @np.errstate(all="ignore")  # as above
-def partial_fractions(model: Model) -> tuple[PartialFractions, Number]:
+def partial_fractions(
+    model: Model, poles: Array, residues: Array
+) -> tuple[PartialFractions, Number]:
     """The expansion, and its relative error at the samples."""
     spectrum, (points, truth) = model.spectrum(), _probes(model)
-    poles, residues = spectrum.poles, spectrum.residues
     terms = nb.divide(residues, points[:, None] - poles)
     singular = nb.real(terms.sum(axis=1)) if model.fractions[0].is_real else terms.sum(axis=1)
     rest = Fraction.from_coefficients(points[:1], truth[:1] * 0)

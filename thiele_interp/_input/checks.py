@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import os
 import sys
 from datetime import date, timedelta
 from typing import Any, SupportsComplex, SupportsFloat, SupportsIndex
@@ -11,7 +12,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._trust.goal import DEFAULT_MAX_NODES
-from .limits import MOST_DEGREE, MOST_NODES
+from .limits import MOST_DEGREE, MOST_NODES, MOST_WORKERS
 
 AUTO = "auto"
 Integer = SupportsIndex
@@ -134,6 +135,19 @@ def growth(value: Any) -> int | None:
     return number
 
 
+def workers(value: Any) -> int:
+    count = value if type(value) is int else integer(value, "workers")
+    if count < 1 and count != -1:
+        raise ValueError(f"`workers` must be at least 1, or -1 for all cores, not {count}.")
+    if count == -1:
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
+    return min(count, MOST_WORKERS)
+
+
 def tolerance(value: Any, name: str) -> Number | None:
     if value is None:
         return None
@@ -177,6 +191,11 @@ def require_finite(a: Array, name: str) -> None:
     if not finite.all():
         i = finite.argmin()
         raise ValueError(f"`{name}` must be finite, but {name}[{i}] is {a[i]}.")
+
+
+def require_real(x: Array, option: str) -> None:
+    if nb.is_complex(x):
+        raise ValueError(f"{option} needs real `x`: complex samples span no interval.")
 
 
 def pair(value: Any, name: str) -> Array:

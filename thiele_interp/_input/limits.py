@@ -3,6 +3,7 @@
 MOST_ORDER = 1000  # of a derivative or an antiderivative
 MOST_DEGREE = 2000  # m + n
 MOST_NODES = 10_000  # in use: `max_nodes` itself may be anything
+MOST_WORKERS = 256  # threads; more are not started
 MOST_POLE_FREE_ROWS = 600  # interpolated without poles, in a time that goes with their cube
 
 

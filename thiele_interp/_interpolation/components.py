@@ -1,25 +1,16 @@
 """Fitting checked samples: which method each component gets, and what the user is told."""
 
-import numpy as np
-
 from .._arithmetic.numbers import Array
 from .._input.table import Samples
 from .._input.weights import normalised
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
+from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
 from .advice import Advice
 from .denoising.choice import to_own_precision
 from .interpolant import fit_row, fit_rows
 from .pole_free.construction import without_poles
 from .unattainable import completed
-
-
-def _subject(which: list[int], shape: tuple[int, ...]) -> str:
-    if not shape:
-        return ""
-    index = tuple(map(int, np.unravel_index(which[0], shape)))
-    return f"Component {index}" + (f", and {len(which) - 1} more: " if which[1:] else ": ")
 
 
 def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]:
@@ -57,8 +48,8 @@ def fit_samples(samples: Samples, goal: Goal, auto: bool, pole_free: bool) -> li
 
     if short := [i for i, fit in enumerate(fits) if not fit.converged]:
         message = advice(short[0]).on_shortfall(fits[short[0]])
-        warn(_subject(short, samples.shape) + message, ConvergenceWarning)
+        warn(about_components(short, samples.shape) + message, ConvergenceWarning)
     if spiky := [i for i, fit in enumerate(fits) if fit.findings.spurious.size]:
         message = advice(spiky[0]).on_spikes(fits[spiky[0]])
-        warn(_subject(spiky, samples.shape) + message, SpuriousPoleWarning)
+        warn(about_components(spiky, samples.shape) + message, SpuriousPoleWarning)
     return fits

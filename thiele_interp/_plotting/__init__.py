@@ -1,28 +1,49 @@
 """Figures. This package, and with it matplotlib, is imported only by `plot`."""
 
+from collections.abc import Callable
 from typing import Any
 
 from matplotlib.axes import Axes
 
+from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._result.model import Model
-from . import curves, plane
+from . import bode, curves, plane, regression
 
-_KINDS = {
+_KINDS: dict[str, Callable[..., None]] = {
     "fit": curves.fit,
     "error": curves.error,
     "poles": plane.poles,
     "convergence": curves.convergence,
     "phase": plane.phase,
+    "bode": bode.draw,
+}
+_REGRESSION: dict[str, Callable[..., None]] = {
+    "fit": regression.fit,
+    "residuals": regression.residuals,
+    "poles": regression.poles,
+    "convergence": regression.convergence,
 }
 
 
 def draw(
-    model: Model, kind: str, ax: Axes | None, style: dict[str, Any], summary: Summary | None = None
+    model: Model,
+    kind: str,
+    ax: Axes | None,
+    style: dict[str, Any],
+    more: Summary | View | None = None,
 ) -> Axes:
-    if not isinstance(kind, str) or kind not in _KINDS:
-        raise ValueError(f"`kind` must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}.")
-    _KINDS[kind](ax := _axes(ax), model, summary, style)
+    kinds = _KINDS | _REGRESSION if isinstance(more, View) else _KINDS
+    if not isinstance(kind, str) or kind not in kinds:
+        raise ValueError(f"`kind` must be one of {', '.join(map(repr, kinds))}, not {kind!r}.")
+    if not model.rows.size or (kind == "phase" and model.shape):
+        raise ValueError(
+            f"This plot shows one component of shape {model.shape}: use `r.component`."
+        )
+    if kind == "bode":
+        bode.require_frequencies(model)
+    more = None if isinstance(more, View) and kind not in _REGRESSION else more
+    kinds[kind](ax := _axes(ax), model, more, style)
     return ax
 
 

@@ -9,6 +9,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._minimax.result import Summary
 from .._result.model import Model
+from .path import components
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _PIXELS = 500
@@ -39,14 +40,21 @@ def _window(ax: Axes, x: Array, roots: Array) -> tuple[Array, Array]:
     return across, up
 
 
-def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
-    x, nodes, poles, zeros = _features(model)
-    roots = np.concatenate([poles, zeros])
-    ax.plot(x.real, x.imag, label="samples" if summary is None else "interval", **SAMPLES)
-    ax.plot(nodes.real, nodes.imag, label="nodes", **styled({"ms": 2, "mfc": "k"}, **NODES))
+def pole_map(
+    ax: Axes,
+    model: Model,
+    sets: list[Array],
+    looks: list[dict[str, Any]],
+    style: dict[str, Any],
+    name: str = "samples",
+) -> None:
+    """Sets of poles, the samples and, for one component, its zeros."""
+    x, _, _, zeros = _features(model)
+    zeros, poles = zeros[: 0 if model.shape else None], np.concatenate(sets)
+    ax.plot(x.real, x.imag, label=name, **SAMPLES)
     scale = Scale.of(abs(poles), share=0.4)
     if scale.name == "linear":
-        across, up = _window(ax, x, roots)
+        across, up = _window(ax, x, np.concatenate([poles, zeros]))
         hidden = [
             (np.clip(a.real, *across) != a.real) | (np.clip(a.imag, *up) != a.imag)
             for a in (poles, zeros)
@@ -57,12 +65,23 @@ def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
         ax.set(xlabel=r"$\mathrm{Re}\,z$", ylabel=r"$\mathrm{Im}\,z$")
         hidden = [poles[:0], zeros[:0]]
     notes = [f" ({count} out of view)" if count else "" for count in map(np.count_nonzero, hidden)]
-    ax.plot(zeros.real, zeros.imag, "o", ms=5, mfc="none", color="C0", label="zeros" + notes[1])
-    look = styled(style, ls="", marker="x", ms=5, color="C3", label="poles" + notes[0])
-    ax.plot(poles.real, poles.imag, **look)
+    if not model.shape:
+        ax.plot(zeros.real, zeros.imag, "o", ms=5, mfc="none", color="C0", label="zeros" + notes[1])
+    for own, look in zip(sets, looks, strict=True):
+        look = {"color": "C3", "label": "poles" + notes[0]} | look
+        ax.plot(own.real, own.imag, **styled(style, ls="", marker="x", ms=5, **look))
     if scale.name != "linear":
         ax.autoscale()
-    legend(ax, 2 if any(notes) else 4)
+
+
+def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
+    parts = list(components(model))
+    sets, looks = [_features(one)[2] for one, _ in parts], [look for _, look in parts]
+    pole_map(ax, model, sets, looks, style, "samples" if summary is None else "interval")
+    if not model.shape:
+        nodes = _features(model)[1]
+        ax.plot(nodes.real, nodes.imag, label="nodes", **styled({"ms": 2, "mfc": "k"}, **NODES))
+    legend(ax, 2 if any("view" in name for name in ax.get_legend_handles_labels()[1]) else 4)
 
 
 def phase(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:

@@ -24,6 +24,8 @@ def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
 def legend(ax: Axes, columns: int = 4) -> None:
     """Above the axes, where it hides nothing."""
     ax.yaxis.get_offset_text().set_horizontalalignment("right")
+    if not ax.get_legend_handles_labels()[0]:  # too many components to name
+        return
     ax.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False,
         borderaxespad=0.2, columnspacing=1.2, handletextpad=0.4,

@@ -52,7 +52,13 @@ def resolved(
             between(nb.matching([low, last], ends), nb.matching([first, high], ends))
         )
         start, stop = low if to_ends[0] else first, high if to_ends[1] else last
-        if stop - start <= width or (group.size < 3 and not to_ends.any()):
+        # In noisy data a steady slope, too, can stay within the error as far as an end.
+        outer = start if to_ends[0] else stop
+        sides = nb.magnitude(
+            excess(np.clip(nb.matching([outer, 2 * first - outer], ends), low, high))
+        )
+        steady = group.size == 1 and not to_ends.all() and 2 * sides[0] >= sides[1]
+        if stop - start <= width or steady or (group.size < 3 and not to_ends.any()):
             kept += [(first + last) / 2] if merge and last - first <= width else list(places[group])
         elif not to_ends.any() and group.size % 2:
             kept.append((first + last) / 2)

@@ -63,7 +63,7 @@ def _values(model: Model, points: Array, out: Array) -> bool:
     return kernels_for(out).evaluate(model.fractions, points, out, model.centre, model.reach)
 
 
-def _inside(points: Array, model: Model) -> Array:
+def inside(points: Array, model: Model) -> Array:
     """Whether each point is on the samples' interval: a row for each component, or one for all."""
     place, (low, high) = nb.real(points), model.spans()[..., None]
     with np.errstate(invalid="ignore"):  # NaN is outside
@@ -93,17 +93,22 @@ def evaluate(model: Model, x: Array, orders: range, times: int, extrapolate: boo
             points = x.flat[start : start + step].astype(working_dtype(x), copy=False)
             nan = nb.matching(np.nan, points)
             if not extrapolate:
-                inside = _inside(points, model)
-                points = np.where(inside.any(axis=0), points, nan)
+                within = inside(points, model)
+                points = np.where(within.any(axis=0), points, nan)
             block = np.empty((len(orders), count, points.size), working_dtype(out))
             _fill(model, points, block, orders, times)
-            block = block if extrapolate else np.where(inside, block, nan)
+            block = block if extrapolate else np.where(within, block, nan)
             with np.errstate(over="ignore"):  # single precision ends earlier
                 rows[..., start : start + step] = block
+    return in_scipy_order(model, out, x.ndim)
+
+
+def in_scipy_order(model: Model, out: Array, ndim: int) -> Array:
+    """From axes (order, components, query) to those with the query's where the samples' was."""
     if model.axis == len(model.shape):
         return out
     own = range(1 + len(model.shape), out.ndim)
-    return np.moveaxis(out, own, range(1 + model.axis, 1 + model.axis + x.ndim))
+    return np.moveaxis(out, own, range(1 + model.axis, 1 + model.axis + ndim))
 
 
 def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: bool) -> Array:
@@ -113,7 +118,7 @@ def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: b
     if dtype.kind == "O":
         model, limits = model.as_mp(), nb.to_mp(limits)
     out = np.full(len(model.fractions), nb.matching(np.nan, limits), dtype)
-    wanted = np.broadcast_to(extrapolate or _inside(limits, model).all(axis=1), out.shape)
+    wanted = np.broadcast_to(extrapolate or inside(limits, model).all(axis=1), out.shape)
     for i in np.flatnonzero(wanted).tolist():
         fraction = model.remote(i) if model.is_far(limits).any() else model.fractions[i]
         out[i] = Integrand(fraction, model.spectrum(i), nu).between(*limits)

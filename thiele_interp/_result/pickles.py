@@ -22,7 +22,7 @@ VERSION = 2
 State = dict[str, Any]
 
 _FRACTION = ("nodes", "high", "low", "inverted", "x_unit", "y_unit")
-_OWN_SLOTS = ("_model", "_extrapolate", "_summary")
+_OWN_SLOTS = ("_model", "_extrapolate", "_summary", "_view")
 _FIT = ("values", "errors", "error", "converged", "sizes", "tidy")
 
 

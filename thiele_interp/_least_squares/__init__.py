@@ -1,0 +1,10 @@
+"""Least-squares rational fits, by variable projection over the poles.
+
+For given poles the numerators are a linear problem, solved in an orthonormal basis (`basis`,
+`problem`). Multiplying the denominator by 1 + d(x) moves the poles to the zeros of 1 + d. A
+relaxed vector-fitting step (Gustavsen, 2006) and a Gauss-Newton step (Golub and Pereyra, 1973,
+with Kaufman's Jacobian) both choose d by least squares (`relocation`): the first finds a basin
+from afar, and the second its minimum. `search` adds poles one or two at a time.
+
+With real coefficients, an array of poles holds only those with Im >= 0.
+"""

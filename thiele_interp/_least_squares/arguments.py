@@ -1,0 +1,174 @@
+"""The arguments of LeastSquaresFitter, and whether the samples allow them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input import checks
+from .._input import weights as weighting
+from .._input.limits import MOST_DEGREE
+from .._input.table import Samples
+from .regions import REGIONS
+
+DEFAULT_MAX_DEGREE = 200
+_ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
+_ASYMMETRIC = 30  # times the scatter of neighbours: mirrored values that are not conjugate
+
+
+class Request(NamedTuple):
+    degree: tuple[int, int] | None
+    growth: int | None
+    max_degree: int
+    real: bool
+    poles_in: str | None
+    pole_free: bool
+    shared: bool
+
+
+def types(
+    degree: Any, growth: Any, max_degree: Any
+) -> tuple[tuple[int, int] | None, int | None, int]:
+    growth, most = checks.growth(growth), DEFAULT_MAX_DEGREE
+    if max_degree is not None:
+        most = min(checks.integer(max_degree, "max_degree", 0), MOST_DEGREE // 2)
+    if degree is None:
+        if most < -(growth or 0):
+            raise ValueError(
+                f"`growth` is {growth}, which takes more poles than `max_degree`, {most}."
+            )
+        return None, growth, most
+    m, n = checks.degree(degree)
+    if growth is not None and np.ndim(degree) == 0 and n + growth >= 0:
+        m, n = checks.degree((n + growth, n))
+    if growth not in (None, m - n):
+        raise ValueError(f"`growth` is m - n, so {growth} contradicts `degree` {degree!r}.")
+    if max_degree is not None and n > most:
+        raise ValueError(f"`degree` {degree!r} is above `max_degree`, {most}.")
+    return (m, n), growth, most
+
+
+def _require_symmetry(x: Array, rows: Array) -> None:
+    if not x.imag.any() and np.nanmax(abs(rows.imag)) > np.nanmax(abs(rows)) * _ON_BOUNDARY:
+        raise ValueError(
+            "`real=True` gives real values at real `x`, but `y` is complex there. For a frequency "
+            "response, give x = 2j * pi * f."
+        )
+    mirror = x.searchsorted(x.conj()).clip(max=x.size - 1)
+    paired = (x[mirror] == x.conj()) & (x.imag != 0)
+    if np.count_nonzero(paired) > 4:
+        mismatch, scatter = (
+            np.nan_to_num(abs(a)).mean()
+            for a in (rows[:, paired] - rows[:, mirror[paired]].conj(), np.diff(rows))
+        )
+        if mismatch > min(_ASYMMETRIC * scatter, max(3 * scatter, np.nanmean(abs(rows)) / 2)):
+            raise ValueError(
+                "`real=True` makes r(conj x) = conj r(x), but `x` holds conjugate points at "
+                "which `y` is far from conjugate."
+            )
+
+
+def _require_outside(x: Array, poles_in: str) -> None:
+    depths = {"left": -x.real / abs(x).max(), "lower": -x.imag / abs(x).max(), "disc": 1 - abs(x)}
+    if poles_in in depths and depths[poles_in].max() > _ON_BOUNDARY:
+        raise ValueError(
+            f'`poles_in="{poles_in}"` keeps poles on one side of a boundary and the samples on '
+            f"the other, but x = {nb.show(x[depths[poles_in].argmax()])} is on the poles' side."
+        )
+
+
+def request(
+    data: Samples,
+    kinds: tuple[Any, Any, Any],
+    real: Any,
+    poles_in: Any,
+    pole_free: Any,
+    shared: Any,
+) -> Request:
+    if nb.is_mp(data.x):
+        raise TypeError(
+            "LeastSquaresFitter works in double precision: convert `x` and `y` to floats."
+        )
+    real, pole_free = checks.flag(real, "real"), checks.flag(pole_free, "pole_free")
+    if poles_in is not None and not (isinstance(poles_in, str) and poles_in in REGIONS):
+        raise ValueError(f"`poles_in` must be None or one of {REGIONS}, not {poles_in!r}.")
+    if real and poles_in == "lower":
+        raise ValueError(
+            '`real=True` puts poles in conjugate pairs, which `poles_in="lower"` cannot hold. '
+            'For poles on the real axis, use `poles_in="real"`.'
+        )
+    if pole_free and data.x.imag.any():
+        raise ValueError("`pole_free=True` needs real `x`: complex samples span no interval.")
+    if real and data.rows.size:
+        _require_symmetry(data.x, data.rows)
+    if poles_in is not None and data.x.any():
+        _require_outside(data.x, poles_in)
+    if not (nb.is_complex(data.x) or nb.is_complex(data.rows)):
+        real, poles_in = True, "real" if poles_in == "lower" else poles_in
+    return Request(*types(*kinds), real, poles_in, pole_free, checks.flag(shared, "shared_poles"))
+
+
+def weights_of(data: Samples) -> Array:
+    """One row for all components, or one for each; 0 wherever a sample is missing."""
+    present = np.isfinite(data.rows)
+    if data.relative:
+        return (
+            np.array([weighting.relative(y) / (np.nanmax(abs(y)) or 1) for y in data.rows]).reshape(
+                present.shape
+            )
+            * present
+        )
+    weights = np.ones((1, data.x.size)) if data.weights is None else nb.to_double(data.weights)
+    return weights if data.complete else np.where(present, weights, 0)
+
+
+def _equations(x: Array, which: Array, real: bool) -> int:
+    """How many coefficients the distinct points among `which` can determine."""
+    points = x[which]
+    return np.unique(np.append(points, points.conj()) if real else points).size
+
+
+def most_poles(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
+    """The most that these components, sharing their poles, allow; or an error if too few."""
+    copies, growth = len(rows) // len(weights), wanted.growth or 0
+    counts = [_equations(x, row > 0, wanted.real) for row in weights]
+    exact = [_equations(x, row == np.inf, wanted.real) for row in weights]
+
+    def spare(m: int, n: int, counts: list[int]) -> int:
+        return sum(max(count - m - 1, 0) for count in counts) * copies - n
+
+    if wanted.degree is None:
+        fitting = [
+            n
+            for n in range(max(-growth, 0), wanted.max_degree + 1)
+            if n + growth < min(counts) and spare(n + growth, n, counts) >= 0
+        ]
+        n = max(fitting, default=max(-growth, 0))
+        m = n + growth
+    else:
+        m, n = wanted.degree
+    parameters = len(rows) * (m + 1) + n
+    if m >= min(counts) or spare(m, n, counts) < 0:
+        raise ValueError(
+            f"Type ({m}, {n}) has {parameters} parameters, more than the data can determine: "
+            f"{min(counts)} distinct samples in a component. Lower `degree` or `growth`."
+        )
+    if spare(m, n, exact) > 0 and (wanted.degree or n == wanted.max_degree):
+        raise ValueError(
+            f"`weight` is inf at {max(exact)} samples, and type ({m}, {n}) has too few "
+            f"parameters, {parameters}, to match them exactly. Raise the degree."
+        )
+    for y, row in (
+        zip(rows, np.broadcast_to(weights, rows.shape), strict=True) if any(exact) else ()
+    ):
+        z, values = x[row == np.inf], y[row == np.inf]
+        clash = (np.diff(z) == 0) & (np.diff(values) != 0)
+        if clash.any() or (
+            wanted.real and (abs(values.imag) > _ON_BOUNDARY * abs(values))[z.imag == 0].any()
+        ):
+            raise ValueError(
+                "`weight` is inf at rows that no fit can match: a repeated x with different y, "
+                "or a complex y at a real x under `real=True`."
+            )
+    return n

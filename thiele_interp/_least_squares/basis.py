@@ -1,0 +1,103 @@
+"""An orthonormal basis of the rational functions with given poles, by rational Arnoldi.
+
+Each function is the one before, times a factor that brings in one more pole, made orthogonal to
+the rest. Unlike partial fractions, that survives poles that coalesce or go to infinity.
+"""
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+
+
+def flat(a: Array, real: bool) -> Array:
+    """With real coefficients, real and imaginary parts are equations of their own."""
+    return a.view(float) if real and a.dtype.kind == "c" else a
+
+
+def orders(poles: Array, real: bool) -> Array:
+    """2 for a pole that stands for a conjugate pair, and otherwise 1."""
+    return 1 + (real & (poles.imag != 0))
+
+
+def with_conjugates(poles: Array, real: bool) -> Array:
+    return np.concatenate([poles, poles[orders(poles, real) > 1].conj()])
+
+
+def _factor(x: Array, pole: complex, real: bool) -> Array:
+    if not real:
+        return x - pole
+    offsets = x - pole.real
+    if not pole.imag or x.dtype.kind == "f":
+        return offsets * offsets + pole.imag**2 if pole.imag else offsets
+    return (x - pole) * (x - pole.conjugate())
+
+
+def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, count: int) -> Array:
+    """Rows that span weights * p / q for p of degree `m`, orthonormal on the first `count` points.
+
+    The other points are carried along. If m >= n, the first n + 1 rows span type (n, n).
+    """
+    rows = np.empty((m + 1, x.size), x.dtype if real else complex)
+    numbers = flat(rows, real)
+    inner = numbers[:, : count * numbers.shape[1] // x.size]
+    size = 0
+
+    def append(values: Array) -> None:
+        nonlocal size
+        rows[size] = values
+        for _ in range(2 if size else 0):  # twice is enough
+            numbers[size] -= (inner[:size] @ inner[size].conj()).conj() @ numbers[:size]
+        numbers[size] /= np.sqrt(np.vdot(inner[size], inner[size]).real) or 1
+        size += 1
+
+    pending, n = poles[abs(poles).argsort()].tolist(), int(orders(poles, real).sum())
+    while n > m:  # the farthest poles go into every function
+        pole = pending.pop()
+        weights = weights / _factor(x, pole, real)
+        weights = weights / abs(weights[:count]).max()
+        n -= 1 + bool(real and pole.imag)
+    append(weights)
+    for pole in pending + [None] * (m - n):
+        last = rows[size - 1]
+        mass = abs(last[:count]) ** 2
+        centre = mass @ x[:count]
+        offsets = x - (centre.real if real else centre)
+        if pole is None:
+            append(last * offsets)
+            continue
+        # Of the numerators that serve, take that whose factor is least like a constant.
+        near = abs(pole - centre) ** 2 < mass @ abs(offsets[:count]) ** 2
+        last = last / _factor(x, pole, real)
+        if real and pole.imag:
+            append(last * offsets)
+            append(last if near else last * offsets * offsets)
+        else:
+            append(last if near else last * offsets)
+    return rows
+
+
+def partial_fractions(x: Array, poles: Array, real: bool, centre: Array | None = None) -> Array:
+    """Rows 1 / (x - pole); or, with a `centre` for each, (x - centre) / (x - pole).
+
+    With real coefficients a pair has two rows, for the real and imaginary parts of its residue.
+    """
+    numerators = (
+        1 if centre is None else np.where(np.isnan(centre)[:, None], 1, x - centre[:, None])
+    )
+    rows = numerators / (x - poles[:, None])
+    if not real:
+        return rows
+    pairs = poles.imag != 0
+    mirrored = (numerators / (x - poles[:, None].conj()))[pairs]
+    second = 1j * (rows[pairs] - mirrored)
+    rows[pairs] += mirrored
+    rows = np.concatenate([rows, second])
+    return rows if x.dtype.kind == "c" else rows.real
+
+
+def as_residues(coefficients: Array, poles: Array, real: bool) -> Array:
+    """One complex row for each pole, from those for the rows of `partial_fractions`."""
+    residues = coefficients[: poles.size].astype(complex)
+    if real:
+        residues[poles.imag != 0] += 1j * coefficients[poles.size :]
+    return residues

@@ -1,0 +1,200 @@
+"""The data of one fit, and its linear problem: the best numerators for given poles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from . import basis
+from .basis import flat
+
+_ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
+_INSISTENCE = 1e6  # the weight of exact rows that the numerators alone cannot meet
+_COARSE = 1e-8  # relative rss above which the normal equations are accurate enough
+_BLOCK = 1 << 21  # numbers in the part of the Jacobian that is held at once
+
+
+def triangle(a: Array) -> Array:
+    """The R of a QR factorisation."""
+    return np.asarray(np.linalg.qr(a, "r"))
+
+
+class Group(NamedTuple):
+    """Components with the same weights, and so the same basis."""
+
+    weights: Array  # 0 for a missing sample, and of ordinary size for an exact one
+    values: Array  # weighted; a row for each component
+    exact: Array  # the indices of the samples to be matched
+
+
+class Projection(NamedTuple):
+    """The linear fit by one group's basis."""
+
+    rows: Array  # the basis at the samples, flat
+    exact: Array  # indices into flat rows
+    lift: Array | None  # changes the coefficients least, for given changes at those
+    insistence: float
+
+    def coefficients(self, values: Array) -> Array:
+        found = values @ self.rows.conj().T
+        if self.lift is not None:
+            found += (values[:, self.exact] - found @ self.rows[:, self.exact]) @ self.lift
+        return found
+
+    def misses(self, values: Array) -> Array:
+        misses = self.coefficients(values) @ self.rows
+        np.subtract(values, misses, out=misses)
+        if self.lift is not None:
+            misses[:, self.exact] *= self.insistence
+        return misses
+
+
+class State(NamedTuple):
+    """The best fit with these poles, and a numerator of degree m."""
+
+    poles: Array
+    m: int
+    n: int
+    rss: float
+    projections: list[Projection]
+    misses: list[Array]  # flat
+
+    def light(self) -> State:
+        """Without the arrays that grow with the samples."""
+        return self._replace(projections=[], misses=[])
+
+
+class Problem:
+    """Sorted samples, scaled so that x and the weighted y are of order 1 in any units."""
+
+    def __init__(self, x: Array, rows: Array, weights: Array, real: bool) -> None:
+        self.real, self.x_unit = real, float(abs(x).max()) or 1.0
+        self.x = x / self.x_unit
+        self.dtype = self.x.dtype if real else np.dtype(complex)
+        exact = weights == np.inf
+        self.w_unit = float(np.where(exact, 0, weights).max()) or 1.0
+        weights = np.where(exact, 1, weights / self.w_unit)
+        rows = np.where(weights > 0, rows, 0)
+        values: Array = (rows if self.dtype.kind == "c" else rows.real).astype(self.dtype) * weights
+        self.y_unit = float(abs(values).max()) or 1.0
+        values = np.ascontiguousarray(values / self.y_unit)
+        parts = [values] if len(weights) == 1 else values[:, None]
+        self.groups = [
+            Group(w, part, np.flatnonzero(e))
+            for w, part, e in zip(weights, parts, exact, strict=True)
+        ]
+        self.components, self.total = len(rows), float(np.vdot(values, values).real)
+        self.floor = self.total * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
+        # Counted in real numbers. With real coefficients, a real point has no second equation.
+        each = 2 if not real else 1 + (self.x.imag != 0)
+        self.size = int(((weights > 0) * each).sum()) * (len(rows) // len(weights))
+        self.centre = complex(self.x[0] + self.x[-1]) / 2
+        self.centre = self.centre.real if real else self.centre
+        self.radius = float(abs(self.x - self.centre).max()) or 1.0
+
+    def parameters(self, m: int, n: int) -> int:
+        """The number of real unknowns."""
+        return (self.components * (m + 1) + n) * (1 if self.real else 2)
+
+    def basis(self, weights: Array, poles: Array, m: int, more: Array | None = None) -> Array:
+        """At the samples, and then unweighted at `more` points."""
+        x = self.x
+        if more is not None:
+            x, weights = np.append(x, more), np.append(weights, np.ones(more.size))
+        return basis.orthonormal(x, weights, poles, m, self.real, self.x.size)
+
+    def _projection(self, group: Group, poles: Array, m: int) -> Projection:
+        rows, exact = flat(self.basis(group.weights, poles, m), self.real), group.exact
+        if not exact.size or not np.isfinite(rows).all():
+            return Projection(rows, exact, None, 0.0)
+        if rows.shape[1] > self.x.size:
+            exact = np.concatenate([2 * exact, 2 * exact[self.x[exact].imag != 0] + 1])
+        lift = np.linalg.pinv(rows[:, exact], 1e-13)
+        return Projection(rows, exact, lift, _INSISTENCE * (exact.size > m + 1))
+
+    def state(self, poles: Array, m: int) -> State:
+        projections = [self._projection(group, poles, m) for group in self.groups]
+        misses = [
+            p.misses(flat(g.values, self.real))
+            for p, g in zip(projections, self.groups, strict=True)
+        ]
+        rss = sum(float(np.vdot(part, part).real) for part in misses)
+        n = int(basis.orders(poles, self.real).sum())
+        return State(poles, m, n, rss if rss < np.inf else np.inf, projections, misses)
+
+    def restored(self, state: State) -> State:
+        return state if state.misses else self.state(state.poles, state.m)
+
+    def fitted(self, state: State) -> Iterator[Array]:
+        """The weighted values of each group's fit."""
+        for group, part, misses in zip(self.groups, state.projections, state.misses, strict=True):
+            if part.insistence:
+                values = part.coefficients(flat(group.values, self.real)) @ part.rows
+                yield values.view(self.dtype)
+            else:
+                yield group.values - misses.view(self.dtype)
+
+    def changes(self, state: State) -> tuple[Array, Array]:
+        """A basis for the relative changes d of the denominator, and the weights it is made for.
+
+        Its first row is the constant. The others have a mean square of 1.
+        """
+        weights = self.groups[0].weights
+        if len(self.groups) == 1 and state.m >= state.n and weights.min() > 1e-3:
+            rows = state.projections[0].rows[: state.n + 1].view(self.dtype)
+        else:
+            weights = np.ones(self.x.size)
+            rows = self.basis(weights, state.poles, state.n)
+        return rows * (np.linalg.norm(weights) / weights), weights
+
+    def linearised(
+        self, state: State, changes: Array, of_data: bool = False
+    ) -> tuple[Array, Array]:
+        """Real R and z such that |R c + z| is the residual that d = c @ changes[1:] can remove.
+
+        The Jacobian multiplies d by the fit; vector fitting multiplies it by the data instead.
+        """
+        n, coarse = (
+            state.n,
+            state.rss > _COARSE * self.total and not state.projections[0].insistence,
+        )
+        sources = (group.values for group in self.groups) if of_data else self.fitted(state)
+        step = max(_BLOCK // changes.size, 1)
+        reduced = np.zeros((n + 1, n + 1), float if self.real else complex)
+        for values, part, misses in zip(sources, state.projections, state.misses, strict=True):
+            for first in range(0, len(values), step):
+                block = changes[:, None] * values[first : first + step]
+                block = part.misses(flat(block, self.real).reshape(-1, misses.shape[1]))
+                block = block.reshape(n + 1, -1)
+                block[0] = misses[first : first + step].ravel()
+                if coarse:
+                    reduced += block.conj() @ block.T
+                else:
+                    reduced = triangle(np.vstack([reduced, np.roll(block, -1, 0).T]))
+        if coarse:
+            reduced = np.roll(reduced, -1, (0, 1))
+            reduced[np.diag_indices(n + 1)] += np.trace(reduced) * (8 * nb.EPS)
+            reduced = np.linalg.cholesky(reduced).conj().T
+        r, z = reduced[:n, :n], reduced[:n, n]
+        if self.real:
+            return r, z
+        return np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
+
+    def residues(self, state: State) -> Array:
+        """A row for each pole and a column for each component, in the scaled units.
+
+        They are fitted to the values, so their sum is right even where each is ill-determined.
+        """
+        powers = ((self.x - self.centre) / self.radius) ** np.arange(state.m - state.n + 1)[:, None]
+        terms = np.concatenate([basis.partial_fractions(self.x, state.poles, self.real), powers])
+        found = []
+        for group, values in zip(self.groups, self.fitted(state), strict=True):
+            rows = flat(np.ascontiguousarray(terms * group.weights, self.dtype), self.real)
+            sizes = np.linalg.norm(rows, axis=1, keepdims=True)
+            solved = np.linalg.lstsq((rows / sizes).T, flat(values, self.real).T, nb.EPS)[0]
+            found.append((solved / sizes)[: state.n])
+        return basis.as_residues(np.hstack(found), state.poles, self.real)

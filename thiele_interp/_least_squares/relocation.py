@@ -1,0 +1,194 @@
+"""Moving the poles: steps of vector fitting, and Levenberg-Marquardt to a minimum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+from . import basis
+from .basis import flat
+from .problem import Problem, State, triangle
+from .regions import Region
+
+_FIRST_DAMPING, _MOST_DAMPING = 1e-2, 1e9  # times the rss, for a d of mean square 1
+_VECTOR_DAMPING = 1e-4  # just enough to hold still the poles that the data does not place
+_HEAVY = 1e7  # the weight of a wall, over that of the data
+_NEAR_WALL = 0.5  # of its distance to the samples: further off, a pole's path is not straight
+_SAMPLED = 512  # samples that are enough to tell that distance
+_CORRECTIONS, _DRIFT = 4, 1e-6  # of a step along a wall, until it misses by this share of itself
+# Along a flat valley the iteration may creep for ever. A gain of under this share of one
+# parameter's worth, over so many steps, is far inside the error bars.
+_NEGLIGIBLE, _CREEPING = 0.01, 40
+_STALLED = 3  # steps in a row that gain less than the tolerance
+
+
+class Limits(NamedTuple):
+    """Steps c with rows @ c <= bounds keep the poles inside, to first order."""
+
+    rows: Array
+    bounds: Array
+    sizes: Array  # by which both were divided
+    places: Array  # in the region's walls, laid end to end
+
+
+def _inverse(a: Array) -> Array:
+    try:
+        return np.linalg.inv(a)
+    except np.linalg.LinAlgError:  # poles that rest on a wall may coincide exactly
+        return np.linalg.pinv(a)
+
+
+class Tangent:
+    """The moves of the poles from one state, in real coordinates c of the change d."""
+
+    def __init__(self, problem: Problem, state: State, of_data: bool = False) -> None:
+        self.problem, self.poles = problem, (poles := state.poles)
+        self.changes, weights = problem.changes(state)
+        self.matrix, self.residual = problem.linearised(state, self.changes, of_data)
+        # d = constant + sum of residue / (x - pole). A far pole's term is taken less its mean.
+        far = abs(poles - problem.centre) > 2 * problem.radius
+        terms = basis.partial_fractions(
+            problem.x, poles, problem.real, np.where(far, problem.centre, np.nan)
+        )
+        terms = np.concatenate([terms, np.ones((1, problem.x.size))]) * (
+            weights**2 / (weights @ weights)
+        )
+        overlaps = flat(self.changes, problem.real).conj() @ flat(terms, problem.real).T
+        sizes = np.linalg.norm(overlaps, axis=0)
+        inverse = (_inverse(overlaps / sizes) / sizes[:, None])[:, 1:]
+        inverse = inverse if problem.real else np.hstack([inverse, 1j * inverse])
+        parts = basis.as_residues(inverse[:-1], poles, problem.real)
+        means = (far * basis.orders(poles, problem.real)) @ parts
+        self.constant = inverse[-1] + (means.real if problem.real else means)
+        self.residues = parts * np.where(far, poles - problem.centre, 1)[:, None]
+
+    def limits(self, region: Region) -> Limits:
+        """Those of the region's walls that are near enough to a pole to hold its step."""
+        walls, count = region.walls(self.poles), self.poles.size
+        if not walls:
+            none = np.zeros(0, int)
+            return Limits(np.zeros((0, self.residual.size)), none, none, none)
+        x = self.problem.x[:: 1 + self.problem.x.size // _SAMPLED]
+        room = abs(self.poles[:, None] - x).min(axis=1) * _NEAR_WALL
+        near = np.flatnonzero([wall.straight | (wall.slack <= room) for wall in walls])
+        normals, slack = (np.concatenate([wall[k] for wall in walls])[near] for k in (0, 1))
+        rows = -(normals[:, None].conj() * self.residues[near % count]).real
+        sizes = np.linalg.norm(rows, axis=1) + 1e-300
+        return Limits(rows / sizes[:, None], slack.clip(0) / sizes, sizes, near)
+
+    def step(self, damping: float, rows: Array | None = None, bounds: Array | None = None) -> Array:
+        """The damped least-squares c; with rows @ c = bounds, if those are given."""
+        size = self.residual.size
+        system = np.zeros((2 * size, size + 1))
+        system[:size, :size], system[:size, size] = self.matrix, -self.residual
+        np.fill_diagonal(system[size:], np.sqrt(damping))
+        if rows is not None and bounds is not None:
+            system = np.vstack(
+                [np.column_stack([rows, bounds]) * abs(system).max() * _HEAVY, system]
+            )
+        reduced = triangle(system)
+        return np.linalg.solve(reduced[:size, :size], reduced[:size, size])
+
+    def step_within(self, region: Region, limits: Limits, damping: float) -> tuple[Array, Array]:
+        """A step and its poles. Those that it would take through a wall slide along it."""
+        rows, bounds, sizes, index = limits
+        step, held = self.step(damping), np.zeros(bounds.size, bool)
+        while (through := ~held & (rows @ step > bounds)).any():
+            held |= through
+            step = self.step(damping, rows[held], bounds[held])
+        poles = self.moved(step)
+        # A wall is curved in c. Putting a pole back on it by force would undo the step's gain,
+        # so the step is aimed off by as much as it has drifted.
+        wall, pole = np.divmod(index[held], self.poles.size)
+        bounds, before = bounds[held], np.inf
+        for _ in range(_CORRECTIONS if held.any() else 0):
+            landed = abs((self.poles - self.residues @ step)[pole, None] - poles).argmin(axis=1)
+            walls = region.walls(poles)
+            drift = (
+                np.array(
+                    [
+                        0
+                        if np.broadcast_to(walls[k].straight, poles.shape)[i]
+                        else walls[k].slack[i]
+                        for k, i in zip(wall, landed, strict=True)
+                    ]
+                )
+                / sizes[held]
+            )
+            if not _DRIFT * np.linalg.norm(step) < abs(drift).max() < before / 2:
+                break
+            bounds, before = bounds + drift, abs(drift).max()
+            step = self.step(damping, rows[held], bounds)
+            poles = self.moved(step)
+        return step, region.confined(poles)
+
+    def moved(self, step: Array) -> Array:
+        """The zeros of 1 + d: the eigenvalues of a rank-one change to the poles."""
+        poles, problem = self.poles, self.problem
+        residues = self.residues @ step / ((1 + self.constant @ step) or 1e-16)
+        # Samples far from 0 for their spread would cost the poles digits.
+        shift = problem.centre * (abs(problem.centre) > 2 * problem.radius)
+        if not problem.real:
+            matrix = np.diag(poles - shift) - residues
+        else:
+            pairs = np.flatnonzero(poles.imag)
+            second = poles.size + np.arange(pairs.size)
+            matrix = np.diag(np.append(poles.real, poles[pairs].real) - shift)
+            matrix[pairs, second], matrix[second, pairs] = poles[pairs].imag, -poles[pairs].imag
+            matrix[: poles.size] -= np.outer(
+                basis.orders(poles, True), np.append(residues.real, residues[pairs].imag)
+            )
+        if not np.isfinite(matrix).all():
+            return poles
+        found = np.linalg.eigvals(matrix).astype(complex) + shift
+        return found[found.imag >= 0] if problem.real else found
+
+
+def vector_fitted(region: Region, state: State, steps: int, tol: float) -> State:
+    """The best of these steps. They need not lower the residual, and so can leave a basin."""
+    problem, best = region.problem, state
+    for _ in range(steps if state.n else 0):
+        if not problem.floor < state.rss < np.inf:
+            break
+        tangent, before = Tangent(problem, state, of_data=True), state.rss
+        poles = tangent.moved(tangent.step(_VECTOR_DAMPING * state.rss))
+        state = problem.state(region.confined(poles, mirror=True), state.m)
+        best = min(best, state, key=lambda found: found.rss)
+        if abs(state.rss - before) < tol * before:
+            break
+    return best
+
+
+def minimised(region: Region, state: State, steps: int, tol: float) -> tuple[State, bool]:
+    """The state after at most so many `steps`, and whether it is a minimum to within `tol`."""
+    problem, damping, stalled = region.problem, _FIRST_DAMPING, 0
+    history = [np.inf] * _CREEPING
+    for _ in range(steps):
+        history.append(state.rss)
+        if history[-1 - _CREEPING] - state.rss < _NEGLIGIBLE * state.rss / problem.size:
+            return state, True
+        if not (state.n and problem.floor < state.rss < np.inf):
+            return state, state.rss < np.inf
+        tangent, enough = Tangent(problem, state), tol * state.rss + problem.floor / 4
+        limits, removable = tangent.limits(region), tangent.residual @ tangent.residual
+        if removable < enough:
+            return state, True
+        growth = 2
+        while True:
+            step, poles = tangent.step_within(region, limits, damping * state.rss)
+            left = tangent.matrix @ step + tangent.residual
+            foreseen = removable - left @ left
+            trial = problem.state(poles, state.m)
+            if trial.rss < state.rss:
+                break
+            damping, growth = damping * 2 * growth, growth * 2
+            if damping > _MOST_DAMPING or 0 < foreseen < enough:
+                return state, True
+        gain, state = state.rss - trial.rss, trial
+        damping *= max(
+            1 - (2 * min(gain / max(foreseen, 1e-300), 1) - 1) ** 3, 0.1
+        )  # Nielsen's rule
+        stalled = stalled + 1 if gain < enough else 0
+        if stalled >= (_STALLED if tol < 1e-6 else 1):
+            return state, True
+    return state, history[-_CREEPING] - state.rss < state.rss / problem.size

@@ -1,0 +1,243 @@
+"""Finding the best minimum with no start, by adding poles; and choosing how many."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+from .basis import orders
+from .problem import Problem, State
+from .regions import Region
+from .relocation import minimised, vector_fitted
+
+
+class Effort(NamedTuple):
+    vector_steps: int
+    steps: int
+    tol: float  # a relative change of the rss that is not worth another step
+
+
+_FINAL = Effort(0, 300, 1e-10)
+_THOROUGH = Effort(20, 30, 1e-4)
+_SAMPLED = 2000  # samples that are enough to rank the poles
+_SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
+# Degrees past the best, unless the table is so short that all are tried:
+# if the residual is white; and if it is not, but is a small share of the
+# data. An oscillation yields to no few poles, so while much is left the search goes on.
+_LOOK_AHEAD, _FAR_AHEAD, _UNEXPLAINED = 3, 8, 0.02
+_ROVING = 0.5  # parameters
+_CORRELATED = 3  # standard errors of the lag-one correlation: residuals that still hold a signal
+_RUNAWAY = 2  # radii out: a pole that may only stand for a higher numerator
+_NEEDED = 1e-2  # of the rss: what a constrained fit has to gain to give up a pole
+_EXCHANGES, _TRADED = 4, 4  # rounds of trading poles, while that helps; and choices in each
+
+
+class Found(NamedTuple):
+    state: State
+    minimal: bool  # whether the last iteration converged
+    settled: bool  # whether further poles stopped helping
+    history: Array  # rows of n and the rss
+
+
+class Search:
+    def __init__(self, problem: Problem, poles_in: str | None, pole_free: bool) -> None:
+        self.problem, self.pole_free = problem, pole_free
+        self.region = Region.of(problem, poles_in)
+        self.pairs = problem.real and poles_in != "real"
+        self.best: dict[int, State] = {}  # by the number of poles
+        # Comparing degrees takes the rss only to a fraction of one parameter's worth.
+        self.quick = Effort(3, 6, max(1 / problem.size, 1e-4 * problem.components))
+
+    def refined(self, state: State, effort: Effort) -> tuple[State, bool]:
+        """A minimum near `state`, with no pole among real samples that they do not bear out."""
+        problem, region = self.problem, self.region
+        state = vector_fitted(region, state, effort.vector_steps, max(effort.tol, 1e-3))
+        state, minimal = minimised(region, state, *effort[1:])
+        for attempt in range(3):
+            if not (intruders := self.region.intruders(state.poles)).any():
+                break
+            allowed = self.region.borne_out(state) & (attempt < 2) & (state.rss < math.inf)
+            if self.pole_free:
+                allowed &= abs(state.poles.imag) > 1e-8 * problem.radius
+            if not (intruders & ~allowed).any():
+                break
+            region = region._replace(exempt=state.poles[allowed])
+            state = problem.state(region.confined(state.poles), state.m)
+            state, minimal = minimised(region, state, *effort[1:])
+        return state, minimal
+
+    def _beside(self, index: int, n: int, pair: bool) -> complex:
+        """A pole off the path at one sample, as far as the poles are apart."""
+        problem, point = self.problem, self.problem.x[index]
+        offsets = problem.x[problem.x != point] - point
+        if not offsets.size:
+            return complex(point.real - 1, pair)
+        distances = abs(offsets)
+        rank = min(1 + offsets.size // (2 * n + 4), offsets.size - 1)
+        reach = np.partition(distances, rank)[rank]
+        if problem.real and not pair and self.region.line is not None:
+            end = self.region.line[-1 if point > problem.centre else 0]
+            return end + math.copysign(reach + abs(point - end), end - problem.centre)
+        if problem.real and not pair:
+            return complex(point.real - math.copysign(abs(point.imag) + reach / 4, point.real or 1))
+        along = offsets[distances.argmin()] / distances.min()
+        pole = complex(point + 0.5j * reach * along * (1 + 0.1j))
+        return complex(pole.real, abs(pole.imag)) if problem.real else pole
+
+    def grown(self, state: State, count: int, m: int) -> State:
+        """With `count` more poles, beside the largest residuals."""
+        problem, state = self.problem, self.problem.restored(state)
+        power = (np.abs(np.vstack(state.misses).view(problem.dtype)) ** 2).sum(axis=0)
+        window = np.hanning(2 * (problem.x.size // (8 * (state.n + 4))) + 5)
+        power = np.convolve(power, window)[window.size // 2 :][: problem.x.size]
+        poles = state.poles.tolist()
+        while count:
+            index, pair = int(power.argmax()), self.pairs and count > 1
+            poles.append(self._beside(index, state.n, pair))
+            power *= 1 - 1 / (
+                1 + abs((problem.x - problem.x[index]) / (poles[-1] - problem.x[index]) / 2) ** 4
+            )
+            count -= 1 + pair
+        return problem.state(self.region.confined(np.array(poles, complex), mirror=True), m)
+
+    def spread(self, m: int, n: int) -> State:
+        """Vector fitting's usual start: poles evenly beside the samples."""
+        count = n // 2 if self.pairs else n
+        indices = ((np.arange(count) + 0.5) * self.problem.x.size / max(count, 1)).astype(int)
+        poles = [self._beside(index, 4 * n, self.pairs) for index in indices]
+        poles += [self._beside(0, n, False)] * (self.pairs and n % 2)
+        return self.problem.state(self.region.confined(np.array(poles, complex), True), m)
+
+    def offer(self, start: State, effort: Effort) -> State:
+        """Refine a start, and return the best state of its degree so far."""
+        found, known = self.refined(start, effort)[0], self.best.get(start.n)
+        if known is None or known.m != found.m or found.rss < known.rss:
+            self.best[found.n] = found.light()
+            return found
+        return known
+
+    def ladder(self, growth: int, most: int) -> Iterator[State]:
+        """The best states found for more and more poles."""
+        problem, n = self.problem, 0
+        state = problem.state(np.zeros(0, complex), max(growth, 0))
+        self.best[0] = state.light()
+        yield state
+        while n < most and state.rss > problem.floor:
+            before, n = n, min(n + (1 if n < _SINGLY else 2 * (1 + n // 16)), most)
+            m = max(n + growth, 0)
+            if self.pairs and n - before == 1 and n - 2 in self.best:
+                # Pairs and real poles do not turn into each other, so both are tried.
+                paired = self.offer(self.grown(self.best[n - 2], 2, m), self.quick)
+                if n % 2 or paired.rss > state.rss * (1 - 4 * self.quick.tol):
+                    paired = self.offer(self.grown(state, 1, m), self.quick)
+                state = paired
+            else:
+                state = self.offer(self.grown(state, n - before, m), self.quick)
+            yield state
+
+    def shrunk(self, state: State, count: int, most: int = 1) -> list[State]:
+        """Without one of the `most` poles, or pairs, whose terms are the weakest."""
+        problem, state = self.problem, self.problem.restored(state)
+        choices = np.flatnonzero(orders(state.poles, problem.real) == count)
+        if not choices.size or state.rss == math.inf:
+            return []
+        some = slice(None, None, 1 + problem.x.size // _SAMPLED)
+        terms = problem.groups[0].weights[some] / (problem.x[some] - state.poles[choices, None])
+        sizes = np.linalg.norm(problem.residues(state)[choices], axis=1) * terms.std(axis=1)
+        m = max(state.m - count, 0)
+        return [
+            problem.state(np.delete(state.poles, i), m) for i in choices[sizes.argsort()[:most]]
+        ]
+
+    def exchanged(self, state: State) -> State:
+        """The best of the fits that trade a weak pole or pair for a new one, in either order."""
+        best = state
+        for count in (2, 1) if self.pairs else (1,):
+            for fewer in self.shrunk(state, count):
+                fewer = self.refined(fewer, self.quick)[0]
+                best = self.offer(self.grown(fewer, count, state.m), _THOROUGH)
+            if self.problem.parameters(state.m + count, state.n + count) < self.problem.size:
+                more = self.refined(self.grown(state, count, state.m + count), _THOROUGH)[0]
+                for fewer in self.shrunk(more, count, _TRADED):
+                    best = self.offer(fewer, self.quick)
+        return best
+
+    def of_type(self, m: int, n: int) -> Found:
+        problem = self.problem
+        *_, state = self.ladder(m - n, n)
+        if state.rss > problem.floor and n:
+            self.offer(problem.restored(state), _THOROUGH)
+            state = self.offer(self.spread(m, n), _THOROUGH)
+            # With two poles or fewer, the starts so far are all that there are.
+            for _ in range(_EXCHANGES if n > 2 else 0):
+                before, state = state.rss, self.exchanged(state)
+                if not problem.floor < state.rss < before * (1 - 10 * _THOROUGH.tol):
+                    break
+        state, minimal = self.refined(problem.restored(state), _FINAL)
+        # Where the minimum has a pole at infinity, it is only approached.
+        for lower in self._without_runaways(state):
+            improper = lower.m > lower.n and self.region.name  # and so of no use as a system
+            if lower.rss <= max(state.rss * (_NEEDED if improper else 1), problem.floor):
+                state, minimal = self.refined(lower, _FINAL)
+        return Found(state, minimal, True, self._history(state))
+
+    def _without_runaways(self, state: State) -> list[State]:
+        """With the same numerator, but without the farthest pole; and without all far ones."""
+        problem = self.problem
+        distances = abs(state.poles - problem.centre) / problem.radius
+        far = np.argsort(-distances)[: np.count_nonzero(distances > _RUNAWAY)]
+        starts = [
+            problem.state(np.delete(state.poles, far[:count]), state.m)
+            for count in sorted({1, far.size})
+            if far.size
+        ]
+        return [self.refined(start, self.quick)[0] for start in starts]
+
+    def _history(self, last: State) -> Array:
+        found = {n: state.rss for n, state in self.best.items()} | {last.n: last.rss}
+        return np.array(sorted(found.items()))
+
+    def cost(self, state: State) -> float:
+        """The Bayesian information criterion, corrected for few samples."""
+        size, count = self.problem.size, self.problem.parameters(state.m, state.n)
+        # A pole is free to seek out the noise's largest bump, so it costs more than its share.
+        penalty = (count + _ROVING * state.n) * math.log(size) * size / max(size - count - 1, 0.5)
+        return size * math.log(max(state.rss, self.problem.floor)) + penalty
+
+    def _holds_a_signal(self, state: State) -> bool:
+        problem, state = self.problem, self.problem.restored(state)
+        parts = [part.view(problem.dtype) for part in state.misses]
+        lagged = sum(np.vdot(part[:, 1:], part[:, :-1]).real for part in parts)
+        return bool(lagged > state.rss * max(_CORRELATED / math.sqrt(problem.size), 0.5))
+
+    def automatic(self, growth: int | None, most: int) -> Found:
+        problem, best, settled = self.problem, None, False
+        least = max(-(growth or 0), 0)
+        for state in self.ladder(growth or 0, most):
+            if state.n >= least and (best is None or self.cost(state) < self.cost(best)):
+                best = state
+            ahead = -1 if best is None else state.n - best.n
+            explained = ahead >= _FAR_AHEAD and state.rss < _UNEXPLAINED * self.best[0].rss
+            if (
+                ahead >= _LOOK_AHEAD
+                and most > _SINGLY
+                and (explained or not self._holds_a_signal(state))
+            ):
+                settled = True
+                break
+        best = best or state
+        while True:  # a pole that was added early may have become idle
+            fewer = [self.shrunk(best, count) for count in (1, 2) if best.n - count >= least]
+            starts = [start for starts in fewer for start in starts]
+            if growth is None and best.m > best.n:
+                starts.append(problem.state(best.poles, best.m - 1))
+            tried = [self.refined(start, self.quick)[0] for start in starts]
+            tried += self._without_runaways(best) if growth is None else []
+            if not tried or self.cost(lower := min(tried, key=self.cost)) >= self.cost(best):
+                break
+            best = lower
+        settled |= best.n < state.n or best.rss <= problem.floor
+        best, minimal = self.refined(problem.restored(best), _FINAL)
+        return Found(best, minimal, settled, self._history(best))

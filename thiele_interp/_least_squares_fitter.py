@@ -1,0 +1,250 @@
+"""LeastSquaresFitter: arguments and documentation. The numerics are in `_least_squares`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arithmetic import numbers as nb
+from ._arithmetic.numbers import Array, Number
+from ._export import state_space
+from ._input import checks, table
+from ._input.checks import Flag, Integer
+from ._input.weights import Weight
+from ._interpolator import ThieleInterpolator
+from ._least_squares import arguments, uncertainty
+from ._least_squares.result import Block, View, fitted
+from ._result import evaluation, pickles
+from ._warnings import ConvergenceWarning, about_components, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from scipy.signal import StateSpace
+
+_NEGLIGIBLE = 1e-4  # of the residual: the error to which another form of the fit is compared
+
+
+class LeastSquaresFitter(ThieleInterpolator):
+    """The rational function that minimises ``sum(abs(weight * (y - r(x)))**2)``.
+
+    It needs no starting values, and its result is the same in any units.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        Real or complex points, or dates, in any order. Repeats are ordinary rows.
+    y : array_like, shape (..., n, ...)
+        Real or complex values. NaN, infinite and masked ones are dropped.
+    degree : int or (m, n), optional
+        The degrees of the numerator and the denominator; n stands for (n + growth, n). By
+        default they are chosen by the Bayesian information criterion.
+    weight : "relative", array_like or callable, optional
+        As for `ThieleInterpolator`. For error bars it is ``1 / sigma``. A row of weight inf
+        is matched exactly.
+    axis : int, optional
+        The axis of `y` that runs along `x`.
+    real : bool, optional
+        Real coefficients, so that ``r(conj(z)) = conj(r(z))`` and poles and residues come in
+        exact conjugate pairs. Automatic for real `x` and `y`.
+    poles_in : {None, "left", "disc", "lower", "real"}, optional
+        Confine the poles to Re < 0 (stable), to abs < 1 (stable in discrete time), to
+        Im <= 0 (causal), or to the real axis. No sample may lie inside the first three.
+    shared_poles : bool, optional
+        Give all components one denominator.
+    pole_free : bool, optional
+        A pole among real samples is allowed only where the data bears it out. True forbids
+        even that.
+    growth : int, optional
+        m - n. By default it is 0, or more where the data sends poles to infinity.
+    max_degree : int, optional
+        The most poles that the automatic choice may use; 200 by default.
+    extrapolate : bool, optional
+        If False, points outside ``[min(x), max(x)]`` give NaN. Real `x` only.
+    workers : int, optional
+        Threads over components that do not share their poles; -1 is all cores.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If no minimum was reached, or further poles still helped at `max_degree`.
+
+    Notes
+    -----
+    The residual has many local minima. The search adds poles where it is largest, and trades
+    weak ones for new; it usually finds the least, but cannot prove so. Where the minimum has
+    a pole at infinity, `poles` has fewer entries than `degree` says.
+
+    The result is a full `ThieleInterpolator`, whose `values` are its own and not the data's.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from thiele_interp import LeastSquaresFitter
+    >>> s = 1j * np.linspace(0.1, 10, 400)
+    >>> noise = np.random.default_rng(0).normal(0, 1e-3, (400, 2)) @ [1, 1j]
+    >>> r = LeastSquaresFitter(s, 9 / (s**2 + s + 9) + noise, real=True, poles_in="left")
+    >>> print(r.degree, r.poles().round(2))
+    (2, 2) [-0.5-2.96j -0.5+2.96j]
+    """
+
+    __slots__ = ("_view",)
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        degree: Integer | tuple[Integer, Integer] | None = None,
+        *,
+        weight: Weight = None,
+        axis: Integer = 0,
+        real: Flag = False,
+        poles_in: Literal["left", "disc", "lower", "real"] | None = None,
+        shared_poles: Flag = False,
+        pole_free: Flag = False,
+        growth: Integer | None = None,
+        max_degree: Integer | None = None,
+        extrapolate: Flag = True,
+        workers: Integer = 1,
+    ) -> None:
+        data = table.prepared(x, y, axis, weight, regression=True)
+        wanted = arguments.request(
+            data, (degree, growth, max_degree), real, poles_in, pole_free, shared_poles
+        )
+        self._extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
+        if not self._extrapolate:
+            checks.require_real(data.x, "`extrapolate=False`")
+        self._view = View(*fitted(data, wanted, checks.workers(workers)))
+        self._model, blocks = self._view.model, self._view.summary.blocks
+        if short := [i for i, block in enumerate(blocks) if block.complaint]:
+            subject = about_components(short, () if wanted.shared else data.shape)
+            warn(subject + blocks[short[0]].complaint, ConvergenceWarning)
+
+    def __getstate__(self) -> pickles.State:
+        state = pickles.dump(self._view.model, self._extrapolate) | pickles.attributes_of(self)
+        return state | {"least_squares": self._view.as_builtins()}
+
+    def __setstate__(self, state: pickles.State) -> None:
+        super().__setstate__(state)
+        with pickles.checked():
+            self._view = View.from_builtins(self._model, pickles.decoded(state["least_squares"]))
+            self._model = self._view.seen()
+
+    def __repr__(self) -> str:
+        about = [f"components of shape {self._model.shape}"] * bool(self._model.shape)
+        about += [f"degree {self.degree}"] if self._view.has_one_denominator else []
+        return (
+            f"<{type(self).__name__}: {self._model.x.size} samples, {', '.join(about)}, "
+            f"rms {self.rms:.3g}, {'converged' if self.converged else 'not converged'}>"
+        )
+
+    def _block(self, name: str) -> Block:
+        if not self._view.has_one_denominator:
+            self._fit(name)
+        return self._view.summary.blocks[0]
+
+    def _accuracy(self) -> Number:
+        miss = self._model.fits[0].errors[-1] / (nb.robust_max(self._model.samples()[1]) or 1)
+        return max(super()._accuracy(), miss * _NEGLIGIBLE)
+
+    def _terms(self) -> tuple[Array, Array]:
+        return self.poles(), nb.read_only(self._view.residues()[:, 0])
+
+    def component(self, *index: Integer) -> LeastSquaresFitter:
+        """The fit of one component of N-D `y`, with its share of `rss`."""
+        flat = checks.component(index, self._model.shape)
+        if not index:
+            return self
+        one = object.__new__(LeastSquaresFitter)
+        one._view, one._extrapolate = self._view.component(flat), self._extrapolate
+        one._model = one._view.seen()
+        return one
+
+    @property
+    def degree(self) -> tuple[int, int]:
+        """The type (m, n) that was asked for, or chosen."""
+        return self._block("degree").degree
+
+    @property
+    def converged(self) -> bool:
+        """Whether a minimum was reached and, for a chosen degree, more poles stopped helping."""
+        return super().converged
+
+    @property
+    def rss(self) -> float:
+        """The weighted sum of squares, over all rows and components."""
+        return float(self._view.rss().sum())
+
+    @property
+    def rms(self) -> float:
+        """The root of the mean of those squares. With true error bars it is near 1."""
+        return float(np.sqrt(self.rss / max(np.isfinite(self._model.rows).sum(), 1)))
+
+    def poles(self) -> Array:
+        """The fitted poles, sorted by real and then imaginary part. Constraints hold exactly."""
+        return nb.read_only(self._block("poles()").poles)
+
+    def residues(self) -> Array:
+        """The residues, of shape ``poles().shape`` followed by that of the components.
+
+        Where poles have coalesced, their residues are large and cancel.
+        """
+        poles = self._block("residues()").poles
+        return nb.read_only(self._view.residues().reshape(poles.shape + self._model.shape))
+
+    def standard_error(self, x: ArrayLike) -> Array:
+        """One standard deviation of ``r(x)``, in the shape of that.
+
+        For complex values it is the root mean square distance. It comes from linearising the
+        fit, with the noise that the residual shows, so it holds if that is white and the
+        degree is right.
+        """
+        points = self._model.points(x, "x")
+        flat = nb.to_double(points).astype(complex if nb.is_complex(points) else float).ravel()
+        rows = uncertainty.of_values(self._view.model, self._view.summary, flat)[self._view.rows]
+        if not self._extrapolate:
+            rows = np.where(evaluation.inside(flat, self._model), rows, np.nan)
+        out = rows.reshape((1, *self._model.shape, *points.shape))
+        return evaluation.in_scipy_order(self._model, out, points.ndim)[0, ...]
+
+    def pole_errors(self) -> Array:
+        """The root mean square distance of each of `poles` from the true one, by linearisation."""
+        self._block("pole_errors()")
+        return uncertainty.of_poles(self._view.model, self._view.summary)
+
+    def to_state_space(self) -> StateSpace:
+        """The fit as a real `scipy.signal.StateSpace`; a discrete one for ``poles_in="disc"``.
+
+        Components of shape (p, q) are outputs by inputs, and those of shape (p,) are outputs.
+        Each input has its own copy of the states.
+
+        Raises
+        ------
+        ValueError
+            Without ``real=True``; if m > n; or for components of more than two axes.
+        """
+        from scipy.signal import StateSpace
+
+        summary = self._view.summary
+        if not summary.real:
+            raise ValueError("A real state-space model needs a fit with `real=True`.")
+        if len(self._model.shape) > 2 or not self._model.fits:
+            raise ValueError(f"Components of shape {self._model.shape} are not outputs by inputs.")
+        if any(block.growth > 0 for block in summary.blocks):
+            raise ValueError(
+                "The fit grows at infinity, so it has no state-space form. Fit with `growth=0`."
+            )
+        parts = state_space.matrices(self._model, [(b.poles, b.growth) for b in summary.blocks])
+        return StateSpace(*parts, dt=True) if summary.poles_in == "disc" else StateSpace(*parts)
+
+    def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
+        """Draw the data and the fit with its 95% band, or another `kind`.
+
+        "residuals" are the weighted ones along the samples, "convergence" is their root mean
+        square against the number of poles, and "poles" has error bars and the allowed region.
+        The other kinds are those of `ThieleInterpolator.plot`.
+        """
+        from . import _plotting
+
+        return _plotting.draw(self._model, kind, ax, kwargs, self._view)

@@ -1,0 +1,123 @@
+"""A coordinate along the samples, and the curve of a fit over it."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.domains import subdivided
+from .._result.model import Model
+from .scales import Scale
+
+_MOST_LABELS = 16
+
+
+def components(model: Model) -> Iterator[tuple[Model, dict[str, Any]]]:
+    """Each component, with the colour and the label that tell it from the rest."""
+    from matplotlib import colormaps
+
+    count = len(model.rows)
+    for i, index in enumerate(np.ndindex(model.shape)):
+        colour = f"C{i}" if count <= 10 else colormaps["turbo"](0.05 + 0.9 * i / count)
+        label = "_" * (count > _MOST_LABELS) + ", ".join(map(str, index))
+        yield (model.component(i), {"color": colour, "label": label}) if index else (model, {})
+
+
+class Path(NamedTuple):
+    """A real coordinate along the samples."""
+
+    label: str
+    places: Array  # of the samples
+    origin: complex = 0.0
+    direction: complex | None = 1.0  # None if the samples are on no straight line
+
+    @classmethod
+    def of(cls, model: Model) -> "Path":
+        x, clock = nb.to_double(model.x), model.clock
+        if clock is not None:
+            since = f" since {np.datetime64(clock.origin, 's')}" * (clock.kind == "M")
+            return cls(f"seconds{since}", x)
+        if not np.iscomplexobj(x):
+            return cls("$x$", x)
+        if np.ptp(x.real) <= 1e-12 * abs(x).max():
+            return cls(r"$\mathrm{Im}\,z$", x.imag, x.real[0], 1j)
+        direction = (x[-1] - x[0]) / (x[-1] - x[0]).real
+        origin = x[0] - direction * x[0].real
+        if abs(origin + direction * x.real - x).max() <= 1e-12 * abs(x).max():
+            return cls(r"$\mathrm{Re}\,z$", x.real, origin, direction)
+        centre = complex(x.real.max() + x.real.min(), x.imag.max() + x.imag.min()) / 2
+        if abs(centre) < 0.05 * abs(x).max():
+            return cls(r"$\arg z$", np.angle(x), 0.0, None)
+        return cls(
+            r"$\arg(z - z_c)$, about the centre of the samples", np.angle(x - centre), centre, None
+        )
+
+    def points(self, places: Array, model: Model) -> Array:
+        """Those of the `places` that `traced` gives."""
+        if self.direction is None:
+            x = nb.to_double(model.x)
+            return x[np.argsort(self.place(x))]
+        return places * self.direction + self.origin
+
+    def place(self, x: Array) -> Array:
+        if self.direction is None:
+            return np.angle(x - self.origin)
+        return ((x - self.origin) / self.direction).real
+
+
+def framed(ax: Axes, path: Path, marks: Array, reach: float) -> tuple[Scale, float, float]:
+    """Set a horizontal axis that tells the `marks` apart, and ends at |x| = `reach` at most."""
+    low, high = max(path.places.min(), -reach), min(path.places.max(), reach)
+    scale = Scale.of(marks[abs(marks) <= reach])
+    if scale.name != "linear":
+        # The linear part ends well short of the marks, or their curve would show its corner.
+        name, threshold = "log" if low > 0 else "symlog", scale.threshold / 10
+        scale = scale._replace(name=name, threshold=threshold, decades=scale.decades + 1)
+    scale.apply(ax, "x")
+    ax.set_xlabel(path.label)
+    if scale.name == "symlog" or reach < np.inf:
+        ax.set_xlim(low, high)
+    return scale, low, high
+
+
+def values_at(model: Model, x: Array) -> Array:
+    return nb.to_double(model.fractions[0](nb.matching(x, model.x)))
+
+
+def traced(
+    model: Model, path: Path, scale: Scale, low: float, high: float
+) -> tuple[Array, Array, bool]:
+    """Places and values of the curve, with NaN at each pole on it; and whether there is one."""
+    if path.direction is None:
+        order = np.argsort(path.places)
+        return path.places[order], values_at(model, path.points(path.places, model)), False
+    breaks = np.unique(np.clip(path.place(nb.to_double(model.fractions[0].nodes)), low, high))
+    poles = (nb.to_double(model.spectrum().poles) - path.origin) / path.direction
+    poles = poles[(low <= poles.real) & (poles.real <= high)]
+    width = np.minimum(high - low, abs(poles) + scale.threshold) if scale.threshold else high - low
+    on_line, near = abs(poles.imag) <= 1e-7 * width, abs(poles.imag) <= 1e-2 * width
+    # Approach each pole geometrically, so that a narrow spike is drawn whole.
+    reach = np.outer(np.maximum(abs(poles.imag), 1e-6 * width)[near], np.geomspace(0.1, 1e4, 16))
+    parts = [scale.spaced(low, high, 1500), subdivided(breaks, np.arange(8) / 8), poles.real[near]]
+    parts += [poles.real[near, None] + reach, poles.real[near, None] - reach]
+    places = np.unique(np.clip(np.concatenate(parts, axis=None), low, high))
+    values = values_at(model, places * path.direction + path.origin)
+    values[np.isin(places, poles.real[on_line]) | ~np.isfinite(values)] = (
+        np.nan * values.dtype.type(1)
+    )
+    return places, values, bool(on_line.any())
+
+
+def limit_height(ax: Axes, y: Array, curve: Array, has_pole: bool) -> None:
+    """Keep the data in view, if poles or spikes would flatten it."""
+    low, high = y.min(), y.max()
+    spiky = np.nanmax(curve) - np.nanmin(curve) > 3 * (high - low)
+    if has_pole and spiky:
+        bottom, top = np.percentile(y, [10, 90])
+        low, high = max(low, bottom - 3 * (top - bottom)), min(high, top + 3 * (top - bottom))
+    height = (high - low) or abs(high) or 1
+    if spiky:
+        ax.set_ylim(low - 0.3 * height, high + 0.3 * height)
