@@ -1,13 +1,15 @@
 """A spectral function on the real axis, from a Green's function at Matsubara frequencies.
 
 Continuation is ill-posed: noise in the samples decides how much detail survives. Setting
-`tol` just above the noise keeps the fit from inventing more.
+`tol` just above the noise keeps the fit from inventing more. For noise as large as that of
+Monte Carlo data, LeastSquaresFitter is the better tool: it averages, takes error bars, and keeps
+the poles causal.
 """
 
 import numpy as np
 from matplotlib import pyplot as plt
 
-from thiele_interp import ThieleInterpolator
+from thiele_interp import LeastSquaresFitter, ThieleInterpolator
 
 
 def green(z):
@@ -33,6 +35,9 @@ for noise in (1e-6, 1e-13):
     right.plot(
         energies, -r(just_above).imag / np.pi, label=f"noise {noise:g}, {r.nodes.size} nodes"
     )
+samples = green(matsubara) + rng.normal(0, 1e-4, (matsubara.size, 2)) @ [1, 1j]
+causal = LeastSquaresFitter(matsubara, samples, poles_in="lower", growth=-1)
+right.plot(energies, -causal(just_above).imag / np.pi, label="noise 0.0001, least squares")
 r.plot("fit", left)
 right.set(xlabel=r"$\omega$", ylabel=r"$-\mathrm{Im}\,G(\omega + 0.02i)\,/\,\pi$")
 right.legend()
