@@ -2,13 +2,14 @@
 
 Run ``python benchmarks/sweep.py``. Each function is tried at every type (n, n) until the
 error reaches 1e-11, or n reaches 40. Each claim of either side is checked on a grid that
-this script makes.
+this script makes. First come the seeded problems of further.py, which baryrat does not take.
 """
 
 import itertools
 
 import baryrat
 import numpy as np
+from further import KINDS, outcome
 from problems import BEST
 from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
 
@@ -67,7 +68,18 @@ def summary(name, rows):
     )
 
 
+def further_kinds(count=150):
+    print(f"{'kind':22}{'cases':>6}{'certified':>11}{'false':>7}")
+    everything = []
+    for kind in [*KINDS, "all"]:
+        rows = everything if kind == "all" else [outcome(kind, seed) for seed in range(count)]
+        everything = everything + (rows := [row for row in rows if row is not None])
+        certified, false = np.transpose(rows)
+        print(f"{kind:22}{len(rows):6}{certified.mean():11.1%}{false.sum():7}", flush=True)
+
+
 def main():
+    further_kinds()
     print(
         f"{'function':22}{'cases':>6}{'certified':>11}{'false':>7}{'baryrat':>11}{'false':>7}{'faster':>9}"
     )

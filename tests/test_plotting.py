@@ -25,6 +25,9 @@ FITS = {
     "half-line": lambda: ThieleInterpolator.from_function(lambda x: np.exp(-x), (0, np.inf)),
     "minimax": lambda: pickle.loads(pickle.dumps(MinimaxFitter(np.sqrt, (0, 1), 8))),
     "exact": lambda: MinimaxFitter(lambda x: x + 1, (0, 1), 1, weight="relative"),
+    "gaps": lambda: MinimaxFitter(np.sign, [(-1, -0.1), (0.1, 1)], (5, 4)),
+    "samples": lambda: MinimaxFitter.from_samples(np.arange(30), np.arange(30) ** 0.5, 2),
+    "complex": lambda: MinimaxFitter.from_samples(circle(99), np.exp(circle(99)), 2),
     "mpmath": lambda: MinimaxFitter(mpmath.exp, (mpmath.mpf(0), 1), 1),
 }
 

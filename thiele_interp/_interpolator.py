@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ._arithmetic import numbers as nb
 from ._arithmetic.numbers import Array, Number
-from ._export import expansions
+from ._export import expansions, shipping
+from ._export.choice import Target
 from ._export.expansions import PartialFractions
 from ._input import checks, table
 from ._input.checks import Flag, Integer, Real, Scalar
@@ -561,6 +562,66 @@ class ThieleInterpolator:
         form, miss = expansions.polynomials(self._model)
         self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
         return form
+
+    def _target(self) -> Target | None:
+        """What exported forms are measured against, if not the fit itself."""
+        return None
+
+    def to_function(self) -> Callable[[Any], Any]:
+        """The fit as a picklable function that uses only arithmetic on its argument.
+
+        JAX, torch and sympy can trace it. The components of N-D `y` are stacked by the
+        argument's own library. It always extrapolates, and takes dates as seconds.
+
+        Warns
+        -----
+        RuntimeWarning
+            If it is far less accurate than the fit.
+        """
+        return shipping.function(self._model, self._target())
+
+    def to_code(
+        self,
+        language: Literal["c", "fortran", "python"] = "c",
+        *,
+        name: str = "r",
+        dtype: Literal["float64", "float32"] = "float64",
+    ) -> str:
+        """The source of one self-contained function that evaluates the fit.
+
+        It has the cheapest form that keeps the accuracy: Horner's rule, in the square of x for
+        an even or odd fit; Clenshaw's recurrence; or a product over zeros and poles. A comment
+        gives the interval, and the error measured in that arithmetic: against f for a best
+        approximation, and otherwise against the fit, away from its poles.
+
+        Parameters
+        ----------
+        language : {"c", "fortran", "python"}, optional
+            C99, Fortran 95 or Python. The function is complex if the fit is.
+        name : str, optional
+            An identifier of that language.
+        dtype : {"float64", "float32"}, optional
+            For float32, the constants are rounded together, so as to lose the least.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the code is far less accurate than both the fit and the rounding of `dtype`.
+
+        Examples
+        --------
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator.from_coefficients([0, 1], [1, 0.5])
+        >>> print(r.to_code("python", name="line"))  # doctest: +ELLIPSIS
+        def line(x):
+            # Largest absolute error ...
+            p = 2.0 * x + 1.0
+            y = p
+            return y
+        <BLANKLINE>
+        """
+        self._fit("to_code()")
+        return shipping.code(self._model, self._target(), language, name, dtype)
 
     def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the fit with matplotlib, without showing it.

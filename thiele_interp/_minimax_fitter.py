@@ -3,26 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arithmetic import numbers as nb
-from ._arithmetic.numbers import Array
+from ._arithmetic.numbers import Array, Number
+from ._export.choice import Target
 from ._input import checks
 from ._input.checks import Flag, Integer, Real
+from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
-from ._minimax import arguments
+from ._minimax import arguments, complex_samples, result
 from ._minimax.levelling import Progress
-from ._minimax.problem import Problem
-from ._minimax.result import Summary, assemble
+from ._minimax.lowest import lowest
+from ._minimax.problem import Degree, Discrete, Problem
+from ._minimax.result import Summary
 from ._minimax.solver import solve
-from ._minimax.verdict import complaint
+from ._minimax.verdict import Verdict, complaint
 from ._result import pickles
-from ._warnings import ConvergenceWarning, warn
+from ._result.model import Model
+from ._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class _Options(NamedTuple):
+    tol: Number
+    max_iter: int
+    accelerate: bool
+    callback: Callable[..., object] | None
+
+    @classmethod
+    def of(
+        cls,
+        like: Array,
+        tol: Any,
+        max_iter: Any = None,
+        accelerate: Any = True,
+        callback: Any = None,
+    ) -> _Options:
+        accelerate = checks.flag(accelerate, "accelerate")
+        most = arguments.max_iter(max_iter, accelerate)
+        return cls(arguments.tolerance(tol, like), most, accelerate, arguments.callback(callback))
+
+    def solved(
+        self, problem: Problem, degree: Degree, initial: Array | None = None
+    ) -> tuple[Verdict, int]:
+        progress = Progress(self.max_iter, self.accelerate, self.callback)
+        if problem.zeros is not None:
+            degree = problem.zeros.lowered(degree)
+        if problem.zeros is not None and initial is not None:  # each zero is a node of its own
+            for place in problem.zeros.places:
+                initial = np.delete(initial, abs(initial - place).argmin())
+        return solve(problem, degree, self.tol, progress, initial), progress.count
 
 
 class MinimaxFitter(ThieleInterpolator):
@@ -32,10 +68,10 @@ class MinimaxFitter(ThieleInterpolator):
     ----------
     f : callable
         Continuous and real; vectorised or scalar-only. It is never called outside the
-        interval.
-    interval : (a, b)
-        With ``a < b``. An end may be infinite if `f` has a limit there. mpmath ends make
-        all work run at mpmath's current precision.
+        interval. Where it is NaN but has a limit, as at 0/0, the limit is used.
+    interval : (a, b), or a list of them
+        With ``a < b``; several must not overlap. An end may be infinite if `f` has a limit
+        there. mpmath ends make all work run at mpmath's current precision.
     degree : int or (m, n)
         The degrees of the numerator and the denominator; n stands for (n, n).
     tol : float, optional
@@ -44,10 +80,11 @@ class MinimaxFitter(ThieleInterpolator):
         The most iterations, over all starts: by default 2000, or 20000 without
         acceleration.
     weight : None, "relative" or callable, optional
-        The error is ``weight(x) * (f(x) - r(x))``. A callable must be positive.
-        "relative" is ``1 / abs(f(x))``.
+        The error is ``weight(x) * (f(x) - r(x))``. A callable must not be negative.
+        "relative" is ``1 / abs(f(x))``; r then shares each zero of `f`.
     initial_nodes : array_like, optional
         ``m + n + 1`` distinct points of the interval, tried before the automatic starts.
+        Not used on several intervals.
     accelerate : bool, optional
         False gives plain BRASIL, without Newton steps.
     callback : callable, optional
@@ -65,7 +102,8 @@ class MinimaxFitter(ThieleInterpolator):
     are level. `converged` means that a separate search of the whole interval then found
     no pole, and enough peaks of alternating sign within `tol` of the largest; or that
     `f` is itself of the type, to rounding. The best possible error lies between
-    `lower_bound` and `error`.
+    `lower_bound` and `error`. Polynomials, several intervals and real samples are solved by
+    Remez's exchange, and certified in the same way.
 
     The result is a full `ThieleInterpolator`. Unless m is n or n + 1, and `f` is neither
     even nor odd, some of its levels are not Thiele's, and `from_coefficients` does not
@@ -95,19 +133,141 @@ class MinimaxFitter(ThieleInterpolator):
         accelerate: Flag = True,
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
-        ends, degree = arguments.interval(interval), checks.degree(degree)
-        tol = arguments.tolerance(tol, ends)
-        initial = arguments.initial_nodes(initial_nodes, ends, degree)
-        accelerate = checks.flag(accelerate, "accelerate")
-        progress = Progress(
-            arguments.max_iter(max_iter, accelerate), accelerate, arguments.callback(callback)
-        )
-        problem = Problem(f, ends, arguments.weight(weight))
-        verdict = solve(problem, degree, tol, progress, initial)
-        self._model, self._summary = assemble(problem, verdict, progress.count)
-        self._extrapolate = True
+        pieces, degree = arguments.pieces(interval), checks.degree(degree)
+        options = _Options.of(pieces, tol, max_iter, accelerate, callback)
+        initial = arguments.initial_nodes(initial_nodes, pieces.ravel()[[0, -1]], degree)
+        problem = Problem(f, pieces, arguments.weight(weight))
+        verdict, count = options.solved(problem, degree, initial)
+        self._keep(*result.of_function(problem, verdict, count))
         if not verdict.converged:
-            warn(complaint(verdict, tol, progress.count), ConvergenceWarning)
+            warn(complaint(verdict, options.tol, count), ConvergenceWarning)
+
+    def _keep(self, model: Model, summary: Summary) -> MinimaxFitter:
+        self._model, self._summary, self._extrapolate = model, summary, True
+        return self
+
+    @classmethod
+    def from_samples(
+        cls,
+        x: ArrayLike,
+        y: ArrayLike,
+        degree: Integer | tuple[Integer, Integer],
+        *,
+        tol: Real | None = None,
+        weight: Weight = None,
+    ) -> MinimaxFitter:
+        """The best approximation on a finite set of real or complex points.
+
+        Parameters
+        ----------
+        x, y : array_like, shape (n,)
+            At least m + n + 2 distinct points, and the values there. NaN is dropped.
+        degree : int or (m, n)
+        tol : float, optional
+            The largest `deviation` that counts as converged: by default 1e-4 for real data, and
+            1e-2 for complex.
+        weight : "relative", array_like or callable, optional
+            As for `ThieleInterpolator`.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If the fit is not certified.
+        SpuriousPoleWarning
+            If it gains at real samples by a pole between them that they do not support.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import MinimaxFitter
+        >>> z = np.exp(2j * np.pi * np.arange(1000) / 1000)
+        >>> print(f"{MinimaxFitter.from_samples(z, np.exp(z), 4).lower_bound:.1e}")
+        3.9e-08
+        """
+        degree = checks.degree(degree)
+        x, y, weights, data = arguments.samples(x, y, weight, degree)
+        is_complex = nb.is_complex(x) or nb.is_complex(y)
+        options = _Options.of(x, (1e-2 if is_complex else 1e-4) if tol is None else tol)
+        if not is_complex:
+            verdict, count = options.solved(Discrete(x, y, weights, data.relative), degree)
+        elif nb.is_mp(x):
+            raise TypeError("Complex samples are fitted in double precision: convert `x` and `y`.")
+        else:
+            verdict, count = complex_samples.solve(x, y, weights, degree, options.tol)
+        self = object.__new__(cls)._keep(*result.of_samples((x, y, weights), data, verdict, count))
+        if not verdict.converged:
+            warn(complaint(verdict, options.tol, count), ConvergenceWarning)
+        if not is_complex and (places := result.spikes(self._model)).size:
+            warn(
+                f"Lower `degree`, or sample more densely: between the samples, at x = "
+                f"{nb.show(places[0], 8)}, the fit has a pole that they do not support.",
+                SpuriousPoleWarning,
+            )
+        return self
+
+    @classmethod
+    def for_error(
+        cls,
+        f: Callable[..., Any],
+        interval: ArrayLike,
+        error: Real,
+        *,
+        growth: Integer | None = 0,
+        tol: Real = 1e-4,
+        max_iter: Integer | None = None,
+        weight: Callable[..., Any] | Literal["relative"] | None = None,
+        initial_nodes: ArrayLike | None = None,
+        accelerate: Flag = True,
+        callback: Callable[[int, float, float], object] | None = None,
+    ) -> MinimaxFitter:
+        """The best approximation of the lowest type that has at most this `error`.
+
+        Parameters
+        ----------
+        f, interval
+            As for the constructor.
+        error : float
+            The largest weighted error allowed.
+        growth : int or None, optional
+            The types tried are (n + growth, n); or polynomials, for None.
+        tol, max_iter, weight, initial_nodes, accelerate, callback : optional
+            As for the constructor, for each type tried. `initial_nodes` serve the type that
+            has so many.
+
+        Returns
+        -------
+        MinimaxFitter
+            It meets `error` even if rounding keeps it from being certified as the best, so
+            that gives no warning.
+
+        Raises
+        ------
+        ValueError
+            If the arithmetic, or the roughness of `f`, keeps every type from reaching `error`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import MinimaxFitter
+        >>> MinimaxFitter.for_error(np.log, (1, 2), 1e-7, weight="relative").degree
+        (3, 3)
+        """
+        pieces, allowed = arguments.pieces(interval), checks.finite_real(error, "error")
+        if allowed <= 0:
+            raise ValueError(f"`error` must be positive, not {allowed}.")
+        options, growth = (
+            _Options.of(pieces, tol, max_iter, accelerate, callback),
+            checks.growth(growth),
+        )
+        problem = Problem(f, pieces, arguments.weight(weight))
+
+        def solved(degree: Degree) -> tuple[Verdict, int]:
+            suits = initial_nodes is not None and np.size(initial_nodes) == sum(degree) + 1
+            nodes = arguments.initial_nodes(initial_nodes, problem.span, degree) if suits else None
+            return options.solved(problem, degree, nodes)
+
+        found = lowest(problem, allowed, growth, solved)
+        return object.__new__(cls)._keep(*result.of_function(problem, *found))
 
     def __getstate__(self) -> pickles.State:
         return super().__getstate__() | {"minimax": pickles.encoded(self._summary._asdict())}
@@ -118,12 +278,19 @@ class MinimaxFitter(ThieleInterpolator):
             self._summary = Summary(**pickles.decoded(state["minimax"]))
 
     def __repr__(self) -> str:
-        a, b = map(nb.show, self._model.ends)
+        pieces = self._model.ends[None] if self._summary.pieces is None else self._summary.pieces
+        where = " and ".join(f"[{nb.show(a)}, {nb.show(b)}]" for a, b in pieces)
+        where = f"{self._model.x.size} samples" if self._summary.discrete else where
         return (
-            f"<{type(self).__name__}: degree {self.degree} on [{a}, {b}], "
+            f"<{type(self).__name__}: degree {self.degree} on {where}, "
             f"error {nb.show(self.error, 5)}, deviation {nb.show(self.deviation, 2)}, "
             f"{'converged' if self.converged else 'not converged'}>"
         )
+
+    def _target(self) -> Target:
+        summary = self._summary
+        curve = summary.errors(self._model)
+        return Target(curve, summary.weights, summary.relative, summary.pieces, summary.discrete)
 
     @property
     def error(self) -> float:
@@ -132,7 +299,11 @@ class MinimaxFitter(ThieleInterpolator):
 
     @property
     def lower_bound(self) -> float:
-        """No function of the type has a smaller error. 0 if the signs alternate too seldom."""
+        """No function of the type has a smaller error. 0 if the signs alternate too seldom.
+
+        On a real set with gaps, that speaks of the functions whose denominators change sign
+        across the same gaps as this one's.
+        """
         return self._summary.lower_bound
 
     @property
@@ -147,9 +318,10 @@ class MinimaxFitter(ThieleInterpolator):
     def extrema(self) -> Array:
         """The ascending points at which the error peaks with alternating sign.
 
-        A peak at an infinite end is reported at a large finite point.
+        A peak at an infinite end is reported at a large finite point. For complex
+        samples they are those within `tol` of the largest error.
         """
-        return nb.read_only(self._summary.extrema)
+        return nb.read_only(self._model.shown(self._summary.extrema))
 
     @property
     def n_iter(self) -> int:

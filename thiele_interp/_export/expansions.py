@@ -30,7 +30,7 @@ def _times_linear(coefficients: Array, root: Number) -> Array:
     return np.concatenate([zero, coefficients]) - np.concatenate([coefficients, zero]) * root
 
 
-def _monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polynomial]:
+def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polynomial]:
     """p and q in powers of x; or, given `ends`, of the variable that maps those to -1 and 1."""
     centre, radius = (0, 1) if ends is None else (ends.sum() / 2, (ends[1] - ends[0]) / 2)
     a, roots = fraction.high, (fraction.nodes - centre) / radius
@@ -73,7 +73,7 @@ def polynomials(model: Model) -> tuple[tuple[Polynomial, Polynomial], Number]:
     points, truth = _probes(model)
     found = []
     for ends in _bases(points):
-        p, q = _monomials(model.spectrum().lowest, ends)
+        p, q = monomials(model.spectrum().lowest, ends)
         found.append(((p, q), _miss(nb.divide(p(points), q(points)), truth)))
     return _plainest(found, points)
 
@@ -94,7 +94,7 @@ def partial_fractions(
         rest = run_of_type(points[calm], (truth - singular)[calm], (degree, 0)).fraction
     found = []
     for ends in _bases(points):
-        polynomial = _monomials(rest, ends)[0]
+        polynomial = monomials(rest, ends)[0]
         miss = _miss(polynomial(points) + singular, truth)
         found.append((PartialFractions(poles, residues, polynomial), miss))
     return _plainest(found, points)

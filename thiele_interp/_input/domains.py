@@ -17,6 +17,7 @@ class Domain(NamedTuple):
     ends: Array  # of u
     at: Callable[[Array], Array]
     span: Array | None = None  # the ends of x, for a real interval
+    hull: "Domain | None" = None  # the same without its gaps, if it has any
 
     @property
     def unbounded(self) -> bool:
@@ -50,7 +51,7 @@ class Domain(NamedTuple):
         low, high = (np.full(x.size, end) for end in self.ends)
         for _ in range(4 * nb.precision(x)):
             middle = (low + high) / 2
-            below = self.at(middle) < x
+            below = (self.hull or self).at(middle) < x
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return high
 
@@ -70,6 +71,22 @@ def interval(ends: Array, depth: int = 1) -> Domain:
     reach = nb.matching([0.0 if -math.inf < a else -last, 0.0 if b < math.inf else last], ends)
     return Domain(
         reach, lambda u: u / ((1 - u) * (1 + u)) ** (2 * depth) * length * 2 + start, ends
+    )
+
+
+def nearest(pieces: Array, x: Array) -> Array:
+    """The nearest points of ascending, disjoint intervals, which are the rows of `pieces`."""
+    own = pieces[(pieces[:-1, 1] / 2 + pieces[1:, 0] / 2).searchsorted(x)]
+    return np.minimum(np.maximum(x, own[..., 0]), own[..., 1])
+
+
+def union(pieces: Array) -> Domain:
+    """The interval that spans them, with each point of a gap taken to its nearer end."""
+    hull = interval(np.array([pieces[0, 0], pieces[-1, 1]]))
+    return (
+        hull
+        if len(pieces) == 1
+        else hull._replace(at=lambda u: nearest(pieces, hull.at(u)), hull=hull)
     )
 
 

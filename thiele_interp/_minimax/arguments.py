@@ -7,11 +7,12 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from .._input import checks
+from .._input import checks, table
+from .._input.table import Samples
 from .problem import Degree, Weight
 
 
-def interval(value: Any) -> Array:
+def _interval(value: Any) -> Array:
     ends = checks.pair(value, "interval")
     if nb.is_complex(ends):
         raise TypeError(f"`interval` must be real, not {value!r}.")
@@ -23,6 +24,42 @@ def interval(value: Any) -> Array:
             f"`interval` is too short: it holds hardly any numbers between {a} and {b}."
         )
     return ends
+
+
+def pieces(value: Any) -> Array:
+    """One row for each interval, ascending."""
+    ends = checks.numeric(value, "interval")
+    if ends.ndim != 2 or not ends.size:
+        return _interval(value)[None]
+    rows = np.array([_interval(row.tolist()) for row in ends])
+    rows = rows[np.argsort(rows[:, 0])]
+    if (clash := np.flatnonzero(rows[1:, 0] < rows[:-1, 1])).size:
+        first, second = (f"({nb.show(a)}, {nb.show(b)})" for a, b in rows[clash[0] :][:2])
+        raise ValueError(f"The parts of `interval` must not overlap, but {first} and {second} do.")
+    apart = np.flatnonzero(rows[1:, 0] > rows[:-1, 1])  # those that touch are one
+    return np.column_stack([rows[np.append(0, apart + 1), 0], rows[np.append(apart, -1), 1]])
+
+
+def samples(
+    x: Any, y: Any, weight: Any, degree: Degree
+) -> tuple[Array, Array, Array | None, Samples]:
+    """The points, values and weights of a finite set; and all else that is known of it."""
+    data = table.prepared(x, y, 0, weight)
+    if data.shape:
+        raise ValueError(f"`y` must be 1-D, but has components of shape {data.shape}.")
+    x, y, weights = data.component(0)
+    if x.size < sum(degree) + 2:
+        raise ValueError(
+            f"Type {degree} needs at least {sum(degree) + 2} distinct samples, and there are "
+            f"{x.size}: too few. Lower `degree`; or, to pass through them, use ThieleInterpolator."
+        )
+    if nb.is_complex(x) and not nb.imag(x).any():
+        x = nb.real(x).copy()
+    if nb.is_complex(y) and not (nb.imag(y).any() or nb.is_complex(x)):
+        y = nb.real(y).copy()
+    if weights is not None:
+        weights = nb.matching(weights / (abs(y).max() or 1) if data.relative else weights, x)
+    return x, y, weights, data
 
 
 def tolerance(value: Any, ends: Array) -> Number:

@@ -17,7 +17,7 @@ from .._input.domains import subdivided
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from .peaks import zoom
-from .problem import Degree, Problem
+from .problem import Degree, Discrete, Problem
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
 
@@ -72,6 +72,10 @@ def survey(
     problem: Problem, fraction: Fraction, hints: Array, accuracy: Number
 ) -> tuple[Array, Array]:
     """Every local extremum of the error, found from a grid that is fine between the `hints`."""
+    if isinstance(problem, Discrete):
+        errors = problem.error(fraction, problem.grid)
+        kept = _alternating(errors)
+        return problem.grid[kept], errors[kept]
     breaks = np.unique(np.concatenate([problem.domain.ends, hints]))
     shares = _SHARES[:: 2 if nb.is_mp(breaks) else 1]
     grid = np.unique(
@@ -106,7 +110,7 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
     t = np.sort(np.concatenate([problem.variable(problem.domain.ends), fraction.nodes]))
     right = np.clip(np.searchsorted(t, places), 1, t.size - 1)
     close = above & (heights * 8 < t[right] - t[right - 1])
-    has_pole = bool((heights[above] == 0).any())
+    has_pole = bool(problem.holds(places[heights == 0]).any())
     if not close.any():
         return t[:0], has_pole
     beside = places[close, None] + heights[close, None] * np.array([-4, -1, 0, 1, 4])

@@ -1,4 +1,4 @@
-"""What is to be approximated: a function, a weight and an interval."""
+"""What is to be approximated: a function, a weight and a set of intervals."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,24 +11,37 @@ from .._input import domains
 from .._input.function import Sampler, roughness
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
-from .peaks import zoom
+from .removable import Mended, Zeros
 
 Degree = tuple[int, int]
 Weight = Callable[..., Any] | str | None
 
 
 class Problem:
-    """Minimise max |w (f - r)|. Points are given by the domain's parameter u."""
+    """Minimise max |w (f - r)|. Points are given by the domain's parameter u.
 
-    def __init__(self, f: Callable[..., Any], ends: Array, weight: Weight) -> None:
-        self.span, self.domain = ends, domains.interval(ends)
+    In a gap between `pieces`, u stands for the nearer end.
+    """
+
+    zeros: Zeros | None = None  # those of f, if it has been divided by them
+
+    @np.errstate(all="ignore")  # 0/0 is mended
+    def __init__(self, f: Callable[..., Any], pieces: Array, weight: Weight) -> None:
+        self.pieces, self.span = pieces, np.array([pieces[0, 0], pieces[-1, 1]])
+        self.domain = domains.union(pieces)
         self.f = Sampler(f, "f", self.domain.probe())
-        self.relative = isinstance(weight, str)
+        self._mended, self.relative = Mended(self.f, pieces), False
         self.weight = Sampler(weight, "weight", self.domain.probe()) if callable(weight) else None
         self._survey(self.domain)
-        self.floor = max(self.eps * self.scale, self._noise())  # rounding adds this to any error
-        if self.relative:
-            self._require_no_zero()
+        if isinstance(weight, str):
+            self._divide_by_zeros()
+            self.relative = True
+            self._survey(self.domain)
+        if not (self.surveyed[2] is None or self.surveyed[2].any()):
+            raise ValueError("`weight` is zero all over `interval`, so nothing is left to fit.")
+        self.patch_error = max((patch.error for patch in self._mended.patches), default=0)
+        # Rounding adds this to any error.
+        self.floor = max(max(self.eps, self.patch_error) * self.scale, self._noise())
         side = domains.unsettled_end(self.domain, self._weighted_values, self._middle_scale())
         if side:
             raise ValueError(
@@ -40,8 +53,14 @@ class Problem:
         low, high = domain.ends
         self.landmarks = nb.matching([low / 2 + high / 2, min(max(0, low), high)], domain.ends)
         parts = [domain.chebyshev(200), domain.graded(0.25, 1e-12), self.landmarks]
-        self.grid = np.unique(np.concatenate(parts))
-        self.fine_grid = domain.chebyshev(200 if nb.is_mp(self.grid) else 2000)  # for narrow peaks
+        fine = [domain.chebyshev(200 if nb.is_mp(domain.ends) else 2000)]  # for narrow peaks
+        for piece in () if self.is_interval else self.pieces:
+            own = domains.interval(piece)
+            parts.append(
+                domain.inverse(own.at(np.append(own.chebyshev(60), own.graded(0.25, 1e-12))))
+            )
+            fine.append(domain.inverse(own.at(own.chebyshev(300))))
+        self.grid, self.fine_grid = np.unique(np.concatenate(parts)), np.concatenate(fine)
         self.surveyed = _, values, weights = self.sample(self.grid)
         self.scale = abs(values if weights is None else values * weights).max()
         self.eps = max(self.f.eps, nb.epsilon(values))
@@ -54,52 +73,54 @@ class Problem:
         middle = self.grid[abs(self.grid) < 0.9] if self.domain.unbounded else self.grid[:0]
         return (middle.size and abs(self._weighted_values(middle)).max()) or self.scale
 
-    def _require_no_zero(self) -> None:
-        """A zero shows as a change of sign, or as a dip that has no floor."""
-        values = self.surveyed[1]
-        sizes = abs(values)
-        crossing = (values[:-1] > 0) != (values[1:] > 0)
-        dips = (sizes[1:-1] < sizes[:-2]) & (sizes[1:-1] <= sizes[2:])
-        left = np.concatenate([np.flatnonzero(crossing), np.flatnonzero(dips)])
-        right = left + 1 + (np.arange(left.size) >= crossing.sum())
-        if not left.size:
-            return
-        places, peaks = zoom(
-            lambda u: 1 / abs(self.sample(u)[1]),
-            self.grid[left],
-            self.grid[right],
-            np.ones(left.size),
-            1e-3,
-            0,
-        )
-        bottomless = peaks * np.maximum(sizes[left], sizes[right]) * self.eps**0.75 > 1
-        zeros = places[bottomless | (right == left + 1)]
-        if zeros.size:
-            raise ValueError(_zero_message(self.domain.at(zeros)[0]))
+    def _divide_by_zeros(self) -> None:
+        whole = self._mended
+        x = np.unique(self.domain.at(np.append(self.grid, self.fine_grid)))
+        zeros = Zeros.of(lambda x: self.values_at(x)[0], x, self.pieces, self.eps)
+        if zeros.places.size:
+            self.zeros = zeros
+            self._mended = Mended(lambda x: zeros.divided(x, whole(x)), self.pieces)
+            for place in np.unique(zeros.places):
+                self._mended.mend(place)
+
+    @property
+    def is_interval(self) -> bool:
+        return len(self.pieces) == 1
+
+    def snapped(self, u: Array) -> Array:
+        """With any u that is in a gap moved to the end that it stands for."""
+        return u if self.is_interval or self.domain.unbounded else self.domain.at(u)
+
+    def holds(self, t: Array) -> Array:
+        """Whether each real point is in the set."""
+        return np.asarray(domains.nearest(self.pieces, t) == t)
 
     def values_at(self, x: Array) -> tuple[Array, Array | None]:
         """f and the weight, checked."""
-        values = _checked(self.f(x), x, "f")
-        if self.relative:
-            if not values.all():
-                raise ValueError(_zero_message(x[abs(values).argmin()]))
-            return values, 1 / abs(values)
-        if self.weight is None:
-            return values, None
-        weights = _checked(self.weight(x), x, "weight")
-        if not weights.min() > 0:
-            i = weights.argmin()
+        values = self._mended(x)
+        if self.weight is not None:
+            weights = _checked(self.weight(x), x, "weight")
+            if weights.min() < 0:
+                i = weights.argmin()
+                raise ValueError(
+                    f"`weight` must be positive or 0, but is {nb.show(weights[i])} at x = {x[i]}."
+                )
+            return _checked(values, x, "f"), weights
+        values = _checked(values, x, "f")
+        if self.relative and not values.all():
             raise ValueError(
-                f"`weight` must be positive, but is {nb.show(weights[i])} at x = {x[i]}."
+                f"weight='relative' cannot divide out the zero at x = "
+                f"{nb.show(x[abs(values).argmin()], 12)}. Use the absolute error."
             )
-        return values, weights
+        return values, 1 / abs(values) if self.relative else None
 
     def _noise(self) -> Number:
         """The rounding in the weighted f."""
-        x = self.domain.at(self.domain.chebyshev(17))
-        found = roughness(lambda points: self.values_at(points)[0], x, self.eps)
+        x = np.unique(self.domain.at(self.domain.chebyshev(17)))
+        found = roughness(lambda t: self.values_at(domains.nearest(self.pieces, t))[0], x, self.eps)
         weights = self.values_at(x[:-1])[1]
-        return np.sort(found if weights is None else found * weights)[-4]  # the rest may be kinks
+        found = np.sort(found if weights is None else found * weights)
+        return found[-min(3 + len(self.pieces), found.size)]  # the rest may be kinks, or ends
 
     def degree(self, degree: Degree) -> Degree:
         """The type of the fraction that gives a function of x of type `degree`."""
@@ -151,11 +172,24 @@ class Problem:
         return Fraction.from_coefficients(t, nb.matching([0.0], t))
 
 
-def _zero_message(x: Number) -> str:
-    return (
-        f"weight='relative' needs an `f` without zeros, but f has a zero at x = {nb.show(x, 12)}. "
-        "Divide the zero out, or use the absolute error."
-    )
+class Discrete(Problem):
+    """The same on real samples, each of which is a piece."""
+
+    def __init__(self, x: Array, y: Array, weights: Array | None, relative: bool) -> None:
+        self.span, self.pieces = x[[0, -1]], np.column_stack([x, x])
+        self.domain, self.relative = domains.union(self.pieces), relative
+        self.grid = self.fine_grid = self.landmarks = x
+        self.surveyed, self.eps = (x, y, weights), nb.epsilon(x)
+        self.scale = abs(y if weights is None else y * weights).max()
+        self.floor = self.eps * self.scale
+
+    def holds(self, t: Array) -> Array:
+        return np.isin(t, self.grid)
+
+    def values_at(self, x: Array) -> tuple[Array, Array | None]:
+        points, y, weights = self.surveyed
+        index = points.searchsorted(x)
+        return y[index], None if weights is None else weights[index]
 
 
 def _checked(values: Array, x: Array, name: str) -> Array:

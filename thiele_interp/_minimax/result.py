@@ -7,8 +7,13 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
+from .._input.table import Samples
 from .._result.model import Model
+from .._thiele import rootfinding
+from .._thiele.fraction import Fraction
+from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
+from .._trust.screening import inspect
 from .problem import Problem
 from .verdict import Outcome, Verdict
 
@@ -26,29 +31,89 @@ class Summary(NamedTuple):
     n_iter: int
     weights: Array | None  # at the model's samples
     relative: bool
+    curve: Array | None = None  # the weighted error at the model's samples
+    pieces: Array | None = None  # a row for each interval, if there are several
+    discrete: bool = False
+
+    def errors(self, model: Model) -> Array:
+        if self.curve is not None:
+            return self.curve
+        x, y = model.samples()
+        weights = nb.divide(1, y) if self.relative else 1 if self.weights is None else self.weights
+        return (y - model.fractions[0](x)) * weights
 
 
-def assemble(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Summary]:
+def _assembled(
+    verdict: Verdict,
+    n_iter: int,
+    table: tuple[Array, Array, Array | None],
+    fraction: Fraction,
+    extrema: Array,
+    curve: Array,
+    relative: bool,
+) -> tuple[Fit, Summary]:
+    certificate, exact, (x, y, weights) = (
+        verdict.certificate,
+        verdict.outcome is Outcome.EXACT,
+        table,
+    )
+    extrema = extrema[: 0 if exact else None]
+    some = np.union1d(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))[
+        :: 1 + extrema.size // 200
+    ]
+    errors = nb.magnitude(fraction.convergents(x[some]) - y[some]).max(axis=1)
+    errors[-1] = certificate.error if weights is None else abs(fraction(x) - y).max()
+    scale = abs(y if weights is None else y * weights).max() or 1
+    fit = Fit(
+        fraction, fraction(fraction.nodes), errors, certificate.error / scale, verdict.converged
+    )
+    bound, deviation = (0.0, 0.0) if exact else (certificate.lower_bound, certificate.deviation)
+    error, bound, deviation = nb.matching([certificate.error, bound, deviation], x).tolist()
+    return fit, Summary(error, bound, deviation, extrema, n_iter, weights, relative, curve)
+
+
+@np.errstate(all="ignore")  # at the zeros of f
+def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Summary]:
     """The model's samples are of f, and dense enough to draw the error from."""
-    certificate, domain = verdict.certificate, problem.domain
-    fraction, exact = certificate.fraction, verdict.outcome is Outcome.EXACT
-    extrema = certificate.extrema[: 0 if exact else None]
-    breaks = np.unique(np.concatenate([domain.ends, extrema, domain.chebyshev(8)]))
-    u = np.append(subdivided(breaks, _SHARES), domain.ends[1])
+    certificate, domain, zeros = verdict.certificate, problem.domain, problem.zeros
+    fraction, ends = certificate.fraction, problem.pieces[nb.isfinite(problem.pieces)]
+    marks = [domain.ends, certificate.extrema, domain.chebyshev(8)]
+    marks += [] if problem.is_interval else [domain.inverse(ends)]
+    u = np.append(subdivided(np.unique(np.concatenate(marks)), _SHARES), domain.ends[1])
     x = np.union1d(domain.at(u), fraction.nodes)
     y, weights = problem.values_at(x)
-
-    peaks = np.searchsorted(x, domain.at(breaks))
-    errors = nb.magnitude(fraction.convergents(x[peaks]) - y[peaks]).max(axis=1)
-    errors[-1] = certificate.error if weights is None else abs(fraction(x) - y).max()
-    values = y[np.searchsorted(x, fraction.nodes)]
-    relative_error = certificate.error / (problem.scale or 1)
-    fit = Fit(fraction, values, errors, relative_error, verdict.converged)
-
-    bound, deviation = (0.0, 0.0) if exact else (certificate.lower_bound, certificate.deviation)
-    figures = nb.matching([certificate.error, bound, deviation], x).tolist()
-    summary = Summary(
-        figures[0], figures[1], figures[2], domain.at(extrema), n_iter, weights,
-        problem.relative,
-    )  # fmt: skip
+    curve = (y - fraction(x)) * (1 if weights is None else weights)
+    curve = np.where(y < 0, -curve, curve) if problem.relative else curve  # (f - r) / f
+    if zeros is not None:
+        y = zeros.multiplied(x, y)
+        fraction, weights = (
+            zeros.restored(fraction, x),
+            np.where(y == 0, 0, nb.divide(1, abs(y))),
+        )
+    extrema = domain.at(certificate.extrema)
+    fit, summary = _assembled(
+        verdict, n_iter, (x, y, weights), fraction, extrema, curve, problem.relative
+    )
+    summary = summary._replace(pieces=None if problem.is_interval else problem.pieces)
     return Model([fit], x, y[None], problem.eps, ends=problem.span), summary
+
+
+def of_samples(
+    table: tuple[Array, Array, Array | None], data: Samples, verdict: Verdict, n_iter: int
+) -> tuple[Model, Summary]:
+    (x, y, weights), (fraction, _, _, extrema) = table, verdict.certificate
+    curve = (y - fraction(x)) * (1 if weights is None else weights)
+    extrema = x[nb.search(x, extrema).clip(max=x.size - 1)]
+    fit, summary = _assembled(verdict, n_iter, table, fraction, extrema, curve, data.relative)
+    model = Model([fit], x, y[None], nb.epsilon(x), data.dtype, clock=data.clock)
+    return model, summary._replace(discrete=True)
+
+
+def spikes(model: Model) -> Array:
+    """The real poles between real samples that those do not support."""
+    (x, y), fit = model.samples(), model.fits[0]
+    poles = rootfinding.poles(fit.fraction)
+    places = nb.real(poles[nb.imag(poles) == 0])
+    if not ((x[0] < places) & (places < x[-1])).any():
+        return x[:0]
+    return inspect(fit.fraction, x, y, ErrorModel.uniform(y), max(fit.error, model.eps)).spurious

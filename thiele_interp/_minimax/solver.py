@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
-from . import starts
+from . import exchange, starts
+from .certificate import reference
 from .correction import corrections
 from .levelling import Iterate, Leveller, OutOfIterations, Progress
+from .peaks import crossings
 from .problem import Degree, Problem
 from .symmetry import Folded
 from .verdict import ALL_ROUNDING, Outcome, Verdict, graininess, judge
@@ -32,6 +36,9 @@ _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or exp
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
 _TALL = 0.8  # of the largest |f|: a swing that counts towards the zero function's alternation
 _MOST_DEFECT = 3  # lower types tried for a degenerate best approximation
+_CONTINUED = 4  # types below its own from which an exchange may work its way up
+_MOST_LOWER = 5  # lower types that are solved in full, when a type is not certified
+_WORTH_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
 _LP_MOST_DEGREE, _LP_LEAST_ERROR = 40, 1e-6  # the reach of a linear program in doubles
 
 
@@ -48,6 +55,8 @@ class _Solver:
         self.whole, self.problem, self.tol, self.progress = whole, problem, tol, progress
         self.asked, self.degree = degree, problem.degree(degree)
         self.verdicts: list[Verdict] = []
+        self._references: dict[Degree, Array] = {}  # of roughly level solutions
+        self._exchanged: set[Degree] = set()
         self._rough: dict[Degree, Iterate | None] = {}
 
     def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
@@ -182,11 +191,72 @@ class _Solver:
         last = None
         for last in corrections(self.problem, degree):
             fraction, extrema = last
+            if not self.problem.is_interval:
+                peaks = self.problem.error(fraction, extrema)
+                kept = reference(peaks, sum(degree) + 2)
+                close = (
+                    kept.size == sum(degree) + 2 and 2 * abs(peaks[kept]).min() > abs(peaks).max()
+                )
+                points = exchange.Reference(extrema[kept], extrema[:0])
+                if close and (verdict := self.exchange_from(points, degree)) is not None:
+                    return verdict
+                continue
             start = self.leveller(degree).exchanged(extrema, fraction, 1e-3, are_zeros=False)
             close = start is not None and start.deviation < 1
             if close and (verdict := self.finish(start, degree, thorough=True)) is not None:
                 return verdict
-        return found if last is not None and (found := self.judge(*last)).converged else None
+        return None if last is None else self.conclusive(*last)
+
+    def exchange_from(self, points: exchange.Reference, degree: Degree) -> Verdict | None:
+        end = exchange.exchanged(
+            self.problem, points, degree, self.tol * _TOL_MARGIN, self.progress
+        )
+        if end is None:
+            return None
+        if end.deviation <= _ROUGH and not points.cuts.size:
+            self._references[degree] = end.extrema
+        if self.problem.is_interval and end.deviation <= self.tol:
+            # Its nodes are peaks. Where it costs nothing, they are moved to where r equals f.
+            zeros = crossings(
+                partial(self.problem.error, end.fraction), end.extrema[:-1], end.extrema[1:]
+            )
+            fraction = self.problem.interpolant(zeros, degree, end.error * self.tol / 10)
+            if (verdict := self.judge(fraction, zeros)).converged:
+                return verdict
+        verdict = self.judge(end.fraction, end.nodes)
+        explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
+        return verdict if verdict.converged or explained else None
+
+    def by_exchange(self, degree: Degree, depth: int = _CONTINUED) -> Verdict | None:
+        """Remez's exchange from each first reference, and then from that of a lower type."""
+        (m, n), problem, found = degree, self.problem, None
+        if min(degree) < 0 or degree in self._exchanged:
+            return None
+        self._exchanged.add(degree)
+        for points in exchange.references(problem, degree):
+            if found is None or points.cuts.size:
+                found = _better(found, self.exchange_from(points, degree), points.cuts.size > 0)
+            if (found and (problem.is_interval or not n)) or (
+                degree != self.degree and degree in self._references
+            ):
+                break
+            if found and not points.cuts.size and not self._has_poles_in_gaps:
+                break
+        for lower in ((m - 1, n - 1), (m, n - 1)) if n and depth else ():
+            found = found or self.by_exchange(lower, depth - 1)
+            if found is None and lower in self._references:
+                for points in exchange.stretched(problem, self._references[lower], m + n + 2):
+                    found = found or self.exchange_from(points, degree)
+            if degree in self._references:
+                break
+        return found
+
+    @cached_property
+    def _has_poles_in_gaps(self) -> bool:
+        """Whether a greedy fit of the type changes the sign of its denominator in a gap."""
+        poles = rootfinding.poles(starts.greedy_run(self.problem, self.degree, 0, True)[0].fraction)
+        places, (low, high) = nb.real(poles[nb.imag(poles) == 0]), self.problem.span
+        return bool(((low < places) & (places < high) & ~self.problem.holds(places)).any())
 
     def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
         """The cheapest first: trivial answers, BRASIL from each start, then the slow remedies."""
@@ -197,15 +267,22 @@ class _Solver:
             zero = self.judge(None, self.problem.grid)
             yield zero if m < 0 or zero.converged else None
         yield self.at_rounding()
-        if initial is not None:
+        interval, accelerate = self.problem.is_interval, self.progress.accelerate
+        if initial is not None and interval:
             nodes = starts.smoothed(self.problem.parameter(initial), self.problem.domain.ends, 0)
             yield self.finish(self.leveller(degree).assess(nodes), degree)
             return
-        for start in self.starts(degree):
+        if not interval or (accelerate and not n):
+            yield self.by_exchange(degree)
+        for start in self.starts(degree) if interval else ():
             yield self.finish(start, degree)
-        yield self.degenerate()
+        yield self.degenerate() if interval else self.conclusive(None, self.problem.grid)
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
+        yield self.by_exchange(degree, 0) if accelerate else None
+
+    def conclusive(self, fraction: Fraction | None, nodes: Array) -> Verdict | None:
+        return verdict if (verdict := self.judge(fraction, nodes)).converged else None
 
     def solve(self, initial: Array | None) -> Verdict:
         """The first conclusive verdict; failing that, the one on the best iterate."""
@@ -225,12 +302,18 @@ class _Solver:
         return best._replace(outcome=outcome) if best.outcome is Outcome.STUCK else best
 
 
+def _better(known: Verdict | None, other: Verdict | None, has_cuts: bool) -> Verdict | None:
+    if known is None or other is None:
+        return known or other
+    share = _WORTH_A_POLE if has_cuts else 1
+    return other if other.certificate.error < known.certificate.error * share else known
+
+
 def _rank(verdict: Verdict) -> tuple[bool, Number]:
     return not verdict.converged, verdict.certificate.error
 
 
-@np.errstate(all="ignore")  # trial iterates have poles, and are rejected for them
-def solve(
+def _solved(
     whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
 ) -> Verdict:
     """Try the user's nodes; then the folded problem, if f is symmetric; then the whole one."""
@@ -244,3 +327,25 @@ def solve(
             if verdicts[-1].outcome is not Outcome.STUCK:
                 return min(verdicts, key=_rank)._replace(outcome=verdicts[-1].outcome)
     return min(verdicts, key=_rank)
+
+
+@np.errstate(all="ignore")  # trial iterates have poles, and are rejected for them
+def solve(
+    whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
+) -> Verdict:
+    """The verdict on the type. If it is not certified, lower types may have found better."""
+    best, (m, n) = _solved(whole, degree, tol, progress, initial), degree
+    if best.outcome is not Outcome.STUCK:
+        return best
+    covered: list[Degree] = []
+    lower = [(m, 0), (m, n - 1), (m - 1, n), (m - 1, n - 1), (m - 2, n - 2), (m // 2, n // 2)]
+    for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MOST_LOWER]:
+        if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
+            verdict = _solved(whole, own, tol, Progress(progress.max_iter, True, None), None)
+            covered += [own] * verdict.converged
+            if verdict.certificate.error < best.certificate.error * (1 + tol):
+                certificate = verdict.certificate
+                other = judge(whole, certificate.fraction, degree, certificate.extrema, tol)
+                if (best := min(best, other, key=_rank)).converged:
+                    break
+    return best

@@ -26,6 +26,7 @@ class Folded(Problem):
     def __init__(self, whole: Problem, centre: Number, offset: Number | None) -> None:
         self.whole, self.centre, self.offset, self.f = whole, centre, offset, whole.f
         self.span = nb.matching([0.0, (whole.span[1] - centre) ** 2], whole.span)
+        self.pieces = self.span[None]
         self.domain = domains.interval(self.span, depth=2)
         self._survey(self.domain)
         self.scale, self.eps, self.floor = whole.scale, whole.eps, whole.floor
@@ -33,6 +34,8 @@ class Folded(Problem):
     @classmethod
     def of(cls, whole: Problem, degree: Degree) -> Folded | None:
         """The folded problem, if f and the weight are symmetric to rounding."""
+        if not whole.is_interval:
+            return None
         (a, b), (x, values, weights) = whole.span, whole.surveyed
         if (a == -math.inf) != (b == math.inf) or not (1e-100 < b - a < 1e100 or b == math.inf):
             return None
@@ -42,7 +45,11 @@ class Folded(Problem):
         slopes = abs(np.diff(values)) / np.maximum(np.diff(x), nb.epsilon(x) * abs(centre))
         slopes = np.maximum(np.append(slopes, 0), np.insert(slopes, 0, 0))
         noise = (slopes * (abs(centre) + abs(x - centre)) * 8 + abs(values).max() * 32) * whole.eps
-        if weights is not None and not (abs(other_weights / weights - 1) <= whole.eps**0.6).all():
+        noise = noise + whole.patch_error * 4 * abs(values)
+        if (
+            weights is not None
+            and not (abs(other_weights - weights) <= weights * whole.eps**0.6).all()
+        ):
             return None
         if (abs(values - mirrored) <= noise).all():
             return cls(whole, centre, None)
@@ -98,14 +105,12 @@ class Folded(Problem):
         z, high = _interleaved(right, self._mirrored(right)), _interleaved(high, high * 0)
         low = None if low is None else _interleaved(low, low * 0)
         inverted = _interleaved(inverted, np.ones_like(inverted))
+        unfolded = Fraction(z, high, low, inverted, unit, y_unit)
         if self.offset is not None:
-            y_unit, inverted[0] = y_unit * unit, not inverted[0]
-            z, high = np.insert(z, 0, centre), np.insert(high, 0, self.offset / y_unit)
-            low = None if low is None else np.insert(low, 0, 0)
-            inverted = np.insert(inverted, 0, False)
+            unfolded = unfolded.after_newton_step(centre, self.offset)
         x = self.points(nodes)
         hints = self.whole.parameter(np.concatenate([self._mirrored(x), x]))
-        return Fraction(z, high, low, inverted, unit, y_unit), hints
+        return unfolded, hints
 
 
 def _interleaved(first: Array, second: Array) -> Array:

@@ -23,6 +23,7 @@ class Outcome(Enum):
     CROWDED = auto()  # the same, for the spacing of the numbers beside a singularity
     TOO_HIGH = auto()  # the error is all rounding
     OUT_OF_ITERATIONS = auto()
+    GAP = auto()  # on complex samples, the bound has stopped short of the error
     STUCK = auto()
 
 
@@ -55,7 +56,9 @@ def judge(
         outcome = Outcome.CERTIFIED
     elif error - certificate.lower_bound <= LEVEL_TO_ROUNDING * noise:
         outcome = Outcome.ROUNDING
-    elif deviation < min(graininess(np.concatenate([fraction.nodes, problem.span])), 0.5):
+    elif problem.is_interval and deviation < min(
+        graininess(np.concatenate([fraction.nodes, problem.span])), 0.5
+    ):
         outcome = Outcome.CROWDED
     coarse = bool(noise > _COARSE_ULPS * nb.epsilon(fraction.nodes) * problem.scale)
     return Verdict(certificate, outcome, noise, coarse)
@@ -93,6 +96,12 @@ def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
                 f"Rounding of the nodes limits the levelling: beside a singularity they are as "
                 f"close as {precision} allows. The error is {error} and {state}. Shift x so that "
                 f"the singularity is at 0, lower `degree`, or {more_digits}."
+            )
+        case Outcome.GAP:
+            return (
+                f"The fit has an error of {error}, but it could only be shown that none is below "
+                f"{nb.show(certificate.lower_bound, 4)}. For complex data that bound is not "
+                "always reached. Raise `tol`, or try a neighbouring `degree`."
             )
         case Outcome.OUT_OF_ITERATIONS:
             return (

@@ -72,7 +72,7 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
         return
     x, y = map(nb.to_double, model.samples())
     values = nb.to_double(model.fits[0].values)
-    path, frame = framed_for_fit(ax, model, summary is not None)
+    path, frame = framed_for_fit(ax, model, dense := summary is not None and not summary.discrete)
     places, curve, has_pole = traced(model, path, *frame)
     nodes, some = (
         path.place(nb.to_double(model.fractions[0].nodes)),
@@ -92,7 +92,7 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
     for label, part in parts.items():
         ax.plot(places, part(curve), **styled(style, label=label, **look))
     for points, heights, marks, label in (
-        (path.place(x[some]), y[some], SAMPLES, "samples" if summary is None else "$f(x)$"),
+        (path.place(x[some]), y[some], SAMPLES, "$f(x)$" if dense else "samples"),
         (nodes, values, NODES, "nodes"),
     ):
         stacked = np.concatenate([part(heights) for part in parts.values()])
@@ -103,21 +103,53 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
         decades.apply(ax, "y")
     else:
         limit_height(ax, heights, drawn, has_pole)
+    _shade_gaps(ax, summary)
     ax.set_ylabel(f"${name}$")
     legend(ax)
 
 
+def _shade_gaps(ax: Axes, summary: Summary | None) -> None:
+    if summary is not None and summary.pieces is not None:
+        for k, gap in enumerate(nb.to_double(summary.pieces).ravel()[1:-1].reshape(-1, 2)):
+            ax.axvspan(*gap, color="0.9", lw=0, zorder=0, label=None if k else "gap")
+
+
+def _error_in_the_plane(ax: Axes, summary: Summary, style: dict[str, Any]) -> None:
+    """The error of a best approximation of complex data stays close to a circle."""
+    assert summary.curve is not None
+    turn = np.exp(2j * np.pi * np.linspace(0, 1, 400)) * summary.error
+    ax.plot(turn.real, turn.imag, ls="--", lw=0.8, color="0.5", label=f"radius {summary.error:.4g}")
+    ax.plot(
+        summary.curve.real,
+        summary.curve.imag,
+        **styled(style, ls="", marker=".", ms=3, label="error"),
+    )
+    ax.set(aspect="equal", xlabel="real part of the error", ylabel="imaginary part of the error")
+    legend(ax)
+
+
 def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, Any]) -> None:
-    x, y = model.samples()
-    errors = (y - model.fractions[0](x)) * (1 if summary.weights is None else summary.weights)
-    peaks = np.searchsorted(x, summary.extrema)
-    x, errors, level = nb.to_double(x), nb.to_double(errors), float(summary.error)
+    peaks = np.searchsorted(model.x, summary.extrema)
+    x, errors, level = (
+        nb.to_double(model.x),
+        nb.to_double(summary.errors(model)),
+        float(summary.error),
+    )
     nodes = nb.to_double(model.fractions[0].nodes)
     reach = np.inf if nb.isfinite(model.ends).all() else 100 * (abs(nodes).max() or 1)
     _, low, high = framed(ax, Path.of(model), nodes, reach)
     label = "$f(x) - r(x)$" if summary.weights is None else "$w(x)\\,(f(x) - r(x))$"
-    label = "$(f(x) - r(x))\\,/\\,|f(x)|$" if summary.relative else label
-    ax.plot(x, errors, **styled(style, label="error", lw=1))
+    label = "$(f(x) - r(x))\\,/\\,f(x)$" if summary.relative and not summary.discrete else label
+    cuts: Any = (
+        [] if summary.pieces is None else x.searchsorted(nb.to_double(summary.pieces[1:, 0]))
+    )
+    look = {"ls": "", "marker": ".", "ms": 3} if summary.discrete else {"lw": 1}
+    ax.plot(
+        np.insert(x, cuts, x[cuts]),
+        np.insert(errors, cuts, np.nan),
+        **styled(style, label="error", **look),
+    )
+    _shade_gaps(ax, summary)
     ax.plot(
         np.clip(x[peaks], low, high),
         errors[peaks],
@@ -127,7 +159,8 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
         clip_on=False,
         label="peaks",
     )
-    ax.plot(nodes, np.zeros(nodes.size), label="nodes", **NODES)
+    if summary.pieces is None and not summary.discrete:  # or else its nodes are its peaks
+        ax.plot(nodes, np.interp(nodes, x, errors), label="nodes", **NODES)
     for sign in (1, -1):
         name = f"\N{PLUS-MINUS SIGN}{level:.4g}" if sign > 0 else None
         ax.axhline(sign * level, ls="--", lw=0.8, color="0.5", zorder=0, label=name)
@@ -142,6 +175,9 @@ def _floored(errors: Array, model: Model) -> Array:
 
 
 def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
+    if summary is not None and nb.is_complex(summary.errors(model)):
+        _error_in_the_plane(ax, summary, style)
+        return
     if summary is not None:
         _equioscillation(ax, model, summary, style)
         return

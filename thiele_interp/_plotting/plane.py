@@ -77,7 +77,14 @@ def pole_map(
 def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     parts = list(components(model))
     sets, looks = [_features(one)[2] for one, _ in parts], [look for _, look in parts]
-    pole_map(ax, model, sets, looks, style, "samples" if summary is None else "interval")
+    pole_map(
+        ax,
+        model,
+        sets,
+        looks,
+        style,
+        "samples" if summary is None or summary.discrete else "interval",
+    )
     if not model.shape:
         nodes = _features(model)[1]
         ax.plot(nodes.real, nodes.imag, label="nodes", **styled({"ms": 2, "mfc": "k"}, **NODES))

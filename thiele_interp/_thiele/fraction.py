@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from .._arithmetic import numbers as nb
-from .._arithmetic.numbers import Array
+from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .._kernels.records import Levels
 
@@ -72,6 +72,26 @@ class Fraction(Levels):
         inverted = None if inverted is None else inverted[:count]
         return Fraction(nodes[:count], high[:count], low, inverted, x_unit, y_unit)
 
+    def after_newton_step(self, node: Number, value: Number) -> Fraction:
+        """The function value + (x - node) * self."""
+        inverted = (
+            np.zeros(self.nodes.size, bool) if self.inverted is None else self.inverted.copy()
+        )
+        inverted[0], y_unit = not inverted[0], self.y_unit * self.x_unit
+        nodes, high = np.insert(self.nodes, 0, node), np.insert(self.high, 0, value / y_unit)
+        low = None if self.low is None else np.insert(self.low, 0, 0)
+        return Fraction(nodes, high, low, np.insert(inverted, 0, False), self.x_unit, y_unit)
+
+    def before_newton_step(self) -> Fraction | None:
+        """The inverse of that, if the first level is such a step."""
+        if self.inverted is None or self.nodes.size < 2 or self.inverted[0]:
+            return None
+        inverted, low = self.inverted[1:].copy(), None if self.low is None else self.low[1:]
+        inverted[0] = not inverted[0]
+        return Fraction(
+            self.nodes[1:], self.high[1:], low, inverted, self.x_unit, self.y_unit / self.x_unit
+        )
+
     def extended(self) -> Fraction:
         """The same function, evaluated with twice the precision."""
         return self if self.low is not None else self._replace(low=self.high * 0)
@@ -97,8 +117,8 @@ class Fraction(Levels):
         return kernels_for(x).expand(self, np.ascontiguousarray(x), steps, terms)
 
     def log_denominator(self, x: Array) -> tuple[Array, Array]:
-        """log|q| as doubles, and whether q is positive, for real x."""
-        _, q, exponents = self.expand(x, np.zeros(x.size, x.dtype), 1)
+        """log|q| as doubles, and whether q is positive if it is real."""
+        _, q, exponents = self.expand(x, abs(x) * 0, 1)
         with np.errstate(divide="ignore"):  # at a pole
             return nb.log_abs(q[0]) + exponents * math.log(2), q[0] > 0
 

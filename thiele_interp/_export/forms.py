@@ -1,0 +1,172 @@
+"""Ways to evaluate a fraction in plain floating point, from the cheapest to the most stable.
+
+The fraction itself may need double-double. Its roots, found in that arithmetic and then rounded,
+give a product that is accurate without it.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._thiele import rootfinding
+from .._thiele.fraction import Fraction
+from .expansions import monomials
+from .program import Expression, Program
+
+_MOST_HORNER = 60  # m + n: beyond it, powers cancel in any arithmetic
+_MODERATE = 64  # a scale within this factor of 1 goes into the coefficients
+_REAL = 1e-11  # of a coefficient: an imaginary part that is only rounding
+_NEGLIGIBLE = 1e-9  # of the largest coefficient or value: small enough to try the form without it
+
+
+def _horner(program: Program, name: str, coefficients: Array, variable: str) -> Expression:
+    value: Expression = program.constant(coefficients[-1])
+    for c in coefficients[-2::-1]:
+        product = ("*", value, variable)
+        value = program.let(name, ("+", product, program.constant(c)) if c else product)
+    return value
+
+
+def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Program | None:
+    """p / q by Horner's rule in x - centre, or in its square."""
+    p, q = (
+        nb.to_double(part.coef)
+        for part in monomials(fraction, nb.matching([centre - unit, centre + unit], fraction.nodes))
+    )
+    if even and any(abs(c[1::2]).max(initial=0) > _NEGLIGIBLE * abs(c).max() for c in (p, q)):
+        return None
+    program = Program([], [], [])
+    variable = program.shifted("x", centre)
+    if 1 / _MODERATE <= unit <= _MODERATE:
+        p, q = (c / unit ** np.arange(c.size) for c in (p, q))
+    else:
+        variable = ("*", variable, program.constant(1 / unit, False))
+    lead = q[0] if abs(q[0]) > _NEGLIGIBLE * abs(q).max() else 1
+    p, q = p[:: 1 + even] / lead, q[:: 1 + even] / lead
+    if all((abs(c.imag) <= _REAL * abs(c)).all() for c in (p, q)):  # as for a real system
+        p, q = p.real, q.real
+    if p.size + q.size == 2:  # it still has to take the shape of x
+        return Program([("y", ("+", ("*", 0, "x"), 1))], [0.0, (p[0] / q[0]).item()], [1])
+    variable = variable if variable == "x" else program.let("t", variable)
+    variable = program.let("t", ("*", variable, variable)) if even else variable
+    top = _horner(program, "p", p, variable)
+    program.let(
+        "y", top if q.size == 1 and q[0] == 1 else ("/", top, _horner(program, "q", q, variable))
+    )
+    return program
+
+
+def _chebyshev(fraction: Fraction, ends: Array) -> Program:
+    """A polynomial by Clenshaw's recurrence."""
+    count, centre, radius = max(fraction.degree[0], 2) + 1, ends.sum() / 2, (ends[1] - ends[0]) / 2
+    odd = 2 * np.arange(count) + 1
+    values = nb.to_double(
+        fraction(nb.matching(centre + radius * np.cos(odd * np.pi / (2 * count)), fraction.nodes))
+    )
+    series = (
+        np.cos(np.outer(np.arange(count), odd) % (4 * count) * np.pi / (2 * count))
+        @ values
+        * (2 / count)
+    )
+    program = Program([], [], [])
+    program.let("t", ("*", program.shifted("x", centre), program.constant(2 / radius, False)))
+    older: Expression = program.constant(series[-1])
+    newer: Expression = program.let("p", ("+", ("*", older, "t"), program.constant(series[-2])))
+    for c in series[-3:0:-1]:
+        step = ("+", ("-", ("*", "t", newer), older), program.constant(c))
+        older, newer = newer, program.let("q" if newer == "p" else "p", step)
+    half = ("*", ("*", "t", newer), program.constant(0.5, False))
+    program.let("y", ("+", ("-", half, older), program.constant(series[0] / 2)))
+    return program
+
+
+def _factor(program: Program, name: str, root: complex, pair: bool, unit: float) -> Expression:
+    """(x - root) / unit, times the same for the conjugate if it is a `pair`."""
+    offset = program.shifted("x", root.real if pair else root, True)
+    offset = ("*", offset, program.constant(1 / unit, False)) if unit != 1 else offset
+    if not pair:
+        return offset
+    program.let(name, offset)
+    return ("+", ("*", name, name), program.constant((root.imag / unit) ** 2))
+
+
+def _product(fraction: Fraction, x: Array, values: Array) -> Program:
+    """Zeros and poles in turn, each scaled to the samples, so that no partial product overflows."""
+    real, program = fraction.is_real, Program([], [], [])
+    sides = [nb.to_double(found(fraction)) for found in (rootfinding.zeros, rootfinding.poles)]
+    sides = [roots[roots.imag >= 0] if real else roots for roots in sides]
+    ordered = [
+        sorted(roots.tolist(), key=lambda z: (not z.imag, abs(z), z.real)) for roots in sides
+    ]
+    gain, logs = program.constant(1.0), np.zeros(x.size)
+    value: Expression = gain
+    for zero, pole in zip_longest(*ordered):
+        for root, name, sign in ((zero, "p", 1), (pole, "q", -1)):
+            if root is not None:
+                pair = bool(real and root.imag)
+                own = np.log(abs(x - root) + 1e-300) * (1 + pair) * sign
+                # The unit that brings the product so far back to about 1.
+                unit = nb.unit_of(
+                    1.5 * math.exp(np.clip(np.median(logs + own) * sign / (1 + pair), -700, 700))
+                )
+                unit = 1.0 if 1 / _MODERATE <= unit <= _MODERATE else unit
+                logs += own - sign * (1 + pair) * math.log(unit)
+                factor = _factor(program, name, root, pair, unit)
+                value = program.let("y", ("*" if sign > 0 else "/", value, factor))
+    if value == gain:
+        program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
+    ratios = (values / program(x))[abs(values) >= np.median(abs(values))]
+    ratio = complex(np.median(ratios.real), 0 if real else np.median(ratios.imag))
+    program.constants[gain] = ratio if ratio.imag else ratio.real
+    return program
+
+
+def _peeled(
+    fraction: Fraction, centre: Number, size: Number
+) -> tuple[Fraction, list[tuple[Number, Number]]]:
+    """The fraction within its leading Newton steps that are zeros, or the centre of symmetry.
+
+    Kept as factors, they cost nothing and keep the relative error small beside them.
+    """
+    steps: list[tuple[Number, Number]] = []
+    while (inner := fraction.before_newton_step()) is not None:
+        node, value = fraction.nodes[0], fraction.high[0] * fraction.y_unit
+        if abs(value) > _NEGLIGIBLE * size and (node != centre or steps):
+            break
+        steps.append((node, value))
+        fraction = inner
+    return fraction, steps
+
+
+def programs(fraction: Fraction, x: Array, single: bool) -> Iterator[Program]:
+    """Roughly the cheapest first. `x` are sorted doubles that cover the domain."""
+    points = nb.matching(x, fraction.nodes)
+    centre = x[0] / 2 + x[-1] / 2
+    fraction, steps = _peeled(fraction, centre, nb.robust_max(fraction(points)))
+    centre = (
+        np.array(centre).astype("F" if single else "D").item()
+        if np.iscomplexobj(x)
+        else float(np.float32(centre) if single else centre)
+    )
+
+    def forms() -> Iterator[Program | None]:
+        if sum(fraction.degree) <= _MOST_HORNER:
+            for origin in dict.fromkeys([0.0, centre, *(complex(node) for node, _ in steps[:1])]):
+                origin = origin if origin.imag else origin.real
+                unit = nb.unit_of(2 * float(np.median(abs(x - origin))))
+                yield from (_powers(fraction, origin, unit, even) for even in (True, False))
+        if not fraction.degree[1] and x[0] != x[-1]:
+            yield _chebyshev(fraction, x[[0, -1]])
+        yield _product(fraction, x, nb.to_double(fraction(points)))
+
+    for program in filter(None, forms()):
+        for node, value in steps[::-1]:
+            rounded = float(np.float32(node.real)) if single and not node.imag else node
+            offset = program.shifted(program.shifted("x", rounded), node - rounded)
+            product = ("*", "y", offset)
+            program.let("y", ("+", product, program.constant(value, False)) if value else product)
+        yield program

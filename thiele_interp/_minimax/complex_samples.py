@@ -1,0 +1,72 @@
+"""Best approximation on complex points, or of complex values, where errors do not alternate."""
+
+import math
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._thiele.fraction import Fraction
+from .._thiele.greedy import run_of_type
+from .certificate import Certificate
+from .lawson import Lawson
+from .problem import Degree
+from .verdict import ALL_ROUNDING, Outcome, Verdict
+
+_MOST_STEPS = 1500
+_PATIENCE = 150  # steps in which the gap between error and bound does not shrink by a fiftieth
+_ROUNDING_ULPS, _EXACT_ULPS = 8, 500  # taken off the bound; and the error of reproducing the data
+_MOST_DEFECT = 2  # lower types that are tried, in case the best one is degenerate
+
+
+def _iterated(
+    x: Array, y: Array, weights: Array | None, degree: Degree, tol: float, bound: float
+) -> tuple[Fraction, float, int]:
+    """The best fit, the highest bound, and the number of steps. `bound` is one known already."""
+    iteration, best, own = Lawson(x, y, weights, degree), None, 0.0
+    least, record, idle, count = math.inf, math.inf, 0, 0
+    while count < _MOST_STEPS and idle < _PATIENCE and least > max(own, bound) * (1 + tol / 2):
+        iteration.step()
+        count, own = count + 1, max(own, iteration.bound)
+        if (error := nb.magnitude(iteration.errors).max()) < least:
+            least, best = error, iteration.errors
+        record, idle = (least - own, 0) if least - own < 0.98 * record else (record, idle + 1)
+    values = y if best is None else y - best / iteration.w
+    return run_of_type(x, values, degree, True, weights).fraction, own, count
+
+
+@np.errstate(all="ignore")  # iterates may have poles at samples
+def solve(
+    x: Array, y: Array, weights: Array | None, degree: Degree, tol: float
+) -> tuple[Verdict, int]:
+    sizes = np.ones(x.size) if weights is None else weights
+    floor, (m, n) = nb.EPS * abs(y * sizes).max(), degree
+
+    def measured(fraction: Fraction, bound: float) -> Certificate:
+        errors = nb.magnitude(y - fraction(x)) * sizes
+        bound = min(max(bound - _ROUNDING_ULPS * floor, 0.0), errors.max())
+        return Certificate(fraction, errors.max(), bound, x[errors * (1 + tol) >= errors.max()])
+
+    run = run_of_type(x, y, degree, True, weights)
+    if (exact := run.errors <= _EXACT_ULPS * floor).any():
+        count = int(exact.argmax()) + 1
+        abrupt = run.errors[: count - 1].min(initial=math.inf) > floor * nb.EPS**-0.4
+        if (
+            abrupt
+            and (found := measured(run.head(count).fraction, 0)).error <= 2 * _EXACT_ULPS * floor
+        ):
+            return Verdict(found, Outcome.EXACT, floor, False), 0
+
+    fraction, bound, count = _iterated(x, y, weights, degree, tol, 0.0)
+    rivals = [fraction, run.fraction, Fraction.from_coefficients(x[:1], 0 * fraction.high[:1])]
+    lower = [(m - d, n - d) for d in range(1, min(m, n, _MOST_DEFECT) + 1)] + [(m, 0)] * bool(n)
+    while (
+        best := min((measured(r, bound) for r in rivals), key=lambda c: c.error)
+    ).deviation > tol:
+        if best.error <= ALL_ROUNDING * floor or not lower:
+            break
+        rivals.append(_iterated(x, y, weights, lower.pop(0), tol, bound)[0])
+    outcome = Outcome.CERTIFIED if best.deviation <= tol else Outcome.GAP
+    if outcome is Outcome.GAP and best.error * tol <= ALL_ROUNDING * floor:
+        outcome = Outcome.TOO_HIGH if best.error <= ALL_ROUNDING * floor else Outcome.ROUNDING
+    return Verdict(best, outcome, floor, False), count
