@@ -1,6 +1,7 @@
-"""Speed against scipy and baryrat, side by side, with the error that each side reached.
+"""Speed against scipy, baryrat and scikit-rf, side by side, with the error that each reached.
 
-Run ``python benchmarks/speed.py``; add ``-v`` to list the hard functions one by one.
+Run ``python benchmarks/speed.py``. Add ``-v`` to list each case, or the names of some of the
+parts in PARTS to run only those.
 """
 
 import json
@@ -11,18 +12,89 @@ from functools import partial
 
 import baryrat
 import numpy as np
+from least_squares import SYSTEM, noisy_tables
 from problems import BEST, HARD, wave
-from scipy.interpolate import AAA, CubicSpline
+from scipy.interpolate import AAA, CubicSpline, make_smoothing_spline
+from systems import synthetic, vector_fit
 from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
 
-from thiele_interp import MinimaxFitter, ThieleInterpolator, backend
+from thiele_interp import LeastSquaresFitter, MinimaxFitter, ThieleInterpolator, backend
 
 TOL = 1e-12
 CHECK = np.linspace(-1, 2, 20001)
+EVERY_FOURTH = list(HARD)[::4]
 
 
 def error(fit, f=wave, t=CHECK):
-    return float(abs(fit(t) - f(t)).max() / abs(f(t)).max())
+    truth = f(t)
+    return float(abs(fit(t) - truth).max() / abs(truth).max())
+
+
+def report(work, peer, target, ours, theirs, our_error, their_error):
+    ratio = theirs / ours
+    print(
+        f"{work:48}{peer:12}{ratio:8.1f}{target:7}{'' if ratio >= target else ' MISS':5}"
+        f"{ours * 1e3:10.3g}{theirs * 1e3:10.3g}{our_error:10.1e}{their_error:11.1e}",
+        file=sys.__stdout__,
+        flush=True,
+    )
+
+
+def summarise(work, peer, cases, mean=0, least=0):
+    """`cases` yields a name, both times and both errors."""
+    rows = []
+    for name, *row in cases:
+        rows.append((name, np.maximum(row, 1e-17)))
+        if "-v" in sys.argv:
+            report(f"  {name}", peer, least, *row)
+    means = map(geometric_mean, np.transpose([row for _, row in rows]))
+    report(f"{work}, mean of {len(rows)}", peer, mean, *means)
+    name, row = min(rows, key=lambda pair: pair[1][1] / pair[1][0])
+    report(f"  the least: {name}", peer, least, *row)
+
+
+def functions(size, names, after=lambda fit: fit):
+    for name in names:
+        f, grid = HARD[name]
+        x = grid(size)
+        builds = partial(ThieleInterpolator, x, f(x)), partial(AAA, x, f(x), rtol=1e-13)
+        times = [side_by_side(lambda b=b: after(b()), budget=0.15)[0] for b in builds]
+        yield name, *times, *(error(build(), f, grid(20001)) for build in builds)
+
+
+def exact():
+    summarise("construct, 1000 samples", "AAA", functions(1000, HARD), 100, 20)
+
+
+def residues():
+    cases = functions(1000, HARD, lambda fit: (fit.poles(), fit.residues()))
+    summarise("the same with poles and residues", "AAA", cases, 50)
+
+
+def long():
+    summarise("construct, 100,000 samples", "AAA", functions(100_000, EVERY_FOURTH), 1000)
+
+
+def inexact_tables(tol):
+    rng = np.random.default_rng(0)
+    for name in ("exp(x)", "sin(x) on [0, 20]", "Dawson", "exp(-s)/(s+1)"):
+        f, grid = HARD[name]
+        for size in (100, 300, 500, 1000):
+            x = grid(size)
+            flawed = {f"noise {n:g}": f(x) + n * rng.standard_normal(size) for n in (1e-4, 1e-11)}
+            for flaw, y in (flawed | {"7 decimals": f(x).round(7)}).items():
+                builds = partial(ThieleInterpolator, x, y, tol), partial(AAA, x, y, rtol=1e-13)
+                times = [side_by_side(build, budget=0.05)[0] for build in builds]
+                yield (
+                    f"{name}, {size}, {flaw}",
+                    *times,
+                    *(error(b(), f, grid(20001)) for b in builds),
+                )
+
+
+def inexact():
+    summarise("inexact tables, default", "AAA", inexact_tables(None), least=1)
+    summarise('inexact tables, tol="auto"', "AAA", inexact_tables("auto"), 10)
 
 
 def builders(size):
@@ -34,24 +106,6 @@ def builders(size):
 def construct(size):
     ours, theirs = builders(size)
     return *side_by_side(ours, theirs), error(ours()), error(theirs())
-
-
-def construct_on_numpy():
-    environment = os.environ | {"THIELE_INTERP_BACKEND": "numpy"}
-    command = [sys.executable, __file__, "--child"]
-    return json.loads(subprocess.check_output(command, env=environment))
-
-
-def hard_functions():
-    rows = []
-    for name, (f, grid) in HARD.items():
-        x = grid(1000)
-        ours, theirs = partial(ThieleInterpolator, x, f(x)), partial(AAA, x, f(x), rtol=1e-13)
-        times = side_by_side(ours, theirs, budget=0.7)
-        rows.append((*times, error(ours(), f, grid(20001)), error(theirs(), f, grid(20001))))
-        if "-v" in sys.argv:
-            report(f"  {name}", "AAA", 1, *rows[-1])
-    return rows
 
 
 def components():
@@ -81,66 +135,65 @@ def evaluate(points, spline=False):
     return *times, error(ours, t=some), error(theirs, t=some)
 
 
-def poles_and_residues():
-    def pole_error(build):
-        fit = build()
-        fit.residues()
-        return float(abs(fit.poles() - 0.2j).min())
-
-    calls = [partial(pole_error, build) for build in builders(1000)]
-    return *side_by_side(*calls), *(call() for call in calls)
+def one_function():
+    for size in (100, 1000):
+        report(f"the wave: construct, {size} samples", "AAA", 100, *construct(size))
+    report("  1000 components of 200 samples", "AAA", 250, *components())
+    environment = os.environ | {"THIELE_INTERP_BACKEND": "numpy"}
+    child = subprocess.check_output([sys.executable, __file__, "--child"], env=environment)
+    report("  on numpy alone, 1000 samples", "AAA", 4, *json.loads(child))
+    rng = np.random.default_rng(0)
+    points = rng.uniform(-1, 2, 10**6)
+    report("  evaluate a million real points", "AAA", 20, *evaluate(points))
+    report("  the same, sorted", "CubicSpline", 1.5, *evaluate(np.sort(points), spline=True))
+    points = points + 1j * rng.uniform(-0.05, 0.05, points.size)
+    report("  evaluate a million complex points", "AAA", 15, *evaluate(points))
+    report("  one scalar call", "CubicSpline", 2, *evaluate(0.3, spline=True))
 
 
 def minimax():
-    rows = []
-    for f, interval in BEST.values():
-        for degree in (2, 4, 8, 12):
-            ours = partial(MinimaxFitter, f, interval, degree)
-            theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, info=True)
-            fit = ours()
-            if fit.converged and (info := theirs()[1]).converged:
-                times = side_by_side(ours, budget=0.03) + side_by_side(theirs, budget=0)
-                rows.append((*times, fit.error, info.error))
-    return rows
+    def cases():
+        for name, (f, interval) in BEST.items():
+            for degree in (2, 4, 8, 12):
+                ours = partial(MinimaxFitter, f, interval, degree)
+                theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, info=True)
+                if (fit := ours()).converged and (info := theirs()[1]).converged:
+                    times = side_by_side(ours, budget=0.03) + side_by_side(theirs, budget=0)
+                    yield f"{name}, {degree}", *times, fit.error, info.error
+
+    summarise("minimax", "baryrat", cases(), 100)
 
 
-def report(work, peer, target, ours, theirs, our_error, their_error):
-    ratio = theirs / ours
-    print(
-        f"{work:44}{peer:12}{ratio:8.1f}{target:7}{'' if ratio >= target else ' MISS':5}"
-        f"{ours * 1e3:10.3g}{theirs * 1e3:10.3g}{our_error:10.1e}{their_error:11.1e}",
-        file=sys.__stdout__,
-        flush=True,
-    )
+def least_squares():
+    def tables():
+        for noise in (1e-2, 1e-4, 1e-8):
+            for k, (f, x, y) in enumerate(noisy_tables(noise, [1000])):
+                builds = partial(LeastSquaresFitter, x, y), partial(make_smoothing_spline, x, y)
+                times = [side_by_side(build, budget=0.1)[0] for build in builds]
+                yield f"table {k}, noise {noise:g}", *times, *(error(b(), f, x) for b in builds)
+
+    def networks():
+        for seed in range(12):
+            system = synthetic(seed, ports=2 + seed % 3, pairs=3 + 2 * seed)
+            ours = partial(LeastSquaresFitter, system.s, system.y, **SYSTEM)
+            times = side_by_side(ours, partial(vector_fit, system), budget=0)
+            yield system.name, *times, ours().rms, vector_fit(system)[1]
+
+    summarise("least squares, tables", "spline", tables(), 1)
+    summarise("least squares, multi-ports", "auto_fit", networks(), 3)
 
 
-def means(rows):
-    return [geometric_mean(column) for column in np.transpose(rows)]
+PARTS = [exact, residues, long, inexact, minimax, least_squares, one_function]
 
 
 def main():
     print(
-        f"{'work (' + backend() + ' backend)':44}{'peer':12}{'ratio':>8}{'target':>7}{'':5}"
+        f"{'work (' + backend() + ' backend)':48}{'peer':12}{'ratio':>8}{'target':>7}{'':5}"
         f"{'ours, ms':>10}{'peer, ms':>10}{'our error':>10}{'peer error':>11}",
         file=sys.__stdout__,
     )
-    for size, target in ((100, 60), (1000, 60), (100_000, 200)):
-        report(f"construct, {size} samples", "AAA", target, *construct(size))
-    rows = hard_functions()
-    report("construct, hard functions, geometric mean", "AAA", 30, *means(rows))
-    report("  the least of those ratios", "AAA", 1, *min(rows, key=lambda row: row[1] / row[0]))
-    report("construct, 1000 components of 200 samples", "AAA", 150, *components())
-    rng = np.random.default_rng(0)
-    points = rng.uniform(-1, 2, 10**6)
-    report("evaluate a million real points", "AAA", 20, *evaluate(points))
-    report("the same, sorted", "CubicSpline", 2, *evaluate(np.sort(points), spline=True))
-    points = points + 1j * rng.uniform(-0.05, 0.05, points.size)
-    report("evaluate a million complex points", "AAA", 8, *evaluate(points))
-    report("one scalar call", "CubicSpline", 2, *evaluate(0.3, spline=True))
-    report("construct, poles and residues, 1000 samples", "AAA", 25, *poles_and_residues())
-    report("construct on numpy alone, 1000 samples", "AAA", 5, *construct_on_numpy())
-    rows = minimax()
-    report(f"minimax, geometric mean of {len(rows)} cases", "baryrat", 40, *means(rows))
+    for part in [part for part in PARTS if part.__name__ in sys.argv] or PARTS:
+        part()
 
 
 if __name__ == "__main__":

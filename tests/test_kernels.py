@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from thiele_interp._kernels import numpy_twin
-from thiele_interp._kernels.records import Stop
+from thiele_interp._kernels.records import Batch, Stop
 from thiele_interp._thiele.fraction import Fraction
 from thiele_interp._thiele.greedy import run_of_type
 
@@ -51,7 +51,7 @@ def test_greedy(kind, extended):
         weights = frozen(np.linspace(1, 2, size)) if size % 2 else None
         arguments = x, np.stack([y, y**2]), 0.5, Stop(7), extended, None, weights
         ours, theirs = compiled_twin.greedy(*arguments), numpy_twin.greedy(*arguments)
-        assert (ours.counts, ours.y_units) == (theirs.counts, theirs.y_units)
+        assert_array_equal([ours.counts, ours.y_units], [theirs.counts, theirs.y_units])
         assert_array_equal(ours.order, theirs.order)
         assert_array_equal(ours.nodes, theirs.nodes)
         assert_allclose(ours.high, theirs.high, rtol=0 if kind == "real" else 1e-9, atol=0)
@@ -126,3 +126,29 @@ def test_the_binding_refuses_arrays_that_do_not_fit():
             _native.evaluate(fractions, points, out)
     with pytest.raises(ValueError, match="out of range"):
         compiled_twin.greedy(x, x[None], 1.0, Stop(3), opening=np.array([8]))
+
+
+@KINDS
+def test_the_small_loops(kind):
+    twins, (x, y) = (compiled_twin, numpy_twin), data(97, kind)
+    runs = compiled_twin.greedy(x, np.stack([y, y**2, y * 0]), 0.5, Stop(40))
+    for knee in (False, True):
+        arguments = (runs.errors, runs.scales, runs.counts), 1e-12, 1e-16, 11.0, 6, knee
+        assert_array_equal(*(twin.preferred(*arguments) for twin in twins))
+    batch = Batch(runs.nodes, runs.high, runs.counts, runs.y_units, 0.5)
+    packed, listed = np.empty((2, 3, x.size), runs.high.dtype)
+    compiled_twin.evaluate(batch, x, packed)
+    compiled_twin.evaluate([batch.levels(row) for row in range(3)], x, listed)
+    assert_array_equal(packed, listed)
+
+    ours, theirs = (twin.starts(x[:20], 9) for twin in twins)
+    assert_allclose(
+        np.append(ours[0], ours[1:]), np.append(theirs[0], theirs[1:]), rtol=1e-14, atol=0
+    )
+    roots = np.concatenate([ours[0], ours[0][:6].conj() + 1e-9, [1e9, np.nan]])
+    assert_array_equal(*(twin.settled(roots.copy(), 0.0, 1e3, kind == "real") for twin in twins))
+    assert_allclose(
+        *(twin.neighbourhoods(roots[:-1], x, 2.0) for twin in twins), rtol=1e-14, atol=0
+    )
+    grid, values = x.real[:96].reshape(8, 12).copy(), np.sin(40 * x.real[:96]).reshape(8, 12)
+    assert_array_equal(*(twin.tops(grid, values) for twin in twins))

@@ -22,6 +22,7 @@ from ._interpolation.components import fit_samples
 from ._operators import Operator, order
 from ._result import crossings, equations, evaluation, pickles
 from ._result.model import Model
+from ._result.packed import unpacked
 from ._thiele.fraction import Fraction
 from ._thiele.spectrum import Spectrum
 from ._trust.fit import Fit
@@ -76,6 +77,8 @@ class ThieleInterpolator:
     growth : int, optional
         m - n, so that r behaves like ``x**growth`` at infinity: 0 gives a finite limit, and
         -1 decay. By default it is left to the data.
+    workers : int, optional
+        Threads over the components; -1 is all cores. The result has the same bits.
 
     Warns
     -----
@@ -139,6 +142,7 @@ class ThieleInterpolator:
         max_terms: Integer | None = None,
         weight: Weight = None,
         growth: Integer | None = None,
+        workers: Integer = 1,
     ) -> None:
         tol, max_nodes = checks.stopping_rule(tol, max_nodes, rtol, max_terms)
         extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
@@ -151,8 +155,8 @@ class ThieleInterpolator:
             checks.require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         auto = tol is checks.AUTO
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
-        goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth))
-        fits = fit_samples(data, goal, auto, pole_free)
+        goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
+        fits = fit_samples(data, goal, auto, pole_free, checks.workers(workers))
         self._model = Model(
             fits,
             data.x,
@@ -320,7 +324,7 @@ class ThieleInterpolator:
     @property
     def converged(self) -> bool:
         """Whether evaluation meets the tolerance at every sample, in every component."""
-        return all(fit.converged for fit in self._model.fits)
+        return all(fit.converged for fit in unpacked(self._model.fits).values())
 
     @property
     def axis(self) -> int:
@@ -350,12 +354,23 @@ class ThieleInterpolator:
             checks.require_real(self._model.x, "`extrapolate=False`")
         return bool(extrapolate)
 
-    def _evaluate(self, x: ArrayLike, nu: int, times: int, extrapolate: Flag | None) -> Array:
+    def _evaluate(
+        self, x: ArrayLike, nu: int, times: int, extrapolate: Flag | None, workers: int = 1
+    ) -> Array:
         model, beyond = self._model, self._extrapolates(extrapolate)
-        values = evaluation.evaluate(model, model.points(x, "x"), range(nu, nu + 1), times, beyond)
+        values = evaluation.evaluate(
+            model, model.points(x, "x"), range(nu, nu + 1), times, beyond, workers
+        )
         return nb.as_result(values[0, ...])
 
-    def __call__(self, x: ArrayLike, nu: Integer = 0, extrapolate: Flag | None = None) -> Array:
+    def __call__(
+        self,
+        x: ArrayLike,
+        nu: Integer = 0,
+        extrapolate: Flag | None = None,
+        *,
+        workers: Integer = 1,
+    ) -> Array:
         """Evaluate the function or one of its derivatives.
 
         Parameters
@@ -366,6 +381,8 @@ class ThieleInterpolator:
             The order of the derivative.
         extrapolate : bool, optional
             Overrides the constructor's choice.
+        workers : int, optional
+            Threads over the points or the components; -1 is all cores.
 
         Returns
         -------
@@ -374,11 +391,12 @@ class ThieleInterpolator:
             precision if the data and `x` both are.
         """
         plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
-        if plain and isinstance(x, float) and self._model.clock is None:
+        if plain and isinstance(x, float) and self._model.clock is None and workers == 1:
             value = evaluation.at_float(self._model, x)
             if value is not None:
                 return value
-        return self._evaluate(x, require_order(checks.integer(nu, "nu", 0), "nu"), 0, extrapolate)
+        nu = require_order(checks.integer(nu, "nu", 0), "nu")
+        return self._evaluate(x, nu, 0, extrapolate, checks.workers(workers))
 
     def derivatives(self, x: ArrayLike, der: Integer | None = None) -> Array:
         """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.

@@ -197,6 +197,10 @@ def unit_circle(count: int, like: Array) -> Array:
 
 def robust_max(y: Array) -> Number:
     """The largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
-    sizes = np.sort(abs(y))[::-1][: max(y.size // 3, 1) + 1]
+    sizes = abs(y)
+    largest, count = sizes.max(), max(y.size // 3, 1) + 1
+    if np.count_nonzero(sizes >= largest / _CLIFF) >= count:
+        return largest
+    sizes = np.sort(np.partition(sizes, max(y.size - count, 0))[-count:])[::-1]
     cliffs = np.flatnonzero((sizes[:-1] / _CLIFF > sizes[1:]) & (sizes[1:] > 0))
     return sizes[cliffs[0] + 1 if cliffs.size and y.size > 2 else 0]

@@ -10,6 +10,9 @@ from .._trust.error_model import ErrorModel, Profile, along
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 
+# Of the domain. A table that is within three digits of its largest value on so much of it loses
+# little to one scale for all, even beside a pole of high order.
+SPREAD_OUT = 0.2
 _GIVEN_TOL_SLACK = 100  # a given `tol` keeps the paper's scale unless that costs two digits more
 _MISSED = 1e-2  # a relative error that only a sample on a pole may have
 _LARGE = 100  # times its neighbours: the least that a fit must be at a sample on a pole

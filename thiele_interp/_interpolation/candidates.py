@@ -1,19 +1,23 @@
 """Checking the convergents of one table's greedy runs, and keeping what was learnt."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._arithmetic.numbers import Array, Number
-from .._kernels import kernels_for
-from .._kernels.records import Stop
+from .._kernels.records import Audit, Stop
 from .._thiele.greedy import Run, run_with_growth
 from .._trust.error_model import ErrorModel
-from .._trust.fit import Fit
+from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
+from .._trust.noise import estimate
 from .._trust.screening import needs_inspection
 from .convergents import as_fit, preferred_counts
 
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
 _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
+_SUSPECTS = 2  # convergents with a pole near the samples, after which it is probably the data's
+_NOISE_PEAK = 2  # deviations: noise of which these exceed the tolerance cannot be fitted short
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
 
 
@@ -36,7 +40,8 @@ class Candidates:
         self.runs: list[Run] = []
         self.accurate: list[Fit] = []  # those screened for poles that met the limit
         self.unstable = False  # whether evaluation has contradicted a carried error
-        self._seen: set[tuple[bool, bytes]] = set()  # a longer run repeats its early convergents
+        self._seen: set[tuple[bool, bytes]] = set()
+        self._audits: dict[tuple[bool, bytes], Audit] = {}
 
     def floored(self, run: Run) -> Run:
         """The run, with no scale above the model's, or asking for less than rounding."""
@@ -51,9 +56,23 @@ class Candidates:
         )
         return self.floored(run)
 
+    @cached_property
+    def is_noisy(self) -> bool:
+        """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
+        if self.runs[0].order.size * 2 < min(self.x.size, self.goal.max_nodes):
+            return False
+        noise = estimate(self.x, self.y, self.weights)
+        return noise.shown and noise.deviation > self.goal.limit * self.model.scale / _NOISE_PEAK
+
+    def audit(self, run: Run) -> Audit:
+        key = run.fraction.low is None, run.order.tobytes()
+        if key not in self._audits:  # a longer run repeats its early convergents
+            self._audits[key] = audit_of(run.fraction, self.x, self.y, self.model)
+        return self._audits[key]
+
     def verify(self, run: Run, screen_below: Number = np.inf) -> Fit:
         fit = Fit(run.fraction, self.y[run.order], run.errors)
-        fit = fit.judged_at(self.x, self.y, self.goal, self.model, screen_below)
+        fit = fit.judged_at(self.x, self.y, self.goal, self.model, screen_below, self.audit(run))
         if fit.error <= self.goal.limit:
             self.accurate.append(fit)
         return fit
@@ -66,21 +85,24 @@ class Candidates:
         self.runs.append(run)
         x, y, goal = self.x, self.y, self.goal
         heads = [run.head(count) for count in preferred_counts(run, goal)]
+        heads = heads[:1] if heads and self.is_noisy else heads
         if run.fraction.low is not None:
             return self._first_clean(heads)
-        # In doubles an audit costs far less than finding poles, so all are audited first.
+        # In doubles an audit costs far less than finding poles, so a few are audited first.
         suspects: list[Run] = []
         for head in heads:
-            [audit] = kernels_for(x).audit(
-                [head.fraction], x, y[None], [self.model.scale], self.weights
-            )
+            audit = self.audit(head)
             wanted = not suspects or (goal.settles and audit[0] < goal.acceptable / 2)
             if not audit[0] <= goal.acceptable:
                 self.unstable = True
-            elif wanted and not needs_inspection(audit[2]):
+                if not audit[0] <= _FAR_ABOVE_LIMIT * goal.limit:  # its neighbours are no better
+                    break
+            elif wanted and not needs_inspection(audit, goal, 1 - head.order.size / x.size):
                 return as_fit(head, y, audit, goal)
             else:
                 suspects.append(head)
+                if len(suspects) == _SUSPECTS and (fit := self._first_clean(suspects)):
+                    return fit
         return self._first_clean(suspects)
 
     def _first_clean(self, heads: list[Run]) -> Fit | None:
@@ -104,7 +126,7 @@ class Candidates:
 
         That is two nodes each, or one where the data is piecewise rational.
         """
-        if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size):
+        if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size) or self.is_noisy:
             return None
         x, extended, growth = self.x, run.fraction.low is not None, self.goal.growth
         for each in (2, 1) if growth is None else (2,):

@@ -1,16 +1,28 @@
 """Fitting checked samples: which method each component gets, and what the user is told."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.table import Samples
 from .._input.weights import normalised
+from .._kernels.threads import mapped, shares
+from .._result.packed import Packed, Part, unpacked
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
 from .advice import Advice
 from .denoising.choice import to_own_precision
-from .interpolant import fit_row, fit_rows
+from .interpolant import Attempts, fit_row
+from .long_tables import LONG, fit_long
 from .pole_free.construction import without_poles
 from .unattainable import completed
+
+_PART = 1 << 17  # samples in the components that are fitted in one call: temporaries stay small
+_PARTS_A_WORKER = 4
 
 
 def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]:
@@ -18,38 +30,72 @@ def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]
     return x, y, None if weights is None else normalised(weights, y)
 
 
-def fit_samples(samples: Samples, goal: Goal, auto: bool, pole_free: bool) -> list[Fit]:
-    """One fit for each component, with at most one warning of each kind for them all."""
+def _part(x: Array, rows: Array, goal: Goal, finish: Callable[[int, Fit], Fit]) -> Part:
+    attempts = Attempts.of(x, rows, goal)
+    others = np.flatnonzero(~attempts.are_final(goal, x.size)).tolist()
+    fits = {row: finish(row, attempts.fit(row, x, rows[row], goal)) for row in others}
+    batch, used = attempts.batch, slice(attempts.batch.counts.max())
+    errors = attempts.runs.errors[:, used].copy()
+    errors[np.arange(len(rows)), batch.counts - 1] = attempts.audits[:, 1]
+    nodes, high = (np.ascontiguousarray(a[:, used]) for a in batch[:2])
+    return Part(batch._replace(nodes=nodes, high=high), errors, attempts.audits[:, 0].copy(), fits)
 
-    if goal.growth is not None and min(samples.x.size, goal.max_nodes) <= abs(goal.growth) > 1:
-        raise ValueError(
-            f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
-            f"nodes; there are {samples.x.size} samples, and max_nodes={goal.max_nodes}."
-        )
 
-    def finished(index: int, fit: Fit | None) -> Fit:
-        if fit is not None and not (pole_free or fit.degenerate):
-            return fit
-        x, y, weights = _weighted(samples, index)
-        if auto:
-            return to_own_precision(x, y, goal, weights, pole_free)
-        fit = fit or fit_row(x, y, goal, weights)
-        if pole_free:
-            return without_poles(fit, x, y, goal, weights)
-        return completed(fit, x, y, goal, weights)
+def _packed(x: Array, rows: Array, goal: Goal, workers: int) -> Packed:
+    def part(some: slice) -> Part:
+        own = rows[some]
+        return _part(x, own, goal, lambda row, fit: completed(fit, x, own[row], goal, None))
 
-    plain = samples.weights is None and not samples.relative and goal.growth is None
-    together = plain and samples.complete and not auto
-    first = fit_rows(samples.x, samples.rows, goal) if together else [None] * len(samples.rows)
-    fits = [finished(index, fit) for index, fit in enumerate(first)]
+    count = max(rows.size // _PART, workers * (workers > 1) * _PARTS_A_WORKER, 1)
+    return Packed(mapped(part, shares(len(rows), count), workers), x, rows, goal.prunes)
 
+
+def _fit(samples: Samples, goal: Goal, auto: bool, pole_free: bool, index: int) -> Fit:
+    x, y, weights = _weighted(samples, index)
+    if auto:
+        return to_own_precision(x, y, goal, weights, pole_free)
+    is_long = x.size > LONG and goal.prunes and not nb.is_mp(x)
+    fit = (fit_long if is_long else fit_row)(x, y, goal, weights)
+    if pole_free:
+        return without_poles(fit, x, y, goal, weights)
+    return fit if fit.converged else completed(fit, x, y, goal, weights)
+
+
+def _warn(samples: Samples, goal: Goal, auto: bool, pole_free: bool, fits: dict[int, Fit]) -> None:
     def advice(index: int) -> Advice:
         return Advice(_weighted(samples, index), goal, auto, pole_free, samples.clock)
 
-    if short := [i for i, fit in enumerate(fits) if not fit.converged]:
+    if short := [i for i, fit in fits.items() if not fit.converged]:
         message = advice(short[0]).on_shortfall(fits[short[0]])
         warn(about_components(short, samples.shape) + message, ConvergenceWarning)
-    if spiky := [i for i, fit in enumerate(fits) if fit.findings.spurious.size]:
+    if spiky := [i for i, fit in fits.items() if fit.findings.spurious.size]:
         message = advice(spiky[0]).on_spikes(fits[spiky[0]])
         warn(about_components(spiky, samples.shape) + message, SpuriousPoleWarning)
+
+
+def fit_samples(
+    samples: Samples, goal: Goal, auto: bool, pole_free: bool, workers: int
+) -> Sequence[Fit]:
+    """One fit for each component, with at most one warning of each kind for them all."""
+    x, rows = samples.x, samples.rows
+    if goal.growth is not None and min(x.size, goal.max_nodes) <= abs(goal.growth) > 1:
+        raise ValueError(
+            f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
+            f"nodes; there are {x.size} samples, and max_nodes={goal.max_nodes}."
+        )
+    fits: Sequence[Fit]
+    if len(rows) == 1:
+        fits = [_fit(samples, goal, auto, pole_free, 0)]
+        if fits[0].is_clean:
+            return fits
+    elif (
+        rows.size and samples.complete and x.size <= LONG and goal.growth is None
+        and not (auto or pole_free or samples.relative or nb.is_mp(x))
+        and samples.weights is None
+    ):  # fmt: skip
+        fits = _packed(x, rows, goal, workers)
+    else:  # mpmath's precision is one setting for the process, so it gets one thread
+        fit = partial(_fit, samples, goal, auto, pole_free)
+        fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
+    _warn(samples, goal, auto, pole_free, unpacked(fits))
     return fits

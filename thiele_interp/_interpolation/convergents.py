@@ -4,7 +4,8 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._kernels.records import Audit
+from .._kernels import kernels_for
+from .._kernels.records import Audit, Runs
 from .._thiele.greedy import Run
 from .._trust.fit import Fit
 from .._trust.goal import Goal
@@ -13,27 +14,32 @@ CANDIDATES = 6  # tried from each run: beyond these a fresh run is the better be
 # A run gains all its digits over its length. A node that gains under a third of the average,
 # ln(2) / 3 a bit, is fitting noise, and brings a Froissart doublet.
 _NODE_PRICE = 0.22
+_ALL_ALIKE = 2  # times the limit: a floor under which only the number of nodes counts
 _WORTHLESS = 8  # an error this many times below the target is no better for being smaller
+
+
+def _preferred(runs: tuple[Array, Array, Array], goal: Goal, most: int, knee: bool) -> Array:
+    settling = goal.target < goal.limit
+    floor = goal.target / _WORTHLESS if settling else goal.limit * _ALL_ALIKE
+    price = _NODE_PRICE * nb.precision(runs[0]) * goal.settles
+    return kernels_for(runs[0]).preferred(runs, goal.limit, floor, price, most, knee)
 
 
 def preferred_counts(run: Run, goal: Goal) -> list[int]:
     """Node counts at which the carried error is within the limit, the most wanted first."""
-    within = (run.errors <= run.scales * goal.limit).nonzero()[0]
-    if goal.growth is not None:
-        within = within[goal.admits(within + 1)]
-    if goal.target < goal.limit:
-        costs = np.maximum(run.errors[within], run.scales[0] * goal.target / _WORTHLESS)
-        if goal.prunes:
-            costs *= np.exp(within * (_NODE_PRICE * nb.precision(costs) / run.errors.size))
-        within = within[costs.argsort(kind="stable")]
-    return (within[:CANDIDATES] + 1).tolist()
+    size = run.errors.size
+    runs = run.errors[None], run.scales[None], np.array([size], np.int64)
+    [counts] = _preferred(runs, goal, CANDIDATES if goal.growth is None else size or 1, False)
+    return counts[(counts > 0) if goal.growth is None else goal.admits(counts) & (counts > 0)][
+        :CANDIDATES
+    ].tolist()
 
 
-def at_knee(run: Run, goal: Goal) -> Run:
-    """The whole run; or, if it ended on the rounding plateau, the part before that."""
-    if goal.settles and run.errors.size > 2 and run.errors[-3] <= goal.limit * run.scales[-3]:
-        return run.head((preferred_counts(run, goal) or [run.errors.size])[0])
-    return run
+def knees(runs: Runs, goal: Goal) -> Array:
+    """The length of each run; or, if it ended on the rounding plateau, of the part before that."""
+    if not goal.settles:
+        return runs.counts
+    return _preferred((runs.errors, runs.scales, runs.counts), goal, 1, True)[:, 0]
 
 
 def as_fit(run: Run, y: Array, audit: Audit, goal: Goal) -> Fit:

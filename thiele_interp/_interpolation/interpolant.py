@@ -1,17 +1,22 @@
 """The greedy interpolant of a table: run, audit, and recover if the audit fails."""
 
 from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._arithmetic.numbers import Array
 from .._kernels import kernels_for
-from .._thiele.greedy import run_rows
+from .._kernels.records import Audit, Batch, Runs
+from .._thiele.fraction import Fraction
+from .._thiele.greedy import Run, x_unit_of
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._trust.screening import needs_inspection
-from .blow_up import pointwise
+from .blow_up import SPREAD_OUT, pointwise
 from .candidates import LEAST_SCALE, Candidates
-from .convergents import as_fit, at_knee
+from .convergents import knees
 from .recovery import recovered
 
 
@@ -22,33 +27,84 @@ def fit_under(
     return recovered(Candidates(x, y, goal, model, opening)).under(model, x, y)
 
 
+class Attempts(NamedTuple):
+    """The first try at each of some rows: a greedy run, cut at its knee, and audited."""
+
+    runs: Runs
+    batch: Batch
+    scales: Array  # at the knees
+    audits: Array
+
+    @classmethod
+    def of(
+        cls,
+        x: Array,
+        y: Array,
+        goal: Goal,
+        weights: Array | None = None,
+        opening: Array | None = None,
+    ) -> "Attempts":
+        twin, x_unit = kernels_for(x), x_unit_of(x)
+        runs = twin.greedy(x, y, x_unit, goal.stop(), False, opening, weights)
+        batch = Batch(runs.nodes, runs.high, knees(runs, goal), runs.y_units, x_unit)
+        last = batch.counts - 1
+        scales = runs.scales[np.arange(len(y)), last] if len(y) != 1 else runs.scales[0][last]
+        return cls(runs, batch, scales, twin.audit(batch, x, y, scales, weights))
+
+    def run(self, row: int) -> Run:
+        runs, batch = self.runs, self.batch._replace(counts=self.runs.counts)
+        used = row, slice(runs.counts[row])
+        return Run(
+            Fraction(*batch.levels(row)), runs.order[used], runs.errors[used], runs.scales[used]
+        )
+
+    def are_final(self, goal: Goal, size: int) -> Array:
+        """Which rows need nothing more."""
+        counts, ends = (
+            self.batch.counts,
+            self.runs.scales[np.arange(self.scales.size), self.runs.counts - 1],
+        )
+        sound = _is_sound(self.audits.T, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
+        return np.asarray(sound & (self.audits[:, 4] > SPREAD_OUT))
+
+    def fit(
+        self,
+        row: int,
+        x: Array,
+        y: Array,
+        goal: Goal,
+        weights: Array | None = None,
+        opening: Array | None = None,
+    ) -> Fit:
+        """The finished fit of one row, whose values are `y`."""
+        runs, audit, count = self.runs, self.audits[row].tolist(), self.batch.counts.item(row)
+        first, last = runs.scales.item(row, 0), runs.scales.item(row, runs.counts.item(row) - 1)
+        if _is_sound(audit, first, last, 1 - count / x.size, goal):
+            fraction, values = Fraction(*self.batch.levels(row)), y[runs.order[row, :count]]
+            fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
+        else:
+            fit = recovered(
+                Candidates(x, y, goal, ErrorModel.uniform(y, weights), opening), self.run(row)
+            )
+        if weights is not None:
+            fit = fit.under(ErrorModel.uniform(y, weights), x, y)
+        elif audit[4] > SPREAD_OUT:
+            return fit
+        return pointwise(fit, x, y, goal, weights, partial(fit_under, x, y, goal, opening=opening))
+
+
+def _is_sound(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, goal: Goal) -> Any:
+    """For numbers or for arrays: accurate, with no doubtful pole, and not fitted to its tails."""
+    steady = (last_scale >= first_scale * LEAST_SCALE) | (not goal.settles)
+    return (steady & (audit[0] <= goal.acceptable)) > needs_inspection(audit, goal, spare)
+
+
 def fit_row(
     x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
 ) -> Fit:
-    """Fit one row, with any growth."""
-    if goal.growth is None or not y.any():
-        return fit_rows(x, y[None], goal._replace(growth=None), weights, opening)[0]
-    refit = partial(fit_under, x, y, goal, opening=opening)
-    return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)
-
-
-def fit_rows(
-    x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
-) -> list[Fit]:
-    """Fit each row of `y` at the sorted, distinct points `x`. The growth is free."""
-    runs = run_rows(x, y, goal.stop(), False, opening, weights)
-    heads = [at_knee(run, goal) for run in runs]
-    audits = kernels_for(x).audit(
-        [head.fraction for head in heads], x, y, [head.scales[-1] for head in heads], weights
-    )
-    fits = []
-    for row, run, head, audit in zip(y, runs, heads, audits, strict=True):
-        model = ErrorModel.uniform(row, weights)
-        sound = audit[0] <= goal.acceptable and not needs_inspection(audit[2])
-        if sound and (run.scales[-1] >= run.scales[0] * LEAST_SCALE or not goal.settles):
-            fit = as_fit(head, row, audit, goal)
-        else:
-            fit = recovered(Candidates(x, row, goal, model, opening), run)
-        refit = partial(fit_under, x, row, goal, opening=opening)
-        fits.append(pointwise(fit.under(model, x, row), x, row, goal, weights, refit))
-    return fits
+    """Fit one row at the sorted, distinct points `x`."""
+    if goal.growth is not None and y.any():
+        refit = partial(fit_under, x, y, goal, opening=opening)
+        return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)
+    goal = goal if goal.growth is None else goal._replace(growth=None)
+    return Attempts.of(x, y[None], goal, weights, opening).fit(0, x, y, goal, weights, opening)

@@ -14,7 +14,6 @@ from .._kernels.records import Stop
 from .._thiele.greedy import Run
 from .._trust.fit import Fit
 from .._trust.goal import DEFAULT_MAX_NODES
-from .._trust.noise import estimate
 from .candidates import Candidates
 from .convergents import CANDIDATES, preferred_counts
 
@@ -29,11 +28,9 @@ def _rounding_matters(tried: Candidates) -> bool:
     """Symptom: evaluation contradicts the carried errors, or misses the nodes themselves."""
     if tried.unstable or tried.accurate:
         return tried.unstable
-    run, goal = tried.runs[-1], tried.goal
-    if tried.x.size > goal.max_nodes:  # no precision can fit noise without a node for each sample
-        noise = estimate(tried.x, tried.y, tried.weights)
-        if noise.shown and noise.deviation > goal.limit * tried.model.scale:
-            return False
+    run = tried.runs[-1]
+    if tried.x.size > tried.goal.max_nodes and tried.is_noisy:
+        return False  # no precision can fit noise without a node for each sample
     at_nodes = nb.magnitude(run.fraction(run.fraction.nodes) - tried.y[run.order]).max()
     return bool(at_nodes > _NODE_ERROR_SHARE * run.errors.min())
 
@@ -44,7 +41,7 @@ def _in_double_double(tried: Candidates) -> Iterator[Run]:
 
 def _nodes_are_unlucky(tried: Candidates) -> bool:
     """Symptom: the tolerance is within reach with samples to spare, but not cleanly."""
-    if any(map(tried.is_clean, tried.accurate)):
+    if any(map(tried.is_clean, tried.accurate)) or tried.is_noisy:
         return False
     return preferred_counts(tried.runs[-1], tried.goal) not in ([], [tried.x.size])
 

@@ -1,7 +1,5 @@
-from collections.abc import Sequence
-
 from .._arithmetic.numbers import Array
-from .records import Levels
+from .records import Fractions, Levels
 
 def greedy(
     x: Array,
@@ -23,14 +21,15 @@ def greedy(
     low: Array | None,
     errors: Array,
     scales: Array,
-    summary: Array,
+    counts: Array,
+    y_units: Array,
     /,
 ) -> None: ...
 def evaluate(
-    fractions: Sequence[Levels], x: Array, out: Array, centre: complex = ..., reach: float = ..., /
+    fractions: Fractions, x: Array, out: Array, centre: complex = ..., reach: float = ..., /
 ) -> bool: ...
 def audit(
-    fractions: Sequence[Levels], x: Array, y: Array, weights: Array | None, table: Array, /
+    fractions: Fractions, x: Array, y: Array, weights: Array | None, table: Array, /
 ) -> None: ...
 def expand(
     fraction: Levels, x: Array, steps: Array, terms: int, p: Array, q: Array, exponents: Array, /
@@ -46,3 +45,19 @@ def aberth(
     /,
 ) -> None: ...
 def use_instruction_set(name: str | None, /) -> str: ...
+def preferred(
+    errors: Array,
+    scales: Array,
+    counts: Array,
+    limit: float,
+    floor: float,
+    price: float,
+    most: int,
+    knee: bool,
+    out: Array,
+    /,
+) -> None: ...
+def starts(nodes: Array, out: Array, /) -> tuple[float, float]: ...
+def settled(roots: Array, real: float, imag: float, reach: float, is_real: bool, /) -> int: ...
+def neighbourhoods(roots: Array, nodes: Array, isolated: float, out: Array, /) -> None: ...
+def tops(grid: Array, values: Array, out: Array, /) -> None: ...

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import _native
-from .records import Audit, Levels, Runs, Stop
+from .records import Fractions, Levels, Runs, Stop
 
 evaluate = _native.evaluate
 aberth = _native.aberth
@@ -32,26 +32,59 @@ def greedy(
         np.empty(shape),
         np.empty(shape),
     )
-    summary = np.empty((rows, 2))
+    counts, y_units = np.empty(rows, np.int64), np.empty(rows)
     _native.greedy(
         x, y, weights, inverted, opening, rows, most, stop.patience, x_unit, stop.tol,
-        stop.plateau, stop.ceiling, stop.parity, *arrays, summary,
+        stop.plateau, stop.ceiling, stop.parity, *arrays, counts, y_units,
     )  # fmt: skip
-    counts, y_units = summary.T.tolist()
-    return Runs(*arrays, list(map(int, counts)), y_units)
+    return Runs(*arrays, counts, y_units)
+
+
+def preferred(
+    runs: tuple[Array, Array, Array],
+    limit: float,
+    floor: float,
+    price: float,
+    most: int,
+    knee: bool,
+) -> Array:
+    out = np.empty((len(runs[2]), most), np.int64)
+    _native.preferred(*runs, limit, floor, price, most, knee, out)
+    return out
 
 
 def audit(
-    fractions: Sequence[Levels],
+    fractions: Fractions,
     x: Array,
     y: Array,
-    scales: Sequence[float],
+    scales: Sequence[float] | Array,
     weights: Array | None = None,
-) -> list[Audit]:
-    table = np.empty((len(fractions), 3))
+) -> Array:
+    table = np.empty((len(y), 5))
     table[:, 0] = scales
     _native.audit(fractions, x, y, weights, table)
-    return table.tolist()
+    return table
+
+
+def starts(nodes: Array, count: int) -> tuple[Array, float, float]:
+    points = np.empty(count, complex)
+    return points, *_native.starts(nodes, points)
+
+
+def settled(roots: Array, origin: complex, reach: float, real: bool) -> Array:
+    return roots[: _native.settled(roots, origin.real, origin.imag, reach, real)].copy()
+
+
+def neighbourhoods(roots: Array, nodes: Array, isolated: float) -> Array:
+    out = np.empty((4, roots.size))
+    _native.neighbourhoods(roots, nodes, isolated, out)
+    return out
+
+
+def tops(grid: Array, values: Array) -> Array:
+    out = np.empty((5, len(grid)))
+    _native.tops(grid, values, out)
+    return out
 
 
 def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array, Array, Array]:

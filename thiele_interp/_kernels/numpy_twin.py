@@ -13,10 +13,11 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array, Number
-from .records import Audit, Levels, Runs, Stop
+from .records import SPREAD, Batch, Fractions, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache
 _BRANCHES = 3
+_SPIRAL = 2.399963229728653j  # the golden angle: no two starts are symmetric
 
 
 def _blocks(size: int) -> Iterator[slice]:
@@ -136,7 +137,41 @@ def greedy(
                 break
         counts.append(count)
         y_units.append(y_unit)
-    return Runs(order, points[order], high, low, errors, scales, counts, y_units)
+    return Runs(
+        order,
+        points[order],
+        high,
+        low,
+        errors,
+        scales,
+        np.array(counts, np.int64),
+        np.array(y_units),
+    )
+
+
+def preferred(
+    runs: tuple[Array, Array, Array],
+    limit: Number,
+    floor: Number,
+    price: float,
+    most: int,
+    knee: bool,
+) -> Array:
+    """For each run, `most` node counts whose error is within `limit`, the best first; then zeros.
+
+    `runs` are rows of errors and of scales, and their lengths. An error counts for at least
+    `floor` of the first scale, and is multiplied by exp(price) over the length of its run. With
+    `knee`, a run that was not within the limit two nodes before its end is preferred whole.
+    """
+    out = np.zeros((len(runs[2]), most), np.int64)
+    for row, errors, scales, count in zip(out, *runs, strict=True):
+        within = (errors[:count] <= scales[:count] * limit).nonzero()[0]
+        if knee and count - 3 not in within:
+            row[0] = count
+            continue
+        costs = np.maximum(errors[within], scales[0] * floor) * np.exp(within * (price / count))
+        row[: min(most, within.size)] = within[costs.argsort(kind="stable")][:most] + 1
+    return out
 
 
 def _taylor(fraction: Levels, x: Array, steps: Array | None, terms: int) -> tuple[Any, Any, Array]:
@@ -163,6 +198,14 @@ def _taylor(fraction: Levels, x: Array, steps: Array | None, terms: int) -> tupl
     return p, q, exponents
 
 
+def _listed(fractions: Fractions) -> list[Levels]:
+    return (
+        list(map(fractions.levels, range(fractions.counts.size)))
+        if isinstance(fractions, Batch)
+        else fractions
+    )
+
+
 def _value(fraction: Levels, p: Any, q: Any) -> Array:
     values = _leading(nb.divide(p[0], q[0])) * fraction.y_unit
     if values.dtype.kind == "c":
@@ -172,7 +215,7 @@ def _value(fraction: Levels, p: Any, q: Any) -> Array:
 
 @np.errstate(all="ignore")
 def evaluate(
-    fractions: Sequence[Levels],
+    fractions: Fractions,
     x: Array,
     out: Array,
     centre: Number = 0.0,
@@ -182,6 +225,7 @@ def evaluate(
 
     True if all values are finite, and each part of each point is within `reach` of `centre`.
     """
+    fractions = _listed(fractions)
     rows, finite = out.reshape(len(fractions), x.size), True
     points = x.reshape(-1)
     for fraction, row in zip(fractions, rows, strict=True):
@@ -219,30 +263,99 @@ def _gaps(x: Array) -> Array:
 
 @np.errstate(all="ignore")
 def audit(
-    fractions: Sequence[Levels],
+    fractions: Fractions,
     x: Array,
     y: Array,
-    scales: Sequence[Number],
+    scales: Sequence[Number] | Array,
     weights: Array | None = None,
-) -> list[Audit]:
-    """Check each fraction against its row of `y`, by real evaluation. `x` is sorted."""
+) -> Array:
+    """A row of `Audit` for each fraction and its row of `y`, by real evaluation. `x` is sorted."""
+
+    def nearness(series: Array) -> Array:
+        return nb.magnitude(
+            nb.divide(series[1], series[0]) ** 2 - nb.divide(series[2], series[0]) * 2
+        )
+
     gaps = _gaps(x)
     weights = np.ones(x.size) if weights is None else weights
-    audits = []
-    for fraction, row, scale in zip(fractions, y, scales, strict=True):
+    audits = np.empty((len(y), 5), object if nb.is_mp(x) else float)
+    for out, fraction, row, scale in zip(
+        audits, _listed(fractions), y, np.broadcast_to(scales, len(y)), strict=True
+    ):
         values, series = np.empty(x.size, fraction.high.dtype), []
         for block in _blocks(x.size):
             p, q, _ = _taylor(fraction, x[block], gaps[block], 3)
             values[block] = _value(fraction, p, q)
-            series.append(_leading(q))
-        q0, q1, q2 = np.concatenate(series, axis=1)
-        errors = nb.magnitude(values - row)
+            series.append([_leading(p), _leading(q)])
+        p, q = np.concatenate(series, axis=2)
+        errors, poles = nb.magnitude(values - row), nearness(q)
         relative = nb.divide(errors * weights, np.maximum(abs(row) * weights, scale))
-        nearness = nb.magnitude(nb.divide(q1, q0) ** 2 - nb.divide(q2, q0) * 2).max()
-        if not nb.is_complex(q0) and q0.min() < 0 < q0.max():
-            nearness = math.inf
-        audits.append([relative[errors != 0].max(initial=0), errors.max(), nearness])
+        crossing = not nb.is_complex(q) and q[0].min() < 0 < q[0].max()
+        zeros = nearness(p[:, poles > 1]).max() if (poles > 1).any() else math.inf
+        total = 0 if nb.is_mp(x) else gaps.sum()
+        spread = gaps[abs(row) > fraction.y_unit / SPREAD].sum() / total if total else 0
+        out[:] = (
+            relative[errors != 0].max(initial=0),
+            errors.max(),
+            math.inf if crossing else poles.max(),
+            zeros,
+            spread,
+        )
     return audits
+
+
+def starts(nodes: Array, count: int) -> tuple[Array, Number, Number]:
+    """Points beside the nodes, which crowd where the roots do; and their least and widest gaps."""
+    nodes = nodes[nb.sorted_distinct(nodes)]
+    nodes = nodes if nodes.size > 1 else np.concatenate([nodes, nodes + 1 + abs(nodes)])
+    gaps = abs(nodes[1:] - nodes[:-1])
+    index = np.arange(count)
+    beside = ((index + 0.5) * (gaps.size / count)).astype(np.intp)
+    if nb.is_complex(nodes):
+        gaps = np.partition(abs(nodes[:, None] - nodes), 1, axis=1)[:-1, 1]
+        turns = np.exp(_SPIRAL * (index + 0.3))
+    else:
+        turns = np.where(index % 2, 0.45 + 2.1j, 0.55 - 1.9j) + index * 1e-3
+    return nodes[beside] + gaps[beside] * turns, gaps.min(), gaps.max()
+
+
+def settled(roots: Array, origin: Number, reach: Number, real: bool) -> Array:
+    """Those within `reach` of `origin`, sorted. If `real`, they are made exact conjugates.
+
+    Each is averaged with the nearest mirror image; one that is nearest to its own becomes real.
+    """
+    roots = roots[abs(roots - origin) <= reach]
+    left = np.arange(roots.size if real else 0)
+    while left.size:
+        z = roots[left]
+        partner = abs(z[:, None] - z.conj()).argmin(axis=1)
+        mutual = partner[partner] == np.arange(left.size)
+        roots[left[mutual]] = ((z + z[partner].conj()) / 2)[mutual]
+        left = left[~mutual]
+    return roots[nb.argsort(roots)]
+
+
+def neighbourhoods(roots: Array, nodes: Array, isolated: float) -> Array:
+    """Rows of each root's distance to the nearest node, the farthest, and the nearest other root;
+    and of 1 if it is in a group that is `isolated` times as far from the rest as it is wide."""
+    offsets, distances = abs(roots[:, None] - nodes), np.sort(abs(roots[:, None] - roots), axis=1)
+    reach = offsets.max(axis=1, keepdims=True)
+    distances = np.minimum(np.hstack([distances, reach]), reach)
+    grouped = (distances[:, 1:-1] * isolated < distances[:, 2:]).any(axis=1)
+    return np.array([offsets.min(axis=1), reach[:, 0], distances[:, 1], grouped])
+
+
+def tops(grid: Array, values: Array) -> Array:
+    """For each row: its top's place and value, the places beside it, and the drop to them."""
+    sizes, width = nb.magnitude(values), grid.shape[1]
+    best = sizes.argmax(axis=1)
+    flat = best + np.arange(0, grid.size, width)
+    before, after = flat - (best > 0), flat + (best < width - 1)
+    with np.errstate(invalid="ignore"):  # inf - inf at a pole
+        drops = sizes.take(flat) - np.minimum(sizes.take(before), sizes.take(after))
+    return np.array(
+        [grid.take(flat), values.take(flat), grid.take(before), grid.take(after), drops]
+    )
 
 
 @np.errstate(all="ignore")

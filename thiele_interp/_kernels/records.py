@@ -1,7 +1,7 @@
 """What passes between the algorithms and either set of kernels."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._arithmetic.numbers import Array, Number
 
@@ -44,12 +44,39 @@ class Runs(NamedTuple):
     low: Array | None
     errors: Array  # largest error at the other samples after each node, as carried
     scales: Array  # largest |y| at those samples
-    counts: list[int]
-    y_units: list[float]
+    counts: Array
+    y_units: Array
 
 
-# Of one fraction at its samples: the largest error relative to max(|y|, scale), the largest
-# error, and the nearness of poles. That is the largest |sum over poles of (gap / (x - pole))**2|,
-# gap being the distance to the farther neighbour on the path; or inf if a real denominator
-# changes sign.
-Audit = list[Number]
+class Batch(NamedTuple):
+    """Plain fractions in doubles, one to a row: what a list of `Levels` would hold, but packed."""
+
+    nodes: Array
+    high: Array
+    counts: Array
+    y_units: Array
+    x_unit: float
+
+    def rows(self, some: slice) -> "Batch":
+        return Batch(
+            self.nodes[some], self.high[some], self.counts[some], self.y_units[some], self.x_unit
+        )
+
+    def levels(self, row: int) -> Levels:
+        used = row, slice(self.counts[row])
+        return Levels(
+            self.nodes[used], self.high[used], None, None, self.x_unit, self.y_units.item(row)
+        )
+
+
+Fractions = list[Any] | Batch
+
+# The audit of one fraction at its samples:
+# 0. the largest error relative to max(|y|, scale);
+# 1. the largest error;
+# 2. the nearness of poles: the largest |sum over poles of (gap / (x - pole))**2|, gap being the
+#    distance to the farther neighbour on the path; or inf if a real denominator changes sign;
+# 3. the same for zeros, at the samples where that for poles is above 1; inf if there are none;
+# 4. the share of the gaps at which |y| is above y_unit / SPREAD.
+Audit = Any
+SPREAD = 512

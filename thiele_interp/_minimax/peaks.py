@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
 
 Curve = Callable[[Array], Array]
 
@@ -21,15 +22,9 @@ def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
     return grid, curve(grid.ravel()).reshape(grid.shape)
 
 
-def tops(grid: Array, values: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """For each row: its top's place and value, the places beside it, and the drop to them."""
-    sizes, width = nb.magnitude(values), grid.shape[1]
-    best = sizes.argmax(axis=1)
-    flat = best + np.arange(0, grid.size, width)
-    before, after = flat - (best > 0), flat + (best < width - 1)
-    with np.errstate(invalid="ignore"):  # inf - inf at a pole
-        drops = sizes.take(flat) - np.minimum(sizes.take(before), sizes.take(after))
-    return grid.take(flat), values.take(flat), grid.take(before), grid.take(after), drops
+def tops(grid: Array, values: Array) -> Array:
+    """Rows of the place and value of each row's top, the places beside it, and the drop to them."""
+    return kernels_for(grid).tops(grid, values)
 
 
 def zoom(

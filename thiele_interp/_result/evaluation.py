@@ -10,10 +10,13 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input.checks import result_dtype, working_dtype
 from .._kernels import kernels_for
+from .._kernels.threads import mapped, shares
 from .._thiele.quadrature import Integrand
 from .model import Model
+from .packed import Packed, unpacked
 
 _CHUNK = 1 << 15  # points at a time, where they need converting: temporaries stay small
+_FEW = 4  # components a worker. With fewer, the points are shared out instead
 
 
 def _direction(point: Any) -> Any:
@@ -39,10 +42,11 @@ def _fill(model: Model, points: Array, out: Array, orders: range, times: int) ->
     far = finite & model.is_far(np.where(finite, points, model.centre))
     out[..., ~finite] = nb.matching(np.nan, points)
     directions = np.array([_direction(point) for point in points[infinite]])
-    for i, own in enumerate(model.fractions):
-        parts = [(own, finite & ~far), (own, infinite & bool(times))]
-        parts += [(model.remote(i), far)] if far.any() else []
-        for fraction, some in parts:
+    remote = model.remote() if far.any() else {}
+    for i in remote if values_only and not infinite.any() else range(len(model.fits)):
+        own = model.fractions[i]
+        parts = [(own, finite & ~far), (remote[i], far)] if i in remote else [(own, finite)]
+        for fraction, some in [*parts, (own, infinite & bool(times))]:
             if not some.any() or (values_only and fraction is own):
                 continue
             if times:
@@ -58,9 +62,28 @@ def _fill(model: Model, points: Array, out: Array, orders: range, times: int) ->
             out[nu - orders.start, i, np.flatnonzero(infinite)[directions == direction]] = limit
 
 
-def _values(model: Model, points: Array, out: Array) -> bool:
+def _values(model: Model, points: Array, out: Array, workers: int = 1) -> bool:
     """Evaluate every component; False if some point or value needs more care."""
-    return kernels_for(out).evaluate(model.fractions, points, out, model.centre, model.reach)
+    kernel, fits, bounds = kernels_for(out).evaluate, model.fits, (model.centre, model.reach)
+    if workers == 1 and not isinstance(fits, Packed):
+        return kernel(model.fractions, points, out, *bounds)
+    rows, points = out.reshape(len(fits), points.size), points.reshape(-1)
+    workers = workers if rows.size > _CHUNK else 1
+    jobs: list[tuple[Any, Array, Array]] = []
+    if workers > 1 and len(fits) <= _FEW * workers:
+        for own, row in zip(model.fractions, rows, strict=True):
+            jobs += [([own], points[some], row[some]) for some in shares(points.size, workers)]
+    elif isinstance(fits, Packed):
+        for k, part in enumerate(fits.parts):
+            own = rows[k * fits.step :][: fits.step]
+            pieces = shares(len(own), workers if len(fits.parts) < _FEW * workers else 1)
+            jobs += [(part.batch.rows(some), points, own[some]) for some in pieces]
+    else:
+        jobs = [(model.fractions[some], points, rows[some]) for some in shares(len(fits), workers)]
+    ordinary = all(mapped(lambda job: kernel(*job, *bounds), jobs, workers))
+    for i, fit in unpacked(fits).items() if isinstance(fits, Packed) else ():
+        ordinary &= kernel([fit.fraction], points, rows[i], *bounds)
+    return ordinary
 
 
 def inside(points: Array, model: Model) -> Array:
@@ -78,18 +101,23 @@ def at_float(model: Model, x: float) -> Array | None:
     return out if _values(model, point, out) else None
 
 
-def evaluate(model: Model, x: Array, orders: range, times: int, extrapolate: bool) -> Array:
+def evaluate(
+    model: Model, x: Array, orders: range, times: int, extrapolate: bool, workers: int = 1
+) -> Array:
     """The derivatives of these `orders`, integrated `times` times, each in scipy's shape."""
     dtype, count = result_dtype(model.dtype, x.dtype), len(model.fractions)
     direct = extrapolate and orders.stop == 1 and not times
     direct = direct and x.dtype.char in "dD" and dtype.char in "dD" and x.dtype.isnative
     out = np.empty((len(orders), *model.shape, *x.shape), dtype)
-    if not (direct and x.flags.c_contiguous and x.flags.aligned and _values(model, x, out)):
+    if not (
+        direct and x.flags.c_contiguous and x.flags.aligned and _values(model, x, out, workers)
+    ):
         if dtype.kind == "O":
             model, x = model.as_mp(), nb.to_mp(x)
         rows = out.reshape(len(orders), count, x.size)
         step = max(_CHUNK // max(count, 1), 256) // (1 + orders.stop // 16)
-        for start in range(0, x.size, step):
+
+        def fill(start: int) -> None:
             points = x.flat[start : start + step].astype(working_dtype(x), copy=False)
             nan = nb.matching(np.nan, points)
             if not extrapolate:
@@ -100,6 +128,8 @@ def evaluate(model: Model, x: Array, orders: range, times: int, extrapolate: boo
             block = block if extrapolate else np.where(within, block, nan)
             with np.errstate(over="ignore"):  # single precision ends earlier
                 rows[..., start : start + step] = block
+
+        mapped(fill, range(0, x.size, step), 1 if dtype.kind == "O" else workers)
     return in_scipy_order(model, out, x.ndim)
 
 
@@ -120,6 +150,8 @@ def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: b
     out = np.full(len(model.fractions), nb.matching(np.nan, limits), dtype)
     wanted = np.broadcast_to(extrapolate or inside(limits, model).all(axis=1), out.shape)
     for i in np.flatnonzero(wanted).tolist():
-        fraction = model.remote(i) if model.is_far(limits).any() else model.fractions[i]
+        fraction = (model.remote() if model.is_far(limits).any() else {}).get(i) or model.fractions[
+            i
+        ]
         out[i] = Integrand(fraction, model.spectrum(i), nu).between(*limits)
     return nb.as_result(out.reshape(model.shape))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,25 @@ from .._input.dates import Clock
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import REMOTE, Spectrum
 from .._trust.fit import Fit
+from .packed import Packed, unpacked
+
+
+class _Fractions(Sequence[Fraction]):
+    def __init__(self, fits: Packed) -> None:
+        self._fits = fits
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._fits[index].fraction
 
 
 class Model:
     """Never changed once built. Threads that race to fill the cache store equal values."""
 
     __slots__ = (
+        "_remote",
         "_spectra",
         "axis",
         "centre",
@@ -38,7 +52,7 @@ class Model:
 
     def __init__(
         self,
-        fits: list[Fit],
+        fits: Sequence[Fit],
         x: Array,
         rows: Array,
         eps: Number,
@@ -59,7 +73,10 @@ class Model:
         self.centre = first + last
         radius = abs(x - self.centre).max() if x.dtype.kind in "cO" else last - first
         self.reach = REMOTE * radius or math.inf
-        self.fractions = [fit.fraction for fit in fits]
+        self.fractions: Any = (
+            _Fractions(fits) if isinstance(fits, Packed) else [fit.fraction for fit in fits]
+        )
+        self._remote: dict[int, Fraction] | None = None
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 
     @classmethod
@@ -87,12 +104,18 @@ class Model:
         offsets = points - self.centre
         return (abs(nb.real(offsets)) >= self.reach) | (abs(nb.imag(offsets)) >= self.reach)
 
-    def remote(self, index: int) -> Fraction:
-        """The fraction for points that are far: the one whose poles and limits are reported."""
-        lowest = self.spectrum(index).lowest
-        if lowest is self.fractions[index] and len(self.fractions) == 1 and not nb.is_mp(self.x):
-            self.reach = math.inf  # nothing differs, so later calls need not look
-        return lowest
+    @np.errstate(all="ignore")  # the quick test reads beyond the end of short fractions
+    def remote(self) -> dict[int, Fraction]:
+        """For far points, the fractions whose poles and limits are reported, where they differ."""
+        if self._remote is None:
+            suspects = set(unpacked(self.fits))
+            if isinstance(self.fits, Packed):
+                flags = np.concatenate([part.may_have_remote_roots() for part in self.fits.parts])
+                suspects.update(np.flatnonzero(flags).tolist())
+            spectra = {i: self.spectrum(i) for i in suspects}
+            self._remote = {i: own.lowest for i, own in spectra.items() if own.is_lowered}
+            self.reach = self.reach if self._remote else math.inf  # later calls need not look
+        return self._remote
 
     def points(self, value: Any, name: str) -> Array:
         """A query, as numbers."""
@@ -114,7 +137,7 @@ class Model:
     def component(self, index: int) -> Model:
         one = slice(index, index + 1)
         return Model(
-            self.fits[one],
+            [self.fits[index]],
             self.x,
             self.rows[one],
             self.eps,

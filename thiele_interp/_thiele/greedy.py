@@ -57,7 +57,7 @@ def run_rows(
         x, y, x_unit, stop, extended, opening, weights, inverted
     )
     runs = []
-    for i, count in enumerate(counts):
+    for i, count in enumerate(counts.tolist()):
         used = i, slice(count)
         fraction = Fraction(
             nodes[used],
@@ -65,7 +65,7 @@ def run_rows(
             None if low is None else low[used],
             None if inverted is None else inverted[:count],
             x_unit,
-            y_units[i],
+            y_units.item(i),
         )
         runs.append(Run(fraction, order[used], errors[used], scales[used]))
     return runs

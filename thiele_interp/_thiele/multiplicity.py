@@ -15,6 +15,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
 from .fraction import Fraction
 
 # The parts of a split root are 2 pi first-order shifts apart, and the noise is only estimated.
@@ -73,12 +74,10 @@ def _clearance(centre: Number, first: Array, second: Array, most: Number) -> Num
     return most
 
 
-def might_cluster(roots: Array, nodes: Array) -> bool:
-    """A cheap test: whether any roots lie together, far from the rest."""
-    distances = np.sort(abs(roots[:, None] - roots), axis=1)
-    reach = abs(roots[:, None] - nodes).max(axis=1, keepdims=True)
-    distances = np.minimum(np.hstack([distances, reach]), reach)
-    return bool((distances[:, 1:-1] * (_ISOLATED - 1) < distances[:, 2:]).any())
+def neighbourhoods(roots: Array, nodes: Array) -> Array:
+    """Rows of each root's distance to the nearest node, the farthest, and the next root; and of
+    whether it lies with others, far from the rest, as the parts of a multiple root do."""
+    return kernels_for(roots).neighbourhoods(roots, nodes, _ISOLATED - 1)
 
 
 def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> Clusters:

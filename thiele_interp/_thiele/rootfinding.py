@@ -12,35 +12,6 @@ from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .fraction import Fraction
 
-_SPIRAL = 2.399963229728653j  # the golden angle: no two starts are symmetric
-
-
-def _starts(nodes: Array, count: int) -> tuple[Array, Array]:
-    """Points beside the nodes, which crowd where the roots do; and the gaps between nodes."""
-    nodes = nodes[nb.sorted_distinct(nodes)]
-    nodes = nodes if nodes.size > 1 else np.concatenate([nodes, nodes + 1 + abs(nodes)])
-    gaps = abs(nodes[1:] - nodes[:-1])
-    index = np.arange(count)
-    beside = ((index + 0.5) * (gaps.size / count)).astype(np.intp)
-    if nb.is_complex(nodes):
-        gaps = np.partition(abs(nodes[:, None] - nodes), 1, axis=1)[:-1, 1]
-        turns = np.exp(_SPIRAL * (index + 0.3))
-    else:
-        turns = np.where(index % 2, 0.45 + 2.1j, 0.55 - 1.9j) + index * 1e-3
-    return nodes[beside] + gaps[beside] * turns, gaps
-
-
-def _conjugate_pairs(roots: Array) -> Array:
-    """Average each root with the nearest mirror image; one nearest to its own becomes real."""
-    roots, left = roots.copy(), np.arange(roots.size)
-    while left.size:
-        z = roots[left]
-        partner = abs(z[:, None] - z.conj()).argmin(axis=1)
-        mutual = partner[partner] == np.arange(left.size)
-        roots[left[mutual]] = ((z + z[partner].conj()) / 2)[mutual]
-        left = left[~mutual]
-    return roots
-
 
 def _find(
     fraction: Fraction, count: int, p_weight: Number, q_weight: Number, polish: bool = True
@@ -53,8 +24,8 @@ def _find(
     nodes = fraction.nodes
     if count == 0:
         return nb.to_complex(nodes[:0])
-    roots, gaps = _starts(nodes, count)
-    floor = gaps.min()
+    twin = kernels_for(nodes)
+    roots, floor, widest = twin.starts(nodes, count)
     rough = nb.to_double(roots)
     kernels_for(rough).aberth(
         fraction.as_double(), rough, float(p_weight), float(q_weight), 1e-10,
@@ -71,10 +42,7 @@ def _find(
     sweeps = 2 * nb.precision(nodes) + count  # a multiple root gains only a bit or so a sweep
     kernels_for(roots).aberth(fraction, roots, p_weight, q_weight, 4 * eps, floor, sweeps)
     # Where the leading coefficient is exactly zero, the spare iterates have run off.
-    roots = roots[abs(roots - nodes[0]) * eps**1.5 <= gaps.max()]
-    if fraction.is_real:
-        roots = _conjugate_pairs(roots)
-    return roots[nb.argsort(roots)]
+    return twin.settled(roots, nodes.item(0), widest / eps**1.5, fraction.is_real)
 
 
 def poles(fraction: Fraction, polish: bool = True) -> Array:
@@ -82,8 +50,9 @@ def poles(fraction: Fraction, polish: bool = True) -> Array:
     found = _find(fraction, fraction.degree[1], 0.0, 1.0, polish)
     if polish and found.dtype == complex and fraction.is_real:
         # At a branch point, a pole less than an ulp beyond the last node must not round onto it.
-        for end, outward in ((fraction.nodes.min(), -np.inf), (fraction.nodes.max(), np.inf)):
-            if np.count_nonzero(found == end):
+        nodes, places = fraction.nodes.tolist(), found.tolist()
+        for end, outward in ((min(nodes), -np.inf), (max(nodes), np.inf)):
+            if end in places:
                 value, slope = fraction.extended().expand(np.array([end]), np.ones(1), 2)[1][:, 0]
                 if np.sign(value) * np.sign(slope) == -np.sign(outward):
                     found[found == end] = np.nextafter(end, outward)
@@ -97,14 +66,13 @@ def zeros(fraction: Fraction, level: Number = 0.0) -> Array:
 
 
 @np.errstate(all="ignore")  # q' vanishes at a multiple pole
-def residues(fraction: Fraction, poles: Array) -> Array:
-    """The residue at each of the sorted `poles`: p / q' there."""
+def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> Array:
+    """The residue at each of the sorted `poles`: p / q' there.
+
+    `reach` is the distance to the farthest node, and `room` that to the next pole, if less.
+    """
     if not poles.size:
         return poles.copy()
-    distances = abs(poles[:, None] - poles)
-    reach = abs(poles[:, None] - fraction.nodes).max(axis=1)
-    np.fill_diagonal(distances, reach)
-    room = np.minimum(distances.min(axis=1), reach)
     source = fraction
     if not nb.is_mp(poles):
         # Only a step that is a power of two keeps the low parts exact.
@@ -113,7 +81,7 @@ def residues(fraction: Fraction, poles: Array) -> Array:
     # The pole is rounded. That matters beside a zero or another pole: move to the true one.
     shift = -nb.divide(q[0], q[1])
     found = nb.divide(p[0] + p[1] * shift, q[1] + q[2] * shift * 2) * room * fraction.y_unit
-    for i in np.flatnonzero(nb.magnitude(shift) > 1e-3).tolist():
+    for i in (~(abs(shift) <= 1e-3)).nonzero()[0].tolist():
         found[i] = _shared_residue(source, poles, i, reach[i])
     if not fraction.is_real:
         return found

@@ -25,7 +25,21 @@ _CANCELS = 1e-3  # of their distance to all else: how close the two are
 # Powers of the noise: a term that is weak enough to look into; a change that is harmless.
 _WEAK_POWER, _HARMLESS_POWER = 0.45, 0.6
 REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
+_SUSPECT = 10  # times that: the margin of a quick test for them
 _CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
+
+
+def falls_away(series: Array, degrees: Array | tuple[int, int]) -> Array:
+    """Whether each row of Taylor coefficients, across the samples, drops abruptly to nothing.
+
+    It does so before its degree if the polynomial has roots that belong at infinity.
+    """
+    sizes = abs(series)
+    later = np.maximum.accumulate(sizes[:, :0:-1], axis=1)[:, ::-1]
+    drops = later < sizes[:, :-1] * (_SUSPECT * _NEGLIGIBLE)
+    return np.asarray(
+        (drops & (np.arange(drops.shape[1]) < np.array(degrees)[:, None])).any(axis=1)
+    )
 
 
 class Spectrum:
@@ -46,6 +60,7 @@ class Spectrum:
         most_growth: int | None = None,
     ) -> None:
         self.most_growth = most_growth
+        self._suspected: Array | None = None
         self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
         self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
         self._error = min(max(error, eps, nb.epsilon(fraction.nodes)), self._noise**0.5)
@@ -92,14 +107,16 @@ class Spectrum:
         factors = np.cumprod(1 - np.outer([1, -1, 0.6 + 0.8j], ratios), axis=1)
         return int(np.flatnonzero(abs(factors - 1).max(axis=0) < _NEGLIGIBLE).max(initial=-1)) + 1
 
-    def _lowered(self, fraction: Fraction, side: int) -> tuple[Fraction, Array]:
-        """The fraction with the least degree of p (side 0) or q (side 1), and its roots."""
+    def _lowered(self, fraction: Fraction, side: int) -> tuple[Fraction, Array | None]:
+        """The fraction with the least degree of p (side 0) or q (side 1); any roots found."""
         degree = fraction.degree
 
         def refit(count: int) -> Fraction | None:
             return self._refit((count, degree[1]) if side == 0 else (degree[0], count))
 
         roots_of: Callable[[Fraction], Array] = rootfinding.poles if side else rootfinding.zeros
+        if not self._has_remote_roots(fraction)[side]:
+            return fraction, None
         if degree[side] and (lower := refit(0)) is not None:
             return lower, roots_of(lower)
         roots = roots_of(fraction)
@@ -112,23 +129,57 @@ class Spectrum:
                 return lower, fewer
         return fraction, roots
 
+    def _has_remote_roots(self, fraction: Fraction) -> Array:
+        """Whether p, and q, may have any: a test that needs no roots."""
+        if fraction is self._fraction and self._suspected is not None:
+            return self._suspected
+        nodes = fraction.nodes
+        centre = nodes.sum(keepdims=True) / nodes.size
+        steps = abs(nodes - centre).max(keepdims=True)
+        found = falls_away(
+            np.array(fraction.expand(centre, steps, max(fraction.degree) + 1)[:2])[..., 0],
+            fraction.degree,
+        )
+        self._suspected = found if fraction is self._fraction else self._suspected
+        return found
+
     @cached_property
-    def _denominator(self) -> tuple[Fraction, Array]:
+    def _fewest_poles(self) -> tuple[Fraction, Array | None]:
         lower, poles = self._lowered(self._fraction, 1)
-        if self.most_growth is not None and lower is not self._fraction:
-            zeros = self._lowered(lower, 0)[1]
-            if zeros.size - poles.size > self.most_growth:
-                return self._fraction, rootfinding.poles(self._fraction)
+        if self.most_growth is not None and poles is not None and lower is not self._fraction:
+            fewer, zeros = self._lowered(lower, 0)
+            if (
+                rootfinding.zeros(fewer) if zeros is None else zeros
+            ).size - poles.size > self.most_growth:
+                return self._fraction, None
         return lower, poles
 
     @cached_property
+    def _fewest_zeros(self) -> tuple[Fraction, Array | None]:
+        return self._lowered(self._fewest_poles[0], 0)
+
+    @cached_property
+    def _denominator(self) -> tuple[Fraction, Array]:
+        fraction, poles = self._fewest_poles
+        return fraction, rootfinding.poles(fraction) if poles is None else poles
+
+    @cached_property
     def _numerator(self) -> tuple[Fraction, Array]:
-        return self._lowered(self._denominator[0], 0)
+        fraction, zeros = self._fewest_zeros
+        return fraction, rootfinding.zeros(fraction) if zeros is None else zeros
 
     @property
     def lowest(self) -> Fraction:
         """The same function on the samples, with no root at infinity."""
-        return self._numerator[0]
+        return self._fewest_zeros[0]
+
+    @property
+    def is_lowered(self) -> bool:
+        return self.lowest is not self._fraction
+
+    @cached_property
+    def _neighbourhoods(self) -> Array:
+        return multiplicity.neighbourhoods(self._denominator[1], self._denominator[0].nodes)
 
     @cached_property
     def _node_noise(self) -> Array:
@@ -136,18 +187,25 @@ class Spectrum:
 
     @cached_property
     def _all_residues(self) -> Array:
-        return rootfinding.residues(*self._denominator)
+        return rootfinding.residues(*self._denominator, *self._neighbourhoods[1:3])
 
     @cached_property
     def _doublets(self) -> tuple[Array, Array]:
         """The indices of poles that fit only rounding, and of the zeros that cancel them."""
-        poles, (x, _, sizes) = self._denominator[1], self._data
-        none = np.zeros(0, np.intp)
+        (fraction, poles), none = self._denominator, np.zeros(0, np.intp)
         if not (self._tidy and poles.size):
             return none, none
-        distances, fraction = abs(poles[:, None] - x), self._denominator[0]
-        reach = (distances * sizes).min(axis=1) * self._noise**_WEAK_POWER
-        weak = (abs(self._all_residues) <= reach).nonzero()[0]
+        # No size is above twice the unit, unless weights say so: most fits are cleared by that.
+        terms, reach = abs(self._all_residues), self._neighbourhoods[0] * self._noise**_WEAK_POWER
+        if (
+            self._sizes is None
+            and not nb.is_mp(poles)
+            and (terms > reach * (3 * fraction.y_unit)).all()
+        ):
+            return none, none
+        x, _, sizes = self._data
+        distances = abs(poles[:, None] - x)
+        weak = (terms <= (distances * sizes).min(axis=1) * self._noise**_WEAK_POWER).nonzero()[0]
         if weak.size:
             moves = multiplicity.shifts(fraction, poles[weak], self._node_noise)
             weak = weak[moves > distances[weak].min(axis=1) * _UNDETERMINED]
@@ -188,16 +246,16 @@ class Spectrum:
     @cached_property
     def distinct_poles(self) -> Clusters:
         fraction = self._denominator[0]
-        crowded = self.poles.size > 1 and multiplicity.might_cluster(self.poles, fraction.nodes)
+        crowded = self.poles.size > 1 and self._neighbourhoods[3].any()
         zeros = self.zeros if crowded else self.poles[:0]
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 
     @cached_property
     def split_poles(self) -> list[tuple[Number, int, Number]]:
         """The place, order and residue of each multiple pole whose parts' residues cancel."""
-        x, y, _ = self._data
-        if self.poles.size < 2 or not multiplicity.might_cluster(self.poles, x):
+        if self.poles.size < 2 or not self._neighbourhoods[3].any():
             return []
+        x, y, _ = self._data
         found, clusters = [], self.distinct_poles
         for label in np.flatnonzero(clusters.orders > 1):
             parts, centre = self.residues[clusters.labels == label], clusters.centres[label]

@@ -17,6 +17,10 @@ from .goal import Goal
 from .screening import NO_FINDINGS, Findings, inspect, needs_inspection
 
 
+def audit_of(fraction: Fraction, x: Array, y: Array, model: ErrorModel) -> Audit:
+    return kernels_for(x).audit([fraction], x, y[None], model.scale, model.weights)[0].tolist()
+
+
 class Fit(NamedTuple):
     """A fraction, and how well it does at the samples."""
 
@@ -41,7 +45,7 @@ class Fit(NamedTuple):
         findings: Findings = NO_FINDINGS,
     ) -> Fit:
         errors = errors.copy()
-        error, errors[-1], _ = audit
+        error, errors[-1] = audit[:2]
         converged = bool(error <= goal.limit) and not findings.unattainable.size
         tidy = goal.prunes and not findings.spurious.size  # a pole that is warned of is listed
         return cls(fraction, values, errors, error, converged, findings, tidy=tidy)
@@ -68,7 +72,7 @@ class Fit(NamedTuple):
     def measured_at(self, x: Array, y: Array, goal: Goal, model: ErrorModel | None = None) -> Fit:
         """Restate the error at the user's samples, for a fit that was made to others."""
         model = model or ErrorModel.uniform(y)
-        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [model.scale], model.weights)
+        audit = audit_of(self.fraction, x, y, model)
         fit = self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
         return fit.under(model, x, y)
 
@@ -79,14 +83,17 @@ class Fit(NamedTuple):
         goal: Goal,
         model: ErrorModel | None = None,
         screen_below: Number = math.inf,
+        audit: Audit | None = None,
     ) -> Fit:
         """Evaluate the fraction at every sample, and look into any pole among them.
 
-        That is costly, so it is left out if the error is above `screen_below`.
+        That is costly, so it is left out if the error is above `screen_below`. An `audit`
+        may be at hand already.
         """
         model = model or ErrorModel.uniform(y)
-        [audit] = kernels_for(x).audit([self.fraction], x, y[None], [model.scale], model.weights)
-        findings = NO_FINDINGS
-        if audit[0] <= screen_below and needs_inspection(audit[2]):
+        audit, findings = audit or audit_of(self.fraction, x, y, model), NO_FINDINGS
+        if audit[0] <= screen_below and needs_inspection(
+            audit, goal, 1 - self.values.size / x.size
+        ):
             findings = inspect(self.fraction, x, y, model, max(min(audit[0], 1), goal.acceptable))
         return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)

@@ -26,6 +26,7 @@ class Goal(NamedTuple):
     max_nodes: int
     clean_up: bool
     growth: int | None = None  # m - n, if the type is prescribed
+    lists_poles: bool = True  # whether true poles among the samples have to be located too
 
     @classmethod
     def of(
@@ -35,16 +36,19 @@ class Goal(NamedTuple):
         max_nodes: int,
         clean_up: bool,
         growth: int | None = None,
+        lists_poles: bool = True,
     ) -> Goal:
         """The goal for data of precision `eps`. None and 0 settle for the plateau."""
         plateau = eps**_PLATEAU_POWER
         if tol:
-            return cls(tol, tol, tol, plateau, max_nodes, clean_up, growth)
+            return cls(tol, tol, tol, plateau, max_nodes, clean_up, growth, lists_poles)
         acceptable = min(_ACCEPTABLE_ULPS * eps, plateau)
         if tol is None:
             target = min(_PAPER_TOL * (eps / nb.EPS), plateau / 2)
-            return cls(target, acceptable, plateau, plateau, max_nodes, clean_up, growth)
-        return cls(0.0, acceptable, plateau, plateau, max_nodes, clean_up, growth)
+            return cls(
+                target, acceptable, plateau, plateau, max_nodes, clean_up, growth, lists_poles
+            )
+        return cls(0.0, acceptable, plateau, plateau, max_nodes, clean_up, growth, lists_poles)
 
     @property
     def rounding(self) -> Number:

@@ -4,19 +4,21 @@ A pole of the data is there whichever samples are fitted. One that the fit has m
 on the samples beside it. So those are left out, and a second fit must find the pole again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from .._kernels.records import Stop
+from .._kernels.records import Audit, Stop
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_rows
 from .error_model import ErrorModel
+from .goal import Goal
 from .sites import Sites, locate
 
+_UNCANCELLED, _MOSTLY_SPARE = 0.02, 0.75  # the nearness of a zero seven gaps off; of the samples
 _TOUCHING = 1e-5  # a pole this near the path, in gaps, is on it
 _SPIKE = 10  # times the local misfit: a bump that the samples around it do not explain
 _COINCIDENT = 1e-9  # and one this near a sample is on that, but for rounding
@@ -37,12 +39,15 @@ class Findings(NamedTuple):
 NO_FINDINGS = Findings(np.empty(0), np.empty(0), np.empty(0))
 
 
-def needs_inspection(nearness: Number) -> bool:
-    """Whether an audit leaves room for a pole that `inspect` would report.
+def needs_inspection(audit: Audit, goal: Goal, spare: Any) -> Any:
+    """Whether an audit leaves room for a pole that `inspect` would report; or each of many.
 
-    A pole on the path adds at least 4 to the nearness at one end of its gap.
+    A pole on the path adds at least 4 to the nearness at one end of its gap. One that is made up
+    has a zero beside it, which hides it from the samples; without, they trace out the pole.
+    `spare` is the share of the samples that are not nodes.
     """
-    return nearness > 1
+    traced = (audit[3] < _UNCANCELLED) & (spare > _MOSTLY_SPARE) & (audit[0] <= goal.plateau)
+    return (audit[2] > 1) > (traced & (not goal.lists_poles))
 
 
 def local_polynomials(t: Array, values: Array) -> tuple[Array, Array]:

@@ -152,33 +152,52 @@ template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse
     }
 }
 
-// The distance from the samples x, at i, to their neighbours on one side.
-template <class T> INLINE Vec neighbour(Column all, Plain<T> x, Index i, int side) {
+// The distance from the samples x, at i, to the farther of their neighbours, times `shrink`.
+template <class T> INLINE Vec gap_at(Column all, Plain<T> x, Index i, Vec shrink) {
+    if (!all.is_complex)
+        return larger(size_of(load<T>(all, i - 1) - x), size_of(load<T>(all, i + 1) - x)) * shrink;
     constexpr int BRANCHES = 3;
-    Plain<T> nearest = load<T>(all, i + side) - x;
-    Vec distance = modulus(nearest);
-    for (int k = 2; all.is_complex && k <= BRANCHES; ++k)
-        distance = -larger(-distance, -modulus(load<T>(all, i + side * k) - x));
-    return distance;
+    Plain<T> offsets[2 * BRANCHES];
+    for (int k = 0; k < BRANCHES; ++k)
+        offsets[k] = load<T>(all, i - 1 - k) - x, offsets[BRANCHES + k] = load<T>(all, i + 1 + k) - x;
+    // One unit for all keeps the squares in range, and leaves a single root to take.
+    const Vec unit = inverse_unit(larger(size_of(offsets[0]), size_of(offsets[BRANCHES])));
+    Vec before = splat(-INF), after = splat(-INF);
+    for (int k = 0; k < BRANCHES; ++k) {
+        before = larger(-square(scaled(offsets[k], unit)), before);
+        after = larger(-square(scaled(offsets[BRANCHES + k], unit)), after);
+    }
+    return root(larger(-before, -after)) / unit * shrink;
+}
+
+// |sum over the roots of (gap / (x - root))**2|, from three terms of a Taylor series.
+template <class T> INLINE Vec nearness_of(const T *series, Vec gap) {
+    const Plain<T> share = Kind<T>::plain(gap, Vec{}) / leading(series[0]);
+    const Plain<T> slope = leading(series[1]) * share, bend = scaled(leading(series[2]) * share, gap);
+    return nan_to_inf(modulus(slope * slope - bend - bend));
 }
 
 template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse) {
+    constexpr double SPREAD = 512;
     const Vec shrink = splat(1 / f.x_unit);
-    Vec relative{}, error{}, nearness{}, highest = splat(-INF), lowest = splat(-INF);
+    Vec relative{}, error{}, nearness{}, length{}, large{}, lanes{};
+    Vec highest = splat(-INF), lowest = splat(-INF), zeros = splat(-INF);
+    for (int lane = 0; lane < W; ++lane) lanes[lane] = lane;
     for (Index i = 0; i < job.x.size && !pulse.interrupted(W * f.levels.size()); i += W) {
         const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
-        Vec gap = larger(neighbour<T>(job.x, x, i, -1), neighbour<T>(job.x, x, i, 1));
+        const Vec real = lanes < double(job.x.size - i) ? splat(1.0) : Vec{};  // not padding
+        const Vec gap = gap_at<T>(job.x, x, i, shrink) * real, size = modulus(y);
         T p[3], q[3];
         taylor(f, scaled(x, shrink), nullptr, 3, p, q);
 
         Vec weight = job.weights.data ? load<Vec>(job.weights, i) : splat(1.0);
         Vec miss = nan_to_inf(modulus(scaled(quotient(p[0], q[0]), splat(f.y_unit)) - y));
         error = larger(miss, error);
-        relative = larger(miss * weight / larger(modulus(y) * weight, splat(job.scale)), relative);
-        const Plain<T> share = Kind<T>::plain(gap * shrink, Vec{}) / leading(q[0]);
-        const Plain<T> slope = leading(q[1]) * share,
-                       bend = scaled(leading(q[2]) * share, gap * shrink);
-        nearness = larger(nan_to_inf(modulus(slope * slope - bend - bend)), nearness);
+        relative = larger(miss * weight / larger(size * weight, splat(job.scale)), relative);
+        const Vec poles = nearness_of(q, gap);
+        nearness = larger(poles, nearness);
+        if (!all_below(poles, 1)) zeros = larger(poles > 1 ? nearness_of(p, gap) : zeros, zeros);
+        length += gap, large += size > f.y_unit / SPREAD ? gap : Vec{};
         if constexpr (sizeof(Plain<T>) == sizeof(Vec)) {
             highest = larger(leading(q[0]), highest);
             lowest = larger(-leading(q[0]), lowest);
@@ -187,4 +206,6 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
     job.relative = largest(relative);
     job.absolute = largest(error);
     job.nearness = largest(highest) > 0 && largest(lowest) > 0 ? INF : largest(nearness);
+    job.zeros = largest(zeros) < 0 ? INF : largest(zeros);
+    job.spread = total(length) > 0 ? total(large) / total(length) : 0;
 }

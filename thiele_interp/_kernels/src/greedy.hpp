@@ -49,12 +49,14 @@ template <class T> INLINE Carried<T> after(Carried<T> s, const Step<T> *steps, i
 // Takes the steps at every sample, for good if `commit`; returns the first of the largest rank.
 template <class T>
 INLINE Index advance(Carried<T> *samples, Index blocks, const Step<T> *steps, int count,
-                     bool commit, double &rank) {
+                     bool commit, bool rescale, double &rank) {
     Vec best{}, where{}, here{};
     for (Index i = 0; i < blocks; ++i, here += 1.0) {
         const Carried<T> s = after(samples[i], steps, count);
         if (commit) {
-            Vec unit = inverse_unit(larger(size_of(s.denominator), size_of(s.old_denominator)));
+            Vec unit = splat(1.0);
+            if (rescale)
+                unit = inverse_unit(larger(size_of(s.denominator), size_of(s.old_denominator)));
             samples[i].residual = scaled(s.residual, unit);
             samples[i].old_residual = scaled(s.old_residual, unit);
             samples[i].denominator = scaled(s.denominator, unit);
@@ -137,9 +139,10 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
         steps[pending++] = {spread<T>(lane_of(chosen.x, lane)), a, inverted};
         if (delay == 1) {
             const Step<T> step = steps[0];  // a copy can stay in registers
-            next = advance(samples, blocks, &step, 1, true, error);
+            next = k % 2 ? advance(samples, blocks, &step, 1, true, true, error)
+                         : advance(samples, blocks, &step, 1, true, false, error);
         } else {
-            next = advance(samples, blocks, steps, pending, pending == delay, error);
+            next = advance(samples, blocks, steps, pending, pending == delay, true, error);
         }
         pending %= delay;
         if (job.high.is_complex) error = std::sqrt(error);

@@ -121,7 +121,7 @@ struct EvaluateJob {
 struct AuditJob {
     Column x, y, weights;
     double scale;
-    double relative, absolute, nearness;
+    double relative, absolute, nearness, zeros, spread;
 };
 
 struct ExpandJob {

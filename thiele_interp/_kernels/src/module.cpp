@@ -1,13 +1,16 @@
 // The Python binding: checks buffers, releases the GIL and loops over components.
 // compiled_twin.py allocates every output, and _native.pyi gives the signatures.
 #define PY_SSIZE_T_CLEAN
+#define Py_LIMITED_API 0x030B0000  // one build serves every Python from 3.11
 #include <Python.h>
 
 #include <chrono>
 #include <cstring>
+#include <optional>
 #include <thread>
 
 #include "dispatch.hpp"
+#include "small.hpp"
 
 #ifdef __FAST_MATH__
 #error "Fast math reorders the error-free sums of double-double arithmetic."
@@ -100,13 +103,45 @@ Fraction read_fraction(PyObject *tuple) {
     return f;
 }
 
-std::vector<Fraction> read_fractions(PyObject *list) {
-    require(PyList_Check(list), "not a list");
-    std::vector<Fraction> fractions;
-    for (Index i = 0; i < PyList_GET_SIZE(list); ++i)
-        fractions.push_back(read_fraction(PyList_GET_ITEM(list, i)));
-    return fractions;
-}
+// A list of fractions, or a Batch of them, which is unpacked a row at a time and without the GIL.
+class Fractions {
+public:
+    explicit Fractions(PyObject *source) {
+        if (PyList_Check(source)) {
+            size_ = PyList_Size(source);
+            for (Index i = 0; i < size_; ++i)
+                listed_.push_back(read_fraction(PyList_GetItem(source, i)));
+            return;
+        }
+        PyObject *in[4];
+        parse(source, "OOOOd", in, in + 1, in + 2, in + 3, &row_.x_unit);
+        for (int k = 0; k < 4; ++k) held_[k].emplace(in[k], READ);
+        size_ = held_[2]->size(), counts_ = held_[2]->items<std::int64_t>(size_);
+        nodes_ = held_[0]->column(), high_ = held_[1]->column(nodes_.size);
+        y_units_ = held_[3]->column(size_, false), width_ = size_ ? nodes_.size / size_ : 0;
+        for (Index i = 0; i < size_; ++i)
+            require(0 < counts_[i] && counts_[i] <= width_, "node count out of range");
+        row_.is_complex = nodes_.is_complex || high_.is_complex;
+    }
+    Index size() const { return size_; }
+    const Fraction &operator[](Index i) {
+        if (!listed_.empty()) return listed_[i];
+        const Column z = nodes_.row(i, width_), a = high_.row(i, width_);
+        const double shrink = 1 / row_.x_unit;
+        row_.levels.resize(counts_[i]), row_.y_unit = y_units_.data[i];
+        for (Index k = 0; k < counts_[i]; ++k)
+            row_.levels[k] = {{z[k].re * shrink, z[k].im * shrink}, a[k], {}, false};
+        return row_;
+    }
+
+private:
+    std::vector<Fraction> listed_;
+    std::optional<Buffer> held_[4];
+    Fraction row_{};
+    Column nodes_, high_, y_units_;
+    const std::int64_t *counts_ = nullptr;
+    Index size_ = 0, width_ = 0;
+};
 
 // Python ends a daemon thread that asks for the GIL at exit by unwinding its stack. That would
 // release buffers without the GIL, or abort the process, so the thread sleeps here instead.
@@ -143,15 +178,16 @@ template <class Work> void without_gil(Work work) {
 }
 
 PyObject *greedy(PyObject *args) {
-    PyObject *in[5], *out[7];
+    PyObject *in[5], *out[8];
     GreedyJob job{};
     Index rows;
-    parse(args, "OOOOOnnnddddiOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
+    parse(args, "OOOOOnnnddddiOOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
           &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.parity, out, out + 1,
-          out + 2, out + 3, out + 4, out + 5, out + 6);
+          out + 2, out + 3, out + 4, out + 5, out + 6, out + 7);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
-    Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE), summary(out[6], WRITE);
+    Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE);
+    Buffer counts(out[6], WRITE), y_units(out[7], WRITE);
     job.x = x.column();
     const Index size = job.x.size, most = job.max_nodes, total = rows * most;
     require(0 < most && most <= size, "node count out of range");
@@ -168,7 +204,9 @@ PyObject *greedy(PyObject *args) {
     const Column all_high = high.column(total, is_complex),
                  all_low = low.optional(total, is_complex);
     const Column all_errors = errors.column(total, false), all_scales = scales.column(total, false);
-    double *ends = summary.column(2 * rows, false).data;
+    auto *all_counts = counts.items<std::int64_t>(rows);
+    require(all_counts || !rows, "no array for the counts");
+    double *all_units = y_units.column(rows, false).data;
     without_gil([&](Pulse &pulse) {
         for (Index i = 0; i < rows && !pulse.interrupted(size); ++i) {
             job.y = all_y.row(i, size), job.order = all_order + i * most;
@@ -176,7 +214,7 @@ PyObject *greedy(PyObject *args) {
             job.high = all_high.row(i, most), job.low = all_low.row(i, most);
             job.errors = all_errors.row(i, most), job.scales = all_scales.row(i, most);
             kernels->greedy(job, pulse);
-            ends[2 * i] = double(job.count), ends[2 * i + 1] = job.y_unit;
+            all_counts[i] = job.count, all_units[i] = job.y_unit;
         }
     });
     Py_RETURN_NONE;
@@ -188,12 +226,12 @@ PyObject *evaluate(PyObject *args) {
     parse(args, "OOO|Od", &list, &x_in, &out_in, &centre, &job.reach);
     if (centre) job.centre = {PyComplex_RealAsDouble(centre), PyComplex_ImagAsDouble(centre)};
     require(!PyErr_Occurred(), "not a number");
-    const auto fractions = read_fractions(list);
+    Fractions fractions(list);
     Buffer x(x_in, READ), out(out_in, WRITE);
-    const Column points = x.column(), values = out.column(Index(fractions.size()) * points.size);
+    const Column points = x.column(), values = out.column(fractions.size() * points.size);
     bool finite = true;
     without_gil([&](Pulse &pulse) {
-        for (Index i = 0; i < Index(fractions.size()) && !pulse.interrupted(1); ++i) {
+        for (Index i = 0; i < fractions.size() && !pulse.interrupted(1); ++i) {
             job.x = points, job.out = values.row(i, points.size);
             finite &= kernels->evaluate(fractions[i], job, pulse);
         }
@@ -204,19 +242,20 @@ PyObject *evaluate(PyObject *args) {
 PyObject *audit(PyObject *args) {
     PyObject *list, *in[3], *out;
     parse(args, "OOOOO", &list, in, in + 1, in + 2, &out);
-    const auto fractions = read_fractions(list);
+    Fractions fractions(list);
     const Index rows = fractions.size();
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), table(out, WRITE);
     AuditJob job{};
     job.x = x.column();
     job.weights = weights.optional(job.x.size, false);
     const Column all_y = y.column(rows * job.x.size);
-    double *row = table.column(3 * rows, false).data;
+    double *row = table.column(5 * rows, false).data;
     without_gil([&](Pulse &pulse) {
-        for (Index i = 0; i < rows; ++i, row += 3) {
+        for (Index i = 0; i < rows; ++i, row += 5) {
             job.y = all_y.row(i, job.x.size), job.scale = row[0];
             kernels->audit(fractions[i], job, pulse);
             row[0] = job.relative, row[1] = job.absolute, row[2] = job.nearness;
+            row[3] = job.zeros, row[4] = job.spread;
         }
     });
     Py_RETURN_NONE;
@@ -250,6 +289,65 @@ PyObject *aberth(PyObject *args) {
     Py_RETURN_NONE;
 }
 
+PyObject *bind_preferred(PyObject *args) {
+    PyObject *in[3], *out_in;
+    Preference wish{};
+    parse(args, "OOOdddnpO", in, in + 1, in + 2, &wish.limit, &wish.floor, &wish.price, &wish.most,
+          &wish.knee, &out_in);
+    Buffer errors(in[0], READ), scales(in[1], READ), counts(in[2], READ), out(out_in, WRITE);
+    const Index rows = counts.size(), width = rows ? errors.size() / rows : 0;
+    const Column e = errors.column(rows * width, false), s = scales.column(rows * width, false);
+    const auto *count = counts.items<std::int64_t>(rows);
+    auto *found = out.items<std::int64_t>(rows * wish.most);
+    require(wish.most > 0 && (found || !rows), "no room for the counts");
+    for (Index i = 0; i < rows; ++i)
+        require(0 <= count[i] && count[i] <= width, "node count out of range");
+    for (Index i = 0; i < rows; ++i)
+        preferred(e.data + i * width, s.data + i * width, count[i], wish,
+                          found + i * wish.most);
+    Py_RETURN_NONE;
+}
+
+PyObject *bind_starts(PyObject *args) {
+    PyObject *in, *out_in;
+    parse(args, "OO", &in, &out_in);
+    Buffer nodes(in, READ), out(out_in, WRITE);
+    require(nodes.size() > 0, "a fraction needs a node");
+    const auto [least, widest] = starts(nodes.column(), out.column(out.size(), true));
+    return Py_BuildValue("dd", least, widest);
+}
+
+PyObject *bind_settled(PyObject *args) {
+    PyObject *in;
+    double re, im, reach;
+    int is_real;
+    parse(args, "Odddp", &in, &re, &im, &reach, &is_real);
+    Buffer roots(in, WRITE);
+    return PyLong_FromSsize_t(
+        settled(roots.column(roots.size(), true), {re, im}, reach, is_real));
+}
+
+PyObject *bind_neighbourhoods(PyObject *args) {
+    PyObject *in[2], *out_in;
+    double isolated;
+    parse(args, "OOdO", in, in + 1, &isolated, &out_in);
+    Buffer roots(in[0], READ), nodes(in[1], READ), out(out_in, WRITE);
+    neighbourhoods(roots.column(), nodes.column(), isolated,
+                           out.column(4 * roots.size(), false).data);
+    Py_RETURN_NONE;
+}
+
+PyObject *bind_tops(PyObject *args) {
+    PyObject *in[2], *out_in;
+    parse(args, "OOO", in, in + 1, &out_in);
+    Buffer grid(in[0], READ), values(in[1], READ), out(out_in, WRITE);
+    const Index rows = out.size() / 5, width = rows ? grid.size() / rows : 1;
+    require(width > 0, "empty rows");
+    tops(grid.column(rows * width, false).data, values.column(rows * width, false).data,
+                 rows, width, out.column(5 * rows, false).data);
+    Py_RETURN_NONE;
+}
+
 PyObject *use_instruction_set(PyObject *args) {
     const char *name;
     parse(args, "z", &name);
@@ -277,6 +375,11 @@ PyMethodDef methods[] = {
     {"audit", guarded<audit>, METH_VARARGS, nullptr},
     {"expand", guarded<expand>, METH_VARARGS, nullptr},
     {"aberth", guarded<aberth>, METH_VARARGS, nullptr},
+    {"preferred", guarded<bind_preferred>, METH_VARARGS, nullptr},
+    {"starts", guarded<bind_starts>, METH_VARARGS, nullptr},
+    {"settled", guarded<bind_settled>, METH_VARARGS, nullptr},
+    {"neighbourhoods", guarded<bind_neighbourhoods>, METH_VARARGS, nullptr},
+    {"tops", guarded<bind_tops>, METH_VARARGS, nullptr},
     {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},
 };

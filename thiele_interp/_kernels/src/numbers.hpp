@@ -58,6 +58,13 @@ INLINE double largest(Vec v) {
     return most;
 }
 
+INLINE double total(Vec v) {
+    double sum = 0;
+    for (int lane = 0; lane < W; ++lane) sum += v[lane];
+    return sum;
+}
+
+INLINE Vec square(Vec a) { return a * a; }
 INLINE Vec leading(Vec a) { return a; }
 INLINE Vec trailing(Vec) { return Vec{}; }
 INLINE Vec size_of(Vec a) { return absolute(a); }
@@ -133,6 +140,7 @@ template <class S> INLINE Complex<S> operator/(Complex<S> a, Complex<S> b) {
     Complex<S> top = a * Complex<S>{b.re, -b.im};
     return scaled(Complex<S>{top.re / norm, top.im / norm}, unit);
 }
+INLINE Vec square(Pair a) { return a.re * a.re + a.im * a.im; }
 INLINE Vec modulus(Pair a) {
     Vec unit = inverse_unit(size_of(a));
     a = scaled(a, unit);
@@ -183,9 +191,13 @@ template <class T> INLINE void exchange(T &a, T &b) {
 }
 
 template <class T> INLINE Plain<T> gather(const double *pairs) {
-    double re[W], im[W];
-    for (int lane = 0; lane < W; ++lane) re[lane] = pairs[2 * lane], im[lane] = pairs[2 * lane + 1];
-    return Kind<T>::plain(unaligned(re), unaligned(im));
+    const Vec first = unaligned(pairs), second = unaligned(pairs + W);
+    Vec re{}, im{};
+    for (int lane = 0; lane < W / 2; ++lane) {
+        re[lane] = first[2 * lane], re[W / 2 + lane] = second[2 * lane];
+        im[lane] = first[2 * lane + 1], im[W / 2 + lane] = second[2 * lane + 1];
+    }
+    return Kind<T>::plain(re, im);
 }
 
 // Entries start to start + W - 1. Beyond either end the nearest entry repeats.
