@@ -80,6 +80,12 @@ def neighbourhoods(roots: Array, nodes: Array) -> Array:
     return kernels_for(roots).neighbourhoods(roots, nodes, _ISOLATED - 1)
 
 
+def may_meet(fraction: Fraction, roots: Array, distances: Array, noise: Array) -> bool:
+    """Whether `noise` can move any of these roots by its distance to the next."""
+    floors = abs(roots) * (nb.epsilon(roots) * _ULPS)
+    return bool((np.maximum(shifts(fraction, roots, noise) * _LINKED, floors) >= distances).any())
+
+
 def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> Clusters:
     """Group the poles, or the points at which the fraction has one value.
 

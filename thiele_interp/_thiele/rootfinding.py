@@ -66,13 +66,13 @@ def zeros(fraction: Fraction, level: Number = 0.0) -> Array:
 
 
 @np.errstate(all="ignore")  # q' vanishes at a multiple pole
-def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> Array:
-    """The residue at each of the sorted `poles`: p / q' there.
+def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> tuple[Array, Array]:
+    """The residue at each of the sorted `poles`, p / q' there; and Newton's step to a zero of p.
 
     `reach` is the distance to the farthest node, and `room` that to the next pole, if less.
     """
     if not poles.size:
-        return poles.copy()
+        return poles.copy(), room
     source = fraction
     if not nb.is_mp(poles):
         # Only a step that is a power of two keeps the low parts exact.
@@ -80,14 +80,18 @@ def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> Arr
     p, q, _ = source.expand(poles, room, 3)
     # The pole is rounded. That matters beside a zero or another pole: move to the true one.
     shift = -nb.divide(q[0], q[1])
-    found = nb.divide(p[0] + p[1] * shift, q[1] + q[2] * shift * 2) * room * fraction.y_unit
+    top = (p[0] + p[1] * shift) * room
+    found, steps = (
+        nb.divide(top, q[1] + q[2] * shift * 2) * fraction.y_unit,
+        abs(nb.divide(top, p[1])),
+    )
     for i in (~(abs(shift) <= 1e-3)).nonzero()[0].tolist():
         found[i] = _shared_residue(source, poles, i, reach[i])
     if not fraction.is_real:
-        return found
+        return found, steps
     mirrored = np.empty_like(found)
     mirrored[nb.argsort(poles.conj())] = found.conj()
-    return (found + mirrored) / 2
+    return (found + mirrored) / 2, steps
 
 
 def _shared_residue(fraction: Fraction, poles: Array, i: int, reach: Number) -> Number:

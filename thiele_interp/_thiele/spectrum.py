@@ -186,53 +186,45 @@ class Spectrum:
         return self.sizes_at(self._denominator[0].nodes) * self._error
 
     @cached_property
-    def _all_residues(self) -> Array:
+    def _terms(self) -> tuple[Array, Array]:
+        """Every pole's residue, and its distance to a zero, if one is near."""
         return rootfinding.residues(*self._denominator, *self._neighbourhoods[1:3])
 
     @cached_property
     def _doublets(self) -> tuple[Array, Array]:
-        """The indices of poles that fit only rounding, and of the zeros that cancel them."""
-        (fraction, poles), none = self._denominator, np.zeros(0, np.intp)
+        """The indices of poles that fit only rounding, and how near to each its zero must be."""
+        (fraction, poles), (nearest, _, following, _) = self._denominator, self._neighbourhoods
         if not (self._tidy and poles.size):
-            return none, none
-        # No size is above twice the unit, unless weights say so: most fits are cleared by that.
-        terms, reach = abs(self._all_residues), self._neighbourhoods[0] * self._noise**_WEAK_POWER
-        if (
-            self._sizes is None
-            and not nb.is_mp(poles)
-            and (terms > reach * (3 * fraction.y_unit)).all()
-        ):
-            return none, none
-        x, _, sizes = self._data
-        distances = abs(poles[:, None] - x)
-        weak = (terms <= (distances * sizes).min(axis=1) * self._noise**_WEAK_POWER).nonzero()[0]
-        if weak.size:
-            moves = multiplicity.shifts(fraction, poles[weak], self._node_noise)
-            weak = weak[moves > distances[weak].min(axis=1) * _UNDETERMINED]
-        if not weak.size or not (zeros := rootfinding.zeros(fraction)).size:
-            return none, none
-        to_poles = abs(poles[weak, None] - poles)
-        to_poles[np.arange(weak.size), weak] = distances[weak].min(axis=1)
-        room = to_poles.min(axis=1) * _CANCELS
-        most = np.minimum(room, distances[weak].min(axis=1) * self._noise**_HARMLESS_POWER)
-        cancels = abs(poles[weak, None] - zeros).min(axis=1) <= most
-        # Lowering the numerator may have taken such a zero out already.
-        partners = abs(poles[weak[cancels], None] - self._numerator[1]) <= room[cancels, None]
-        return weak[cancels], partners.any(axis=0).nonzero()[0]
+            return np.zeros(0, np.intp), nearest[:0]
+        (residues, steps), room = self._terms, np.minimum(following, nearest) * _CANCELS
+        found = (steps <= np.minimum(room, nearest * self._noise**_HARMLESS_POWER)).nonzero()[0]
+        if found.size:
+            x, _, sizes = self._data
+            reach = (abs(poles[found, None] - x) * sizes).min(axis=1) * self._noise**_WEAK_POWER
+            moves = multiplicity.shifts(fraction, poles[found], self._node_noise)
+            found = found[
+                (abs(residues[found]) <= reach) & (moves > nearest[found] * _UNDETERMINED)
+            ]
+        return found, room[found]
+
+    def _kept(self, of_poles: Array) -> Array:
+        cancelled = self._doublets[0]
+        return nb.read_only(np.delete(of_poles, cancelled) if cancelled.size else of_poles)
 
     @cached_property
     def poles(self) -> Array:
-        poles, cancelled = self._denominator[1], self._doublets[0]
-        return nb.read_only(np.delete(poles, cancelled) if cancelled.size else poles)
+        return self._kept(self._denominator[1])
 
     @cached_property
     def zeros(self) -> Array:
-        return nb.read_only(np.delete(self._numerator[1], self._doublets[1]))
+        zeros, (cancelled, room) = self._numerator[1], self._doublets
+        # Lowering the numerator may have taken a doublet's zero out already.
+        partners = abs(self._denominator[1][cancelled, None] - zeros) <= room[:, None]
+        return nb.read_only(zeros[~partners.any(axis=0)])
 
     @cached_property
     def residues(self) -> Array:
-        residues, cancelled = self._all_residues, self._doublets[0]
-        return nb.read_only(np.delete(residues, cancelled) if cancelled.size else residues)
+        return self._kept(self._terms[0])
 
     def solutions(self, level: Number) -> Array:
         """The points at which the function equals the real `level`."""
@@ -250,10 +242,30 @@ class Spectrum:
         zeros = self.zeros if crowded else self.poles[:0]
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 
+    def _may_be_split(self) -> bool:
+        """A quick test: whether the residues cancel in some group that rounding could have made."""
+        (fraction, poles), (nearest, _, following, grouped) = (
+            self._denominator,
+            self._neighbourhoods,
+        )
+        suspects = ((grouped > 0) & (following * 2 < nearest)).nonzero()[0]
+        if not suspects.size:
+            return False
+        distances, residues = abs(poles[suspects, None] - poles), self._terms[0]
+        order, distances = distances.argsort(axis=1), np.sort(distances, axis=1)
+        cancel = abs(residues[order].cumsum(axis=1)) * (_CANCELLING / 4) < abs(
+            residues[suspects, None]
+        )
+        cancel[:, :-1] &= distances[:, :-1] * 2 < distances[:, 1:]
+        suspects = suspects[(cancel & (distances < nearest[suspects, None])).any(axis=1)]
+        return bool(suspects.size) and multiplicity.may_meet(
+            fraction, poles[suspects], following[suspects], self._node_noise
+        )
+
     @cached_property
     def split_poles(self) -> list[tuple[Number, int, Number]]:
         """The place, order and residue of each multiple pole whose parts' residues cancel."""
-        if self.poles.size < 2 or not self._neighbourhoods[3].any():
+        if not self._may_be_split():
             return []
         x, y, _ = self._data
         found, clusters = [], self.distinct_poles
