@@ -5,7 +5,6 @@ Run ``python benchmarks/growth.py``. Memory is read from /proc, so it needs Linu
 
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -47,10 +46,10 @@ def main():
     small, large, r = builder(10**5), builder(10**6), builder(1000)()
     report("construct a million samples, bytes a sample", peak_memory(large) / 1e6, "< 200")
     times = side_by_side(small, large, budget=4)
-    report("construct, time for a million samples over 100,000", times[1] / times[0], "<= 15")
+    report("construct, time for a million samples over 100,000", times[1] / times[0], "<= 12")
     times = [side_by_side(builder(10**6 + extra), budget=0)[0] for extra in range(100)]
     slowdowns = times / np.median(times)
-    report("100 grids of a million, how many take over 3 times the median", sum(slowdowns > 3), "")
+    report("100 grids of a million, how many take over 3 times the median", sum(slowdowns > 3), "0")
     report("  the slowest over the median", slowdowns.max(), "")
 
     t = np.linspace(-1, 2, 10**7)
@@ -59,12 +58,16 @@ def main():
         peak_memory(partial(r, t)) / t.nbytes,
         "about 1",
     )
-    chunks = np.split(t, 10)
-    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
-        times = side_by_side(
-            lambda: list(one.map(r, chunks)), lambda: list(two.map(r, chunks)), budget=3
-        )
-    report("evaluate, speed of two threads over one", times[0] / times[1], ">= 1.6")
+    times = side_by_side(partial(r, t), partial(r, t, workers=2), budget=3)
+    report("evaluate, speed of two workers over one", times[0] / times[1], ">= 1.6")
+
+    x = np.linspace(0, 1, 20)
+    y = np.exp(np.outer(x, np.linspace(0.5, 2, 10**6)))
+    many = partial(ThieleInterpolator, x, y)
+    report("a million components, memory over that of y", peak_memory(many) / y.nbytes, "<= 6")
+    times = side_by_side(many, partial(many, workers=2), budget=8)
+    report("  seconds", times[0], "<= 5")
+    report("  speed of two workers over one", times[0] / times[1], ">= 1.6")
 
     times = side_by_side(importer("thiele_interp"), importer("scipy.interpolate"), budget=4)
     report("import, time over that of scipy.interpolate", times[0] / times[1], "<= 1")

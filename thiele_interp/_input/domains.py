@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,11 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 
 _PROBE = np.array([0.3183098861837907, 0.5772156649015329, 0.6931471805599453])
+
+
+@lru_cache(maxsize=8)
+def _chebyshev_shares(count: int) -> Array:
+    return np.sin(np.arange(1, 2 * count, 2) * (np.pi / 4 / count)) ** 2
 
 
 class Domain(NamedTuple):
@@ -35,7 +41,7 @@ class Domain(NamedTuple):
 
     def chebyshev(self, count: int) -> Array:
         """The u of Chebyshev points of the first kind, ascending."""
-        return self.share(np.sin(np.arange(1, 2 * count, 2) * (np.pi / 4 / count)) ** 2)
+        return self.share(_chebyshev_shares(count))
 
     def graded(self, ratio: float, depth: float) -> Array:
         """Both ends of u, and geometric sequences that come within `depth` of them."""
@@ -122,7 +128,7 @@ def around_nodes(u: Array, order: Array, ends: Array, shift: float = 0.5) -> Arr
     fewer such gaps, the finer each is cut, so that a singularity is approached quickly.
     """
     padded = np.concatenate([ends[:1], u, ends[1:]])  # an end is not in u if f is NaN there
-    marks = np.union1d(order + 1, [0, padded.size - 1])
+    marks = nb.distinct(order + 1, np.array([0, padded.size - 1]))
     starved = np.flatnonzero(np.diff(marks) <= 3)
     left, right = padded[marks[starved]], padded[marks[starved + 1]]
     count = 3 if starved.size > 48 else 7

@@ -33,12 +33,13 @@ class Sampler:
             return False
 
     def __call__(self, x: Array) -> Array:
-        """The values, as the same kind of number as `x`. Callers deal with inf and NaN."""
-        with np.errstate(all="ignore"):
-            if self._vectorised:
-                raw = self._function(x.copy())
-            else:
-                raw = [self._function(v) for v in (x if x.dtype.kind == "f" else x.tolist())]
+        """The values, as the same kind of number as `x`. Callers silence and handle inf and NaN."""
+        if self._vectorised:
+            raw = self._function(x.copy())
+            if type(raw) is np.ndarray and raw.dtype is x.dtype and raw.shape == x.shape:
+                return raw.copy()
+        else:
+            raw = [self._function(v) for v in (x if x.dtype.kind == "f" else x.tolist())]
         y = checks.numeric(raw, f"{self._name}(x)")
         if y.shape != x.shape:
             raise ValueError(

@@ -108,9 +108,7 @@ def prepared(x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = F
         _require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
         rows[~present], complete = nb.matching(np.nan, rows), bool(present.all())
 
-    # Increasing from a finite start to a finite end is the common case, and needs no more.
-    increasing = x.dtype.kind == "f" and np.count_nonzero(x[1:] > x[:-1]) == x.size - 1
-    if not (increasing and -np.inf < x.item(0) and x.item(-1) < np.inf):
+    if not _is_ordered(x):
         require_finite(x, "x")
         x, rows, weights = _columns(x, rows, weights, nb.argsort(x))
         if not regression:
@@ -120,6 +118,17 @@ def prepared(x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = F
         complete = bool(nb.isfinite(rows).all())
     rows = np.ascontiguousarray(rows)
     return Samples(x, rows, complete, shape, axis, dtype, eps, weights, relative, clock)
+
+
+def _is_ordered(x: Array) -> bool:
+    """Whether x is finite, sorted and distinct already: the common case, which needs no more."""
+    if x.dtype.kind == "c":  # on a vertical line, or else from left to right
+        upright = x.item(0).real == x.item(-1).real
+        along, across = (x.imag, x.real) if upright else (x.real, x.imag)
+        regular = across == across[0] if upright else np.isfinite(across)
+        return bool(np.isfinite(across[0]) and regular.all()) and _is_ordered(along)
+    increasing = x.dtype.kind == "f" and np.count_nonzero(x[1:] > x[:-1]) == x.size - 1
+    return increasing and -np.inf < x.item(0) and x.item(-1) < np.inf
 
 
 def _columns(

@@ -16,7 +16,7 @@ from .convergents import as_fit, preferred_counts
 
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
 _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
-_SUSPECTS = 2  # convergents with a pole near the samples, after which it is probably the data's
+_FLAT, _NEAR = 4, 1000  # factors: a fall of the error that is none; a distance that is small
 _NOISE_PEAK = 2  # deviations: noise of which these exceed the tolerance cannot be fitted short
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
 
@@ -56,9 +56,22 @@ class Candidates:
         )
         return self.floored(run)
 
-    @cached_property
+    @property
     def is_noisy(self) -> bool:
         """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
+        errors, limit = self.runs[-1].errors, self.goal.limit * self.model.scale
+        if errors.size * 2 > self.x.size and (
+            self.runs[-1].fraction.low is not None or not self.unstable
+        ):
+            # Half of the nodes came near the tolerance, and the next quarter got no nearer.
+            early, later = (errors[: errors.size * k // 4 + 1].min() for k in (2, 3))
+            if limit < later <= early < min(later * _FLAT, limit * _NEAR):
+                return True
+        return self.shows_noise
+
+    @cached_property
+    def shows_noise(self) -> bool:
+        """The same, by the table's differences, which a stalled run cannot mislead."""
         if self.runs[0].order.size * 2 < min(self.x.size, self.goal.max_nodes):
             return False
         noise = estimate(self.x, self.y, self.weights)
@@ -91,6 +104,9 @@ class Candidates:
         # In doubles an audit costs far less than finding poles, so a few are audited first.
         suspects: list[Run] = []
         for head in heads:
+            if head.errors[-1] > 2 * goal.acceptable * self.model.scale:  # evaluation is no better
+                self.unstable = True
+                continue
             audit = self.audit(head)
             wanted = not suspects or (goal.settles and audit[0] < goal.acceptable / 2)
             if not audit[0] <= goal.acceptable:
@@ -101,7 +117,8 @@ class Candidates:
                 return as_fit(head, y, audit, goal)
             else:
                 suspects.append(head)
-                if len(suspects) == _SUSPECTS and (fit := self._first_clean(suspects)):
+                # Poles near the path but not on it are mostly the function's, and in all of them.
+                if len(suspects) == 1 and audit[2] < np.inf and (fit := self._first_clean([head])):
                     return fit
         return self._first_clean(suspects)
 

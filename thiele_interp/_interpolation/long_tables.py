@@ -11,8 +11,14 @@ from .interpolant import fit_row
 
 LONG = 8192  # samples, from which a working set is the quicker
 _FIRST, _A_NODE = 1024, 4  # samples in the first working set; and for each node, at least
-_ROUNDS, _ADDED = 8, 256  # at most; and the missed samples that join in each
-_NEARBY = np.unique(np.rint(1.5 ** np.arange(14))).astype(int)  # steps to either side of a peak
+# Shares of the table, unevenly spaced so that they cannot keep time with an oscillation.
+_SPREAD = (np.arange(_FIRST) + np.arange(_FIRST) * 0.618033988749895 % 1) / _FIRST
+_BLOCK = 15_000  # samples checked at a time: larger temporaries would each be fresh pages
+_WORST = 4  # misses, or doubtful poles, whose neighbourhoods join in a round
+_ROUNDS, _ADDED = 8, 128  # at most; and the missed samples that join in each
+_NEARBY = np.array(
+    [1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200]
+)  # steps to either side of a peak
 _SLACK = 2  # a default fit may be this much worse at the other samples, and still be settled
 
 
@@ -20,41 +26,63 @@ def _around(places: Array, size: int) -> Array:
     return (places[:, None] + np.concatenate([-_NEARBY, [0], _NEARBY])).ravel().clip(0, size - 1)
 
 
+def _floors(fit: Fit, x: Array, y: Array, weights: Array | None, used: Array) -> Array | float:
+    """The least size of each sample, under the error model that the working set was given."""
+    if fit.sizes is None or weights is not None:
+        scale = ErrorModel.uniform(y[used], None if weights is None else weights[used]).scale or 1.0
+        return scale if weights is None else scale / weights
+    order = nb.argsort(fit.fraction.nodes)  # it blows up: take the sizes of the nodes nearby
+    sizes = np.pad(fit.sizes[order], 1, mode="edge")
+    edges = np.concatenate([[0], nb.search(x, fit.fraction.nodes[order]), [x.size]])
+    return np.repeat(np.minimum(sizes[:-1], sizes[1:]), np.diff(edges))
+
+
+def _misses(
+    fit: Fit, x: Array, y: Array, floors: Array | float, stretch: int
+) -> tuple[Array, Array, float]:
+    """The worst sample of each stretch, and its relative error; and the largest error of all.
+
+    Poles have been looked for on the working set, so values are all that is needed here.
+    """
+    step, places, peaks, largest = max(_BLOCK // stretch, 1) * stretch, [], [], 0.0
+    for start in range(0, x.size, step):
+        some = slice(start, start + step)
+        errors = abs(fit.fraction(x[some]) - y[some])
+        largest = max(errors.max(), largest)
+        errors /= np.maximum(
+            abs(y[some]), floors[some] if isinstance(floors, np.ndarray) else floors
+        )
+        rows = (
+            np.resize(errors, -(-errors.size // stretch) * stretch)
+            if errors.size % stretch
+            else errors
+        )
+        worst = (
+            rows.reshape(-1, stretch).argmax(axis=1) + np.arange(0, rows.size, stretch)
+        ) % errors.size
+        places.append(worst + start)
+        peaks.append(errors[worst])
+    return np.concatenate(places), nb.magnitude(np.concatenate(peaks)), largest
+
+
 def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | None:
-    size, sizes = x.size, abs(y)
-    marks = np.array([0, size - 1, sizes.argmax(), sizes.argmin()])
-    # An irrational step cannot keep time with an oscillation.
-    spread = (np.arange(_FIRST) + np.arange(_FIRST) * 0.618033988749895 % 1) * (size / _FIRST)
-    used = np.union1d(spread.astype(int), _around(marks, size))
+    size, heights = x.size, abs(y) if nb.is_complex(y) else y
+    marks = np.array([0, size - 1, heights.argmax(), heights.argmin()])
+    used = nb.distinct((_SPREAD * size).astype(int), _around(marks, size))
     inner = goal._replace(target=goal.target / _SLACK) if goal.target == goal.limit else goal
-    allowed = min(goal.acceptable * _SLACK, goal.limit)
     for _ in range(_ROUNDS):
-        own = None if weights is None else weights[used]
-        fit = fit_row(x[used], y[used], inner, own)
+        fit = fit_row(x[used], y[used], inner, None if weights is None else weights[used])
         if fit.values.size * _A_NODE > used.size or not fit.converged:
             return None
-        model = ErrorModel.uniform(y[used], own)._replace(weights=weights)
-        if fit.sizes is not None and weights is None:  # it blows up: sizes are those nearby
-            order = nb.argsort(fit.fraction.nodes)
-            nearest = nb.search(fit.fraction.nodes[order], x).clip(max=order.size - 1)
-            floors = np.maximum(
-                np.minimum(*(fit.sizes[order][k] for k in (nearest, nearest - (nearest > 0)))),
-                sizes,
-            )
-            model = ErrorModel(fit.sizes.min() / floors, fit.sizes.min())
-        checked = fit.judged_at(x, y, goal, model, max(allowed, _SLACK * fit.error))
-        if checked.is_clean and checked.error <= max(allowed, _SLACK * fit.error):
-            return checked._replace(sizes=fit.sizes)
-        # The worst sample of each stretch that is missed, with its neighbours for the very worst.
-        errors = model.errors(fit.fraction(x), y)[: size // _ADDED * _ADDED].reshape(_ADDED, -1)
-        worst = errors.argmax(axis=1) + np.arange(0, errors.size, errors.shape[1])
-        worst = worst[np.argsort(-errors.ravel()[worst])][
-            : max(np.count_nonzero(errors.ravel()[worst] > allowed / _SLACK), 1)
-        ]
-        doubtful = nb.search(x, checked.findings.spurious[:8])
-        used = np.unique(
-            np.concatenate([used, worst, _around(np.append(worst[:4], doubtful), size)])
+        worst, peaks, largest = _misses(
+            fit, x, y, _floors(fit, x, y, weights, used), size // _ADDED
         )
+        allowed = min(max(goal.acceptable, fit.error) * _SLACK, goal.limit)
+        if peaks.max() <= allowed and fit.is_clean:
+            return fit._replace(error=peaks.max(), errors=np.append(fit.errors[:-1], largest))
+        worst = worst[np.argsort(-peaks)[: max(np.count_nonzero(peaks > allowed / _SLACK), 1)]]
+        doubtful = nb.search(x, fit.findings.spurious[:_WORST])
+        used = nb.distinct(used, worst, _around(np.append(worst[:_WORST], doubtful), size))
     return None
 
 

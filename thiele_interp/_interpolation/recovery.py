@@ -29,7 +29,7 @@ def _rounding_matters(tried: Candidates) -> bool:
     if tried.unstable or tried.accurate:
         return tried.unstable
     run = tried.runs[-1]
-    if tried.x.size > tried.goal.max_nodes and tried.is_noisy:
+    if tried.x.size > tried.goal.max_nodes and tried.shows_noise:
         return False  # no precision can fit noise without a node for each sample
     at_nodes = nb.magnitude(run.fraction(run.fraction.nodes) - tried.y[run.order]).max()
     return bool(at_nodes > _NODE_ERROR_SHARE * run.errors.min())

@@ -76,11 +76,9 @@ def survey(
         errors = problem.error(fraction, problem.grid)
         kept = _alternating(errors)
         return problem.grid[kept], errors[kept]
-    breaks = np.unique(np.concatenate([problem.domain.ends, hints]))
+    breaks = nb.distinct(problem.domain.ends, hints)
     shares = _SHARES[:: 2 if nb.is_mp(breaks) else 1]
-    grid = np.unique(
-        np.concatenate([subdivided(breaks, shares).ravel(), problem.grid, problem.fine_grid])
-    )
+    grid = nb.distinct(subdivided(breaks, shares).ravel(), problem.grid, problem.fine_grid)
     errors = problem.error(fraction, grid)
     sizes = nb.magnitude(errors)
     padded = np.concatenate([[-1], sizes, [-1]])

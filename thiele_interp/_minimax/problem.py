@@ -1,5 +1,6 @@
 """What is to be approximated: a function, a weight and a set of intervals."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -60,7 +61,7 @@ class Problem:
                 domain.inverse(own.at(np.append(own.chebyshev(60), own.graded(0.25, 1e-12))))
             )
             fine.append(domain.inverse(own.at(own.chebyshev(300))))
-        self.grid, self.fine_grid = np.unique(np.concatenate(parts)), np.concatenate(fine)
+        self.grid, self.fine_grid = nb.distinct(*parts), np.concatenate(fine)
         self.surveyed = _, values, weights = self.sample(self.grid)
         self.scale = abs(values if weights is None else values * weights).max()
         self.eps = max(self.f.eps, nb.epsilon(values))
@@ -97,7 +98,10 @@ class Problem:
 
     def values_at(self, x: Array) -> tuple[Array, Array | None]:
         """f and the weight, checked."""
-        values = self._mended(x)
+        values = self._mended.patched(x)
+        if self.weight is None and not self.relative and _are_plain(values):
+            return values, None
+        values = self._mended.completed(x, values)
         if self.weight is not None:
             weights = _checked(self.weight(x), x, "weight")
             if weights.min() < 0:
@@ -190,6 +194,11 @@ class Discrete(Problem):
         points, y, weights = self.surveyed
         index = points.searchsorted(x)
         return y[index], None if weights is None else weights[index]
+
+
+def _are_plain(values: Array) -> bool:
+    """A quick test that passes real, finite doubles."""
+    return values.dtype.char == "d" and math.isfinite(np.add.reduce(values))
 
 
 def _checked(values: Array, x: Array, name: str) -> Array:

@@ -85,8 +85,15 @@ class Mended:
         self.patches += [patch] if patch else []
         return patch is not None
 
+    def patched(self, x: Array) -> Array:
+        """With the patches made so far."""
+        return self._patched(x, self.f(x))
+
     def __call__(self, x: Array) -> Array:
-        values = self._patched(x, self.f(x))
+        return self.completed(x, self.patched(x))
+
+    def completed(self, x: Array, values: Array) -> Array:
+        """With further patches, wherever `values` are NaN."""
         while (lacking := nb.isnan(values)).any():
             # Underflow can spread NaN around 0; the point to mend is then 0 itself.
             if not self.mend(x[lacking][abs(x[lacking]).argmin()]):

@@ -58,7 +58,7 @@ def _assembled(
         table,
     )
     extrema = extrema[: 0 if exact else None]
-    some = np.union1d(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))[
+    some = nb.distinct(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))[
         :: 1 + extrema.size // 200
     ]
     errors = nb.magnitude(fraction.convergents(x[some]) - y[some]).max(axis=1)
@@ -79,8 +79,8 @@ def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model,
     fraction, ends = certificate.fraction, problem.pieces[nb.isfinite(problem.pieces)]
     marks = [domain.ends, certificate.extrema, domain.chebyshev(8)]
     marks += [] if problem.is_interval else [domain.inverse(ends)]
-    u = np.append(subdivided(np.unique(np.concatenate(marks)), _SHARES), domain.ends[1])
-    x = np.union1d(domain.at(u), fraction.nodes)
+    u = np.append(subdivided(nb.distinct(*marks), _SHARES), domain.ends[1])
+    x = nb.distinct(domain.at(u), fraction.nodes)
     y, weights = problem.values_at(x)
     curve = (y - fraction(x)) * (1 if weights is None else weights)
     curve = np.where(y < 0, -curve, curve) if problem.relative else curve  # (f - r) / f

@@ -13,13 +13,13 @@ def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) ->
     """A greedy fit of the type, on a grid refined where the nodes crowd; and that grid."""
     u, ends = problem.grid, problem.domain.ends
     if u.size < 4 * (count := sum(degree) + 1):
-        u = np.union1d(u, problem.domain.chebyshev(4 * count))
+        u = nb.distinct(u, problem.domain.chebyshev(4 * count))
     for turn in range(rounds + 1):
         u, t, values, weights = problem.usable(u)
         run = run_of_type(t, values, degree, weights=weights, extended=extended and not nb.is_mp(t))
         if turn == rounds:
             break
-        more = np.union1d(u, domains.around_nodes(u, run.order, ends))
+        more = nb.distinct(u, domains.around_nodes(u, run.order, ends))
         if more.size <= u.size + 8:
             break
         u = more
@@ -40,8 +40,9 @@ def smoothed(nodes: Array, ends: Array, sweeps: int) -> Array:
             break  # nodes on neighbouring floats
         # Each node moves towards the place that would give its two gaps their usual ratio.
         logs = nb.log_abs(np.diff(breaks))
-        trend = np.gradient(logs)
-        trend = np.convolve(np.pad(trend, 2, mode="edge"), np.ones(4) / 4, "valid")[1:-1]
+        steps = logs[1:] - logs[:-1]
+        slopes = np.concatenate([steps[[0, 0]], (steps[1:] + steps[:-1]) / 2, steps[[-1, -1]]])
+        trend = np.convolve(slopes, np.full(4, 0.25), "valid")
         wanted = breaks[:-2] + (breaks[2:] - breaks[:-2]) / (1 + np.exp(trend))
         breaks[1:-1] += (wanted - breaks[1:-1]) * 0.45
     return breaks[1:-1]
