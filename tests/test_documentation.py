@@ -43,6 +43,9 @@ def test_docstrings(cls):
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=name)
 def test_examples_save_a_figure(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(script))
+    if "import dask" in script.read_text(encoding="utf-8"):
+        pytest.importorskip("dask")
+    names = runpy.run_path(str(script))
+    assert names.get("largest_error", 0) < 1e-10
     pyplot.close("all")
     assert list(tmp_path.glob("*.png"))

@@ -59,6 +59,8 @@ class Candidates:
     @property
     def is_noisy(self) -> bool:
         """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
+        if not self.goal.settles:  # a given tolerance may be just above it
+            return False
         errors, limit = self.runs[-1].errors, self.goal.limit * self.model.scale
         if errors.size * 2 > self.x.size and (
             self.runs[-1].fraction.low is not None or not self.unstable

@@ -4,6 +4,8 @@ Each function is the one before, times a factor that brings in one more pole, ma
 the rest. Unlike partial fractions, that survives poles that coalesce or go to infinity.
 """
 
+import math
+
 import numpy as np
 
 from .._arithmetic.numbers import Array
@@ -45,9 +47,13 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
     def append(values: Array) -> None:
         nonlocal size
         rows[size] = values
-        for _ in range(2 if size else 0):  # twice is enough
-            numbers[size] -= (inner[:size] @ inner[size].conj()).conj() @ numbers[:size]
-        numbers[size] /= np.sqrt(np.vdot(inner[size], inner[size]).real) or 1
+        own, whole = inner[size], numbers[size]
+        for _ in range(2):  # twice is enough, and once if little has cancelled
+            parts = inner[:size] @ own if real else (inner[:size] @ own.conj()).conj()
+            whole -= parts @ numbers[:size]
+            if (left := np.vdot(own, own).real) > np.vdot(parts, parts).real:
+                break
+        whole *= 1 / (math.sqrt(left) or 1)
         size += 1
 
     pending, n = poles[abs(poles).argsort()].tolist(), int(orders(poles, real).sum())
@@ -67,7 +73,7 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
             continue
         # Of the numerators that serve, take that whose factor is least like a constant.
         near = abs(pole - centre) ** 2 < mass @ abs(offsets[:count]) ** 2
-        last = last / _factor(x, pole, real)
+        last = last * np.reciprocal(_factor(x, pole, real))
         if real and pole.imag:
             append(last * offsets)
             append(last if near else last * offsets * offsets)

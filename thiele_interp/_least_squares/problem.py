@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from .basis import flat
 _ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
 _INSISTENCE = 1e6  # the weight of exact rows that the numerators alone cannot meet
 _COARSE = 1e-8  # relative rss above which the normal equations are accurate enough
-_BLOCK = 1 << 21  # numbers in the part of the Jacobian that is held at once
+_BLOCK = 1 << 14  # numbers in the part of the Jacobian that is made at once, to stay in the cache
 
 
 def triangle(a: Array) -> Array:
@@ -95,6 +96,18 @@ class Problem:
         self.centre = complex(self.x[0] + self.x[-1]) / 2
         self.centre = self.centre.real if real else self.centre
         self.radius = float(abs(self.x - self.centre).max()) or 1.0
+
+    def leading(self, count: int) -> Problem:
+        """The problem for the strongest combinations of components that have the same weights."""
+        if self.components <= count:
+            return self
+        [group], other = self.groups, copy.copy(self)
+        values = flat(group.values, self.real)
+        turn = np.linalg.svd(values, full_matrices=False)[0][:, :count]
+        values = (turn.conj().T @ values).view(self.dtype)
+        other.groups, other.components = [group._replace(values=values)], len(values)
+        other.size = self.size // self.components * len(values)
+        return other
 
     def parameters(self, m: int, n: int) -> int:
         """The number of real unknowns."""

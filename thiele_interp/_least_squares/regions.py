@@ -13,6 +13,7 @@ from .problem import Problem, State
 REGIONS = ("left", "disc", "lower", "real")
 _MARGIN = 1e-10  # relative: keeps a stable pole so when a state matrix is rounded
 _FARTHEST = 1e6  # times the largest |x|. Further out, a pole's term would cancel the constant
+_OFF_ZERO = 1e-4  # of the lowest frequency: how near a pole may come to a sample at 0
 _FAR = 2  # times the largest |x|
 _END_GAP = 0.02  # of the clearance: how near a pole may come to an end, from outside
 _BORNE_OUT = 4  # deviations by which a pole must move the third nearest sample
@@ -46,11 +47,8 @@ class Region(NamedTuple):
         if self.name == "lower":
             return 1j, abs(poles) > _FAR, np.zeros(poles.size)
         sizes = abs(self.problem.x)
-        return (
-            1,
-            abs(poles) > _FAR,
-            _MARGIN * np.maximum(abs(poles), sizes[sizes > 0].min(initial=1)),
-        )
+        least = sizes[sizes > 0].min(initial=1) * (_MARGIN if sizes.all() else _OFF_ZERO)
+        return 1, abs(poles) > _FAR, np.maximum(_MARGIN * abs(poles), least)
 
     @property
     def _rim(self) -> float:

@@ -17,6 +17,7 @@ from .._thiele.greedy import run_with_growth
 from .._trust.fit import Fit
 from .arguments import Request, most_poles, weights_of
 from .basis import flat, orders, with_conjugates
+from .degree import automatic
 from .problem import Problem, State
 from .search import Found, Search
 
@@ -168,7 +169,7 @@ def _solved(x: Array, rows: Array, weights: Array, wanted: Request) -> tuple[Blo
     most, problem = most_poles(x, rows, weights, wanted), Problem(x, rows, weights, wanted.real)
     search = Search(problem, wanted.poles_in, wanted.pole_free)
     found = (
-        search.of_type(*wanted.degree) if wanted.degree else search.automatic(wanted.growth, most)
+        search.of_type(*wanted.degree) if wanted.degree else automatic(search, wanted.growth, most)
     )
     state = found.state
     fits = _fits(x, problem, state)

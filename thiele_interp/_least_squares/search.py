@@ -1,4 +1,4 @@
-"""Finding the best minimum with no start, by adding poles; and choosing how many."""
+"""Finding the best minimum of a type with no start, by adding poles and trading them."""
 
 import math
 from collections.abc import Iterator
@@ -19,16 +19,10 @@ class Effort(NamedTuple):
     tol: float  # a relative change of the rss that is not worth another step
 
 
-_FINAL = Effort(0, 300, 1e-10)
+FINAL = Effort(0, 300, 1e-10)
 _THOROUGH = Effort(20, 30, 1e-4)
 _SAMPLED = 2000  # samples that are enough to rank the poles
-_SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
-# Degrees past the best, unless the table is so short that all are tried:
-# if the residual is white; and if it is not, but is a small share of the
-# data. An oscillation yields to no few poles, so while much is left the search goes on.
-_LOOK_AHEAD, _FAR_AHEAD, _UNEXPLAINED = 3, 8, 0.02
-_ROVING = 0.5  # parameters
-_CORRELATED = 3  # standard errors of the lag-one correlation: residuals that still hold a signal
+SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
 _RUNAWAY = 2  # radii out: a pole that may only stand for a higher numerator
 _NEEDED = 1e-2  # of the rss: what a constrained fit has to gain to give up a pole
 _EXCHANGES, _TRADED = 4, 4  # rounds of trading poles, while that helps; and choices in each
@@ -49,6 +43,10 @@ class Search:
         self.best: dict[int, State] = {}  # by the number of poles
         # Comparing degrees takes the rss only to a fraction of one parameter's worth.
         self.quick = Effort(3, 6, max(1 / problem.size, 1e-4 * problem.components))
+
+    def of(self, problem: Problem) -> "Search":
+        """The same search on other data."""
+        return Search(problem, self.region.name, self.pole_free)
 
     def refined(self, state: State, effort: Effort) -> tuple[State, bool]:
         """A minimum near `state`, with no pole among real samples that they do not bear out."""
@@ -112,11 +110,14 @@ class Search:
 
     def offer(self, start: State, effort: Effort) -> State:
         """Refine a start, and return the best state of its degree so far."""
-        found, known = self.refined(start, effort)[0], self.best.get(start.n)
+        return self.kept(self.refined(start, effort)[0])
+
+    def kept(self, found: State) -> State:
+        known = self.best.get(found.n)
         if known is None or known.m != found.m or found.rss < known.rss:
             self.best[found.n] = found.light()
             return found
-        return known
+        return self.problem.restored(known)
 
     def ladder(self, growth: int, most: int) -> Iterator[State]:
         """The best states found for more and more poles."""
@@ -125,7 +126,7 @@ class Search:
         self.best[0] = state.light()
         yield state
         while n < most and state.rss > problem.floor:
-            before, n = n, min(n + (1 if n < _SINGLY else 2 * (1 + n // 16)), most)
+            before, n = n, min(n + (1 if n < SINGLY else 2 * (1 + n // 16)), most)
             m = max(n + growth, 0)
             if self.pairs and n - before == 1 and n - 2 in self.best:
                 # Pairs and real poles do not turn into each other, so both are tried.
@@ -175,15 +176,15 @@ class Search:
                 before, state = state.rss, self.exchanged(state)
                 if not problem.floor < state.rss < before * (1 - 10 * _THOROUGH.tol):
                     break
-        state, minimal = self.refined(problem.restored(state), _FINAL)
+        state, minimal = self.refined(problem.restored(state), FINAL)
         # Where the minimum has a pole at infinity, it is only approached.
-        for lower in self._without_runaways(state):
+        for lower in self.without_runaways(state):
             improper = lower.m > lower.n and self.region.name  # and so of no use as a system
             if lower.rss <= max(state.rss * (_NEEDED if improper else 1), problem.floor):
-                state, minimal = self.refined(lower, _FINAL)
-        return Found(state, minimal, True, self._history(state))
+                state, minimal = self.refined(lower, FINAL)
+        return Found(state, minimal, True, self.history(state))
 
-    def _without_runaways(self, state: State) -> list[State]:
+    def without_runaways(self, state: State) -> list[State]:
         """With the same numerator, but without the farthest pole; and without all far ones."""
         problem = self.problem
         distances = abs(state.poles - problem.centre) / problem.radius
@@ -195,49 +196,6 @@ class Search:
         ]
         return [self.refined(start, self.quick)[0] for start in starts]
 
-    def _history(self, last: State) -> Array:
+    def history(self, last: State) -> Array:
         found = {n: state.rss for n, state in self.best.items()} | {last.n: last.rss}
         return np.array(sorted(found.items()))
-
-    def cost(self, state: State) -> float:
-        """The Bayesian information criterion, corrected for few samples."""
-        size, count = self.problem.size, self.problem.parameters(state.m, state.n)
-        # A pole is free to seek out the noise's largest bump, so it costs more than its share.
-        penalty = (count + _ROVING * state.n) * math.log(size) * size / max(size - count - 1, 0.5)
-        return size * math.log(max(state.rss, self.problem.floor)) + penalty
-
-    def _holds_a_signal(self, state: State) -> bool:
-        problem, state = self.problem, self.problem.restored(state)
-        parts = [part.view(problem.dtype) for part in state.misses]
-        lagged = sum(np.vdot(part[:, 1:], part[:, :-1]).real for part in parts)
-        return bool(lagged > state.rss * max(_CORRELATED / math.sqrt(problem.size), 0.5))
-
-    def automatic(self, growth: int | None, most: int) -> Found:
-        problem, best, settled = self.problem, None, False
-        least = max(-(growth or 0), 0)
-        for state in self.ladder(growth or 0, most):
-            if state.n >= least and (best is None or self.cost(state) < self.cost(best)):
-                best = state
-            ahead = -1 if best is None else state.n - best.n
-            explained = ahead >= _FAR_AHEAD and state.rss < _UNEXPLAINED * self.best[0].rss
-            if (
-                ahead >= _LOOK_AHEAD
-                and most > _SINGLY
-                and (explained or not self._holds_a_signal(state))
-            ):
-                settled = True
-                break
-        best = best or state
-        while True:  # a pole that was added early may have become idle
-            fewer = [self.shrunk(best, count) for count in (1, 2) if best.n - count >= least]
-            starts = [start for starts in fewer for start in starts]
-            if growth is None and best.m > best.n:
-                starts.append(problem.state(best.poles, best.m - 1))
-            tried = [self.refined(start, self.quick)[0] for start in starts]
-            tried += self._without_runaways(best) if growth is None else []
-            if not tried or self.cost(lower := min(tried, key=self.cost)) >= self.cost(best):
-                break
-            best = lower
-        settled |= best.n < state.n or best.rss <= problem.floor
-        best, minimal = self.refined(problem.restored(best), _FINAL)
-        return Found(best, minimal, settled, self._history(best))
