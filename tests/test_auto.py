@@ -75,6 +75,14 @@ def test_a_peak_takes_no_more_nodes_than_it_needs():
     assert ThieleInterpolator(x, y, "auto").nodes.size <= 6
 
 
+@pytest.mark.parametrize("turn", [1, 1j])
+def test_noise_in_a_small_part_of_a_long_table(turn):
+    t = np.linspace(0.03, 60, 900)
+    y = 1 / np.sqrt(1 + t**2) + 1e-9 * np.exp(-3 * t) * RNG(0).standard_normal(t.size)
+    r = ThieleInterpolator(turn * t, y, "auto")
+    assert_allclose(r(turn * midpoints(t)), 1 / np.sqrt(1 + midpoints(t) ** 2), rtol=0, atol=1e-8)
+
+
 def test_a_noisy_function():
     rng, t = RNG(1), np.linspace(0, 1, 100)
     r = ThieleInterpolator.from_function(

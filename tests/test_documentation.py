@@ -19,6 +19,7 @@ def name(path):
 @pytest.mark.parametrize("page", [ROOT / "README.rst", ROOT / "docs" / "tutorial.rst"], ids=name)
 def test_pages(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    pyplot.close("all")
     assert attempted
     assert not failed
 

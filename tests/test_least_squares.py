@@ -118,11 +118,12 @@ def test_poles_are_confined_though_the_data_wants_them_elsewhere(region, x, insi
 
 
 def test_a_constrained_minimum():
-    y = 1 / (S**2 - 0.1 * S + 16) + 1 / (S + 1)  # its pair is unstable
-    r = LeastSquaresFitter(S, y, 3, real=True, poles_in="left")
+    s = S[1:]
+    y = 1 / (s**2 - 0.1 * s + 16) + 1 / (s + 1)  # its pair is unstable
+    r = LeastSquaresFitter(s, y, 3, real=True, poles_in="left")
 
     def misses(c):
-        terms = S[:, None] ** np.arange(4) / ((S + c[0]) * (S**2 + c[1] * S + c[2]))[:, None]
+        terms = s[:, None] ** np.arange(4) / ((s + c[0]) * (s**2 + c[1] * s + c[2]))[:, None]
         terms, wanted = np.vstack([terms.real, terms.imag]), np.append(y.real, y.imag)
         return wanted - terms @ np.linalg.lstsq(terms, wanted)[0]
 

@@ -88,3 +88,19 @@ def test_a_pickle_from_the_future_is_refused():
     r = ThieleInterpolator(x, wave(x))
     with pytest.raises(ValueError, match=r"format version 99.*Upgrade"):
         r.__setstate__(r.__getstate__() | {"version": 99})
+
+
+def test_pickles_of_format_version_2_open():
+    stored = pickle.loads((Path(__file__).parent / "data" / "version_2.pickle").read_bytes())
+    t, s = np.linspace(0.1, 1, 9), 1j * np.linspace(0.1, 1, 9)
+    assert_allclose(stored["relative"](40 * t), np.exp(-40 * t), rtol=1e-12, atol=0)
+    assert stored["relative"](np.inf) == 0
+    assert_allclose(stored["dates"](np.datetime64("2024-01-02T12")), 2.25, rtol=1e-13, atol=0)
+    assert_allclose(stored["function"](t), [np.exp(t), t], rtol=1e-13, atol=0)
+    assert_allclose(stored["union"].error, 8.952e-5, rtol=1e-3, atol=0)
+    system = stored["least_squares"]
+    assert_allclose(system.poles(), [-2, -1], rtol=1e-3, atol=0)
+    assert_allclose(stored["component"](s), s / (s + 1) / (s + 2), rtol=1e-4, atol=0)
+    assert_allclose(
+        stored["component"].standard_error(s), system.standard_error(s)[:, 1], rtol=1e-12, atol=0
+    )

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arithmetic import numbers as nb
-from ._arithmetic.numbers import Array, Number
+from ._arithmetic.numbers import Array
 from ._export.choice import Target
 from ._input import checks
 from ._input.checks import Flag, Integer, Real
 from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
 from ._minimax import arguments, complex_samples, result
-from ._minimax.levelling import Progress
 from ._minimax.lowest import lowest
+from ._minimax.options import Options
 from ._minimax.problem import Degree, Discrete, Problem
 from ._minimax.result import Summary
-from ._minimax.solver import solve
 from ._minimax.verdict import Verdict, complaint
 from ._result import pickles
 from ._result.model import Model
@@ -28,37 +27,6 @@ from ._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class _Options(NamedTuple):
-    tol: Number
-    max_iter: int
-    accelerate: bool
-    callback: Callable[..., object] | None
-
-    @classmethod
-    def of(
-        cls,
-        like: Array,
-        tol: Any,
-        max_iter: Any = None,
-        accelerate: Any = True,
-        callback: Any = None,
-    ) -> _Options:
-        accelerate = checks.flag(accelerate, "accelerate")
-        most = arguments.max_iter(max_iter, accelerate)
-        return cls(arguments.tolerance(tol, like), most, accelerate, arguments.callback(callback))
-
-    def solved(
-        self, problem: Problem, degree: Degree, initial: Array | None = None
-    ) -> tuple[Verdict, int]:
-        progress = Progress(self.max_iter, self.accelerate, self.callback)
-        if problem.zeros is not None:
-            degree = problem.zeros.lowered(degree)
-        if problem.zeros is not None and initial is not None:  # each zero is a node of its own
-            for place in problem.zeros.places:
-                initial = np.delete(initial, abs(initial - place).argmin())
-        return solve(problem, degree, self.tol, progress, initial), progress.count
 
 
 class MinimaxFitter(ThieleInterpolator):
@@ -134,7 +102,7 @@ class MinimaxFitter(ThieleInterpolator):
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
         pieces, degree = arguments.pieces(interval), checks.degree(degree)
-        options = _Options.of(pieces, tol, max_iter, accelerate, callback)
+        options = Options.of(pieces, tol, max_iter, accelerate, callback)
         initial = arguments.initial_nodes(initial_nodes, pieces.ravel()[[0, -1]], degree)
         problem = Problem(f, pieces, arguments.weight(weight))
         verdict, count = options.solved(problem, degree, initial)
@@ -187,7 +155,7 @@ class MinimaxFitter(ThieleInterpolator):
         degree = checks.degree(degree)
         x, y, weights, data = arguments.samples(x, y, weight, degree)
         is_complex = nb.is_complex(x) or nb.is_complex(y)
-        options = _Options.of(x, (1e-2 if is_complex else 1e-4) if tol is None else tol)
+        options = Options.of(x, (1e-2 if is_complex else 1e-4) if tol is None else tol)
         if not is_complex:
             verdict, count = options.solved(Discrete(x, y, weights, data.relative), degree)
         elif nb.is_mp(x):
@@ -256,7 +224,7 @@ class MinimaxFitter(ThieleInterpolator):
         if allowed <= 0:
             raise ValueError(f"`error` must be positive, not {allowed}.")
         options, growth = (
-            _Options.of(pieces, tol, max_iter, accelerate, callback),
+            Options.of(pieces, tol, max_iter, accelerate, callback),
             checks.growth(growth),
         )
         problem = Problem(f, pieces, arguments.weight(weight))

@@ -109,7 +109,11 @@ def _gauge(
             kept &= ((low <= exact[:, None]) & (exact[:, None] <= high)).any(axis=1)
     elif model.fits[0].sizes is not None:
         sizes = nb.to_double(model.spectrum().sizes_at(nb.matching(exact, model.x)))
-        weights, kind, kept = 1 / np.maximum(sizes, abs(values)), "relative", abs(values) < np.inf
+        weights, kind, kept = (
+            1 / np.maximum(sizes, abs(values) + 1e-300),
+            "relative",
+            abs(values) < np.inf,
+        )
     return Gauge(x[kept], values[kept], weights[kept], own[kept]), kind
 
 

@@ -46,7 +46,9 @@ class Advice:
             weights is not None and not nb.is_mp(y) and weights.max() / _WIDEST > weights.min()
         )
         noise = estimate(self.x, y, weights)
-        self.level = noise.deviation / (ErrorModel.uniform(y, noise.weights).scale or 1)
+        scale = ErrorModel.uniform(y, noise.weights).scale or 1
+        noise = noise._replace(deviation=max(noise.deviation, float(scale) * nb.EPS / 4))
+        self.level = noise.deviation / scale
         self.noisy = (noise.shown or noise.rounded) and self.level > max(
             goal.target / 8, 8 * nb.EPS
         )
@@ -112,6 +114,6 @@ class Advice:
             complaint += "No fraction was found that attains every sample."
         else:
             complaint += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
-            if not self.noisy and goal.max_nodes < MOST_NODES:
+            if not (self.noisy or self.auto) and goal.max_nodes < MOST_NODES:
                 cure = f"Raise `max_nodes`, up to max_nodes={min(size, MOST_NODES)}"
         return self._led(cure, complaint)

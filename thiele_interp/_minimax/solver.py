@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property, partial
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from . import exchange, starts
 from .certificate import reference
+from .continuation import Exchanges
 from .correction import corrections
 from .levelling import Iterate, Leveller, OutOfIterations, Progress
-from .peaks import crossings
 from .problem import Degree, Problem
 from .symmetry import Folded
 from .verdict import ALL_ROUNDING, Outcome, Verdict, graininess, judge
@@ -36,9 +34,7 @@ _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or exp
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
 _TALL = 0.8  # of the largest |f|: a swing that counts towards the zero function's alternation
 _MOST_DEFECT = 3  # lower types tried for a degenerate best approximation
-_CONTINUED = 4  # types below its own from which an exchange may work its way up
 _MOST_LOWER = 5  # lower types that are solved in full, when a type is not certified
-_WORTH_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
 _LP_MOST_DEGREE, _LP_LEAST_ERROR = 40, 1e-6  # the reach of a linear program in doubles
 
 
@@ -55,8 +51,7 @@ class _Solver:
         self.whole, self.problem, self.tol, self.progress = whole, problem, tol, progress
         self.asked, self.degree = degree, problem.degree(degree)
         self.verdicts: list[Verdict] = []
-        self._references: dict[Degree, Array] = {}  # of roughly level solutions
-        self._exchanged: set[Degree] = set()
+        self.exchanges = Exchanges(problem, self.degree, tol * _TOL_MARGIN, progress, self.judge)
         self._rough: dict[Degree, Iterate | None] = {}
 
     def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
@@ -198,7 +193,7 @@ class _Solver:
                     kept.size == sum(degree) + 2 and 2 * abs(peaks[kept]).min() > abs(peaks).max()
                 )
                 points = exchange.Reference(extrema[kept], extrema[:0])
-                if close and (verdict := self.exchange_from(points, degree)) is not None:
+                if close and (verdict := self.exchanges.starting_at(points, degree)) is not None:
                     return verdict
                 continue
             start = self.leveller(degree).exchanged(extrema, fraction, 1e-3, are_zeros=False)
@@ -206,57 +201,6 @@ class _Solver:
             if close and (verdict := self.finish(start, degree, thorough=True)) is not None:
                 return verdict
         return None if last is None else self.conclusive(*last)
-
-    def exchange_from(self, points: exchange.Reference, degree: Degree) -> Verdict | None:
-        end = exchange.exchanged(
-            self.problem, points, degree, self.tol * _TOL_MARGIN, self.progress
-        )
-        if end is None:
-            return None
-        if end.deviation <= _ROUGH and not points.cuts.size:
-            self._references[degree] = end.extrema
-        if self.problem.is_interval and end.deviation <= self.tol:
-            # Its nodes are peaks. Where it costs nothing, they are moved to where r equals f.
-            zeros = crossings(
-                partial(self.problem.error, end.fraction), end.extrema[:-1], end.extrema[1:]
-            )
-            fraction = self.problem.interpolant(zeros, degree, end.error * self.tol / 10)
-            if (verdict := self.judge(fraction, zeros)).converged:
-                return verdict
-        verdict = self.judge(end.fraction, end.nodes)
-        explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
-        return verdict if verdict.converged or explained else None
-
-    def by_exchange(self, degree: Degree, depth: int = _CONTINUED) -> Verdict | None:
-        """Remez's exchange from each first reference, and then from that of a lower type."""
-        (m, n), problem, found = degree, self.problem, None
-        if min(degree) < 0 or degree in self._exchanged:
-            return None
-        self._exchanged.add(degree)
-        for points in exchange.references(problem, degree):
-            if found is None or points.cuts.size:
-                found = _better(found, self.exchange_from(points, degree), points.cuts.size > 0)
-            if (found and (problem.is_interval or not n)) or (
-                degree != self.degree and degree in self._references
-            ):
-                break
-            if found and not points.cuts.size and not self._has_poles_in_gaps:
-                break
-        for lower in ((m - 1, n - 1), (m, n - 1)) if n and depth else ():
-            found = found or self.by_exchange(lower, depth - 1)
-            if found is None and lower in self._references:
-                for points in exchange.stretched(problem, self._references[lower], m + n + 2):
-                    found = found or self.exchange_from(points, degree)
-            if degree in self._references:
-                break
-        return found
-
-    @cached_property
-    def _has_poles_in_gaps(self) -> bool:
-        """Whether a greedy fit of the type changes the sign of its denominator in a gap."""
-        poles = rootfinding.poles(starts.greedy_run(self.problem, self.degree, 0, True)[0].fraction)
-        places, (low, high) = nb.real(poles[nb.imag(poles) == 0]), self.problem.span
-        return bool(((low < places) & (places < high) & ~self.problem.holds(places)).any())
 
     def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
         """The cheapest first: trivial answers, BRASIL from each start, then the slow remedies."""
@@ -273,13 +217,13 @@ class _Solver:
             yield self.finish(self.leveller(degree).assess(nodes), degree)
             return
         if not interval or (accelerate and not n):
-            yield self.by_exchange(degree)
+            yield self.exchanges.of_type(degree)
         for start in self.starts(degree) if interval else ():
             yield self.finish(start, degree)
         yield self.degenerate() if interval else self.conclusive(None, self.problem.grid)
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
-        yield self.by_exchange(degree, 0) if accelerate else None
+        yield self.exchanges.of_type(degree, 0) if accelerate else None
 
     def conclusive(self, fraction: Fraction | None, nodes: Array) -> Verdict | None:
         return verdict if (verdict := self.judge(fraction, nodes)).converged else None
@@ -300,13 +244,6 @@ class _Solver:
             self.judge(iterate.fraction, iterate.nodes)
         best = min(self.verdicts, key=_rank)
         return best._replace(outcome=outcome) if best.outcome is Outcome.STUCK else best
-
-
-def _better(known: Verdict | None, other: Verdict | None, has_cuts: bool) -> Verdict | None:
-    if known is None or other is None:
-        return known or other
-    share = _WORTH_A_POLE if has_cuts else 1
-    return other if other.certificate.error < known.certificate.error * share else known
 
 
 def _rank(verdict: Verdict) -> tuple[bool, Number]:

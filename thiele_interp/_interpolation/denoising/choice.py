@@ -14,13 +14,15 @@ from ..._trust.error_model import ErrorModel, Profile, along
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._trust.noise import FEWEST_ROWS, Noise, estimate
-from ..pole_free.construction import Table, has_no_poles
+from ..pole_free.construction import Table, has_no_poles, most_rows
 from ..pole_free.surrogate import spline_error
 from ..unattainable import through_all
 from .smooth import UNRESOLVED, Smoother
 
 _COLLAPSE = 300  # a fall of the error at one node, to the noise, that only rational data gives
 _AMPLIFIED = 100  # times the noise: what interpolation may make of it
+_ROOM = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
+_SHARES = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
 _ROUNDING_ULPS = 128  # of the relaxed sizes, which is 2 ulps of x
 _ON_POLE = 2  # times its neighbour: how large a fit must be at a sample that is left out
 
@@ -36,9 +38,11 @@ def _collapsed(smoother: Smoother) -> Fit | None:
     return None
 
 
-def _spline_like(x: Array, y: Array, goal: Goal, noise: Noise, noisy: bool) -> Fit | None:
+def _spline_like(
+    x: Array, y: Array, goal: Goal, noise: Noise, noisy: bool, smoother: Smoother | None
+) -> Fit | None:
     table = Table(x, y, goal, noise.weights)
-    allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * 1.5
+    allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * _ROOM
     if noisy and (fit := table.smoothing(allowed)) is not None:
         return fit._replace(converged=True)
     if (fit := table.interpolating()) is not None:
@@ -46,7 +50,9 @@ def _spline_like(x: Array, y: Array, goal: Goal, noise: Noise, noisy: bool) -> F
     # Too long to interpolate. Where a table is rough, a spline is itself no better than this.
     table, spline = Table(x, y, goal), table.spline()
     most = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
-    for share in (0.1, 1, 3):
+    if smoother and x.size > most_rows(goal) and (fit := smoother.within(most)) is not None:
+        return fit
+    for share in _SHARES:
         if most * share > allowed and (fit := table.smoothed(spline, table.u, most * share)):
             return fit._replace(converged=True)
     return table.closest()
@@ -134,4 +140,4 @@ def _chosen(x: Array, y: Array, goal: Goal, weights: Array | None, pole_free: bo
             best = best or smoother.best()[0]
             if best and (best.findings.supported.size or not on_line):
                 return best
-    return (_spline_like(x, y, goal, noise, noisy) if on_line else None) or plain
+    return (_spline_like(x, y, goal, noise, noisy, smoother) if on_line else None) or plain

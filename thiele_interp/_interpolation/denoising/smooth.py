@@ -25,6 +25,8 @@ _ATTEMPTS, _PRUNINGS = 8, 3  # convergents from each run, and rounds of pruning 
 _FIRST_NODES = (None, 0.618, 0.236)  # other first nodes bring other doublets
 _FLAT, _FLAT_NODES = 8, 8  # an error that falls by less, over so many nodes, is at the noise
 _BESIDE, _STRONG = 2, 5  # a pole within so many gaps must move a sample by so many deviations
+_DECADE = 10**0.5  # two steps to each
+_MOST_DOUBLETS = 12  # with more, a run is following noise that the estimate has missed
 _OUTLYING = 3  # times the expected peak of the noise: a miss that is a feature of the data
 
 
@@ -36,7 +38,7 @@ class Smoother:
         self.model = ErrorModel.uniform(y, noise.weights)
         self.deviation = max(noise.deviation, self.model.scale * 2.0**-52)
         self.peak = 2.0 if noise.rounded else math.sqrt(2 * math.log(2 * x.size)) + 0.5
-        self.first = self._run(None)
+        self.first, self.is_hopeless = self._run(None), False
         reached = self.first.errors[: x.size * 3 // 4].min()
         if noise.shown and not noise.rounded and reached * _FLAT < self.deviation:
             # A fit with samples to spare does far better: the differences saw a sharp feature.
@@ -130,7 +132,8 @@ class Smoother:
             fit, places = self._judged(found)
             if not places.size:
                 return found, fit
-            if found.nodes.size <= 2 * places.size:
+            self.is_hopeless = places.size > _MOST_DOUBLETS
+            if self.is_hopeless or found.nodes.size <= 2 * places.size:
                 break
             found = self.polish(without_nodes_at(self.x, found.nodes, places))
         return None
@@ -155,8 +158,8 @@ class Smoother:
             for found in sorted(later, key=self._cost):
                 if (pair := self.cleaned(found)) is not None:
                     clean.append(pair)
-                    if pair[0] is found:
-                        break
+                if self.is_hopeless or (pair is not None and pair[0] is found):
+                    break
             if clean:
                 found, fit = min(clean, key=lambda pair: self._cost(pair[0]))
                 level = max(
@@ -165,4 +168,23 @@ class Smoother:
                 )
                 if abs(found.misses).max() <= level:
                     return fit, True
+            if self.is_hopeless:
+                break
         return (fit if clean else None), False
+
+    @np.errstate(all="ignore")  # as above
+    def within(self, allowed: float) -> Fit | None:
+        """The most accurate clean fit, a decade at a time, if that errs by at most `allowed`.
+
+        It is for tables that are rougher in some places than their noise in general.
+        """
+        run, level = self.first, self.deviation * self.peak
+        counts = np.arange(1, run.errors.size + 1)
+        counts, tried = counts[self.goal.admits(counts)], 0
+        while (level := level * _DECADE) < allowed * _DECADE**2:
+            for count in counts[run.errors[counts - 1] <= level][:1]:
+                pair = None if count == tried else self.cleaned(self.polish(run.order[:count]))
+                if pair is not None and abs(pair[1].fraction(self.x) - self.y).max() <= allowed:
+                    return pair[1]
+                tried = count
+        return None
