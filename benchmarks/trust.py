@@ -133,12 +133,22 @@ def main():
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(table, range(count), chunksize=20))
         rows += pool.map(function, range(count, count + count // 6), chunksize=5)
+        inexact = [seed for seed in range(count) if not draw(seed).exact]
+        _, warned, ratios = map(
+            np.array, zip(*pool.map(automatic, inexact, chunksize=20), strict=True)
+        )
     print(f"{'':16}{'cases':>6}" + "".join(f"{name:>19}" for name in [*OUTCOMES, "without AAA"]))
     for kind in ("exact tables", "inexact tables", "from_function", "all"):
         own = [row for row in rows if kind in (row[1], "all")]
         counts = Counter(row[2] for row in own)
         shares = [*(counts[name] for name in OUTCOMES), sum(row[3] for row in own)]
         print(f"{kind:16}{len(own):6}" + "".join(f"{n / len(own):19.2%}" for n in shares))
+    print(
+        f'With tol="auto", of {ratios.size} inexact tables: '
+        f"{np.mean(~warned & (ratios <= CLOSE)):.2%} "
+        f"are quiet and within {CLOSE} times the spline or the noise, {warned.mean():.2%} warn, "
+        f"and {np.mean(~warned & (ratios > WRONG)):.2%} are silently wrong."
+    )
     for name, kind, outcome, off in rows if "-v" in sys.argv else ():
         if off or outcome in OUTCOMES[2:]:
             print(f"{outcome:18}{kind:15}{name}")

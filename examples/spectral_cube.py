@@ -11,7 +11,7 @@ from matplotlib import pyplot as plt
 from thiele_interp import ThieleInterpolator
 
 energies = np.linspace(1, 3, 40)
-row, column = da.meshgrid(*[da.linspace(-1, 1, 48, chunks=16)] * 2, indexing="ij")
+row, column = da.meshgrid(*[da.linspace(-1, 1, 32, chunks=16)] * 2, indexing="ij")
 true_pole = 2 + 0.3 * da.exp(-4 * (row**2 + column**2)) - 0.05j * (2 + column)
 cube = 1 / (energies - true_pole[..., None]) + 0.2 * np.exp(-energies)  # lazy, like a file
 

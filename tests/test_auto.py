@@ -45,6 +45,13 @@ def test_true_poles_survive():
     assert_allclose(real_poles(r, -0.1, 10.1), np.pi * np.array([0.5, 1.5, 2.5]), rtol=1e-6, atol=0)
 
 
+@pytest.mark.parametrize("size", range(13, 30, 2))
+def test_a_pole_in_a_short_table_is_not_taken_for_noise(size):
+    x = np.linspace(0, 3, size)
+    r = ThieleInterpolator(x, np.tan(x).round(5), "auto")
+    assert_allclose(real_poles(r, 0, 3), [np.pi / 2], rtol=1e-5, atol=0)
+
+
 def test_seven_rows_of_runge():
     x, t = np.linspace(-1, 1, 7), np.linspace(-1, 1, 500)
     assert_allclose(

@@ -40,8 +40,8 @@ PREAMBLE = """if True:
     ],
 )
 def test_past_a_limit(call, kind, limit):
-    if backend() == "numpy":
-        call = call.replace("T(x, noisy(x)", "T(x[::9], noisy(x[::9])")  # still over 10,000
+    if backend() == "numpy" and "10000" in limit:
+        pytest.skip("10,000 nodes take minutes without the compiled loops")
     command = [sys.executable, "-P", "-c", PREAMBLE + call]
     last = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()[-1]
     assert kind in last

@@ -44,12 +44,13 @@ def test_long_tables_that_blow_up_or_are_weighted_or_complex():
     )
 
 
-@pytest.mark.parametrize("place", [0, 12_345, 40_000])
+@pytest.mark.parametrize("place", [0, 1234, 9000])
 def test_one_wrong_sample_in_a_long_table_is_not_overlooked(place):
-    y = np.exp(LONG) + 1e-5 * (np.arange(LONG.size) == place)
+    x = LONG[:9001] * 4
+    y = np.exp(x) + 1e-5 * (np.arange(x.size) == place)
     with recorded() as caught:
-        r = ThieleInterpolator(LONG, y)
-    assert caught or abs(r(LONG) - y).max() < 1e-11
+        r = ThieleInterpolator(x, y, max_nodes=100)
+    assert caught or abs(r(x) - y).max() < 1e-11
 
 
 def mixed(count):

@@ -1,4 +1,4 @@
-"""Rational interpolation and best approximation by greedy Thiele continued fractions."""
+"""Rational interpolation, least squares and best approximation by Thiele continued fractions."""
 
 from ._export import PartialFractions
 from ._interpolator import ThieleInterpolator

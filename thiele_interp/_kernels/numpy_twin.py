@@ -338,6 +338,8 @@ def settled(roots: Array, origin: Number, reach: Number, real: bool) -> Array:
 def neighbourhoods(roots: Array, nodes: Array, isolated: float) -> Array:
     """Rows of each root's distance to the nearest node, the farthest, and the nearest other root;
     and of 1 if it is in a group that is `isolated` times as far from the rest as it is wide."""
+    if not roots.size:
+        return np.zeros((4, 0))
     offsets, distances = abs(roots[:, None] - nodes), np.sort(abs(roots[:, None] - roots), axis=1)
     reach = offsets.max(axis=1, keepdims=True)
     distances = np.minimum(np.hstack([distances, reach]), reach)

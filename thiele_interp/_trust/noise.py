@@ -11,12 +11,15 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._kernels.records import Stop
+from .._thiele.greedy import run_rows
 from .error_model import Profile, along
 
 FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
 _HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or so
 _LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
 _SPAN = 3
+_SHORT, _OVERRULED = 256, 8  # rows; and how far below the differences a fit must come to win
 _MEDIAN_REAL, _MEDIAN_COMPLEX = 0.6745, 0.8326  # of |noise|, in deviations
 _ALL_NOISE = 0.1  # where relative noise is above this, the values are themselves the noise
 _MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
@@ -132,6 +135,10 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     deviation = float(np.median(levels[-_SPAN:]) if shown else np.fmin.reduce(levels))
     found = Noise(deviation if deviation < math.inf else 0.0, own, shown)
 
+    reached = _reached(x, y, own) if x.size <= _SHORT else math.inf
+    if reached * _OVERRULED < found.deviation:
+        found = Noise(reached, own, False)
+
     if (steps := _quanta(y)) is None:
         return found
     staircase = _is_staircase(y, steps)
@@ -139,12 +146,21 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
         return found
     steps = steps / math.sqrt(6 if y.dtype.kind == "c" else 12)
     excess = np.fmin.reduce(_medians(differences.scaled(1 / steps))) / _MEDIAN_REAL
-    exact, measured = excess * _TOO_SMOOTH < 1 and not staircase, shown and excess > 2
+    exact, measured = excess * _TOO_SMOOTH < 1 and not staircase, found.shown and excess > 2
     if exact or measured:
         return found
     own = _floored(steps, x, y) if weights is None else weights
     deviation = float((steps if own is None else steps * own).max())
     return Noise(deviation, own, x.size >= FEWEST_ROWS, rounded=True)
+
+
+def _reached(x: Array, y: Array, weights: Array | None) -> float:
+    """The least error of a fraction that leaves a quarter of the samples spare: a bound on noise.
+
+    In a short table, a pole or a sharp peak is in every stencil, and passes for noise there.
+    """
+    [run] = run_rows(x, y[None], Stop(x.size * 3 // 4), True, None, weights)
+    return float(run.errors.min())
 
 
 def _is_level(levels: Array) -> bool:

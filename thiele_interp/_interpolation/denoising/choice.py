@@ -120,8 +120,7 @@ def _chosen(x: Array, y: Array, goal: Goal, weights: Array | None, pole_free: bo
     best = smoother = None
     if x.size >= 4 and not nb.is_mp(x):
         smoother = Smoother(x, y, goal, noise, pole_free)
-        noisy = noisy and smoother.noise.shown
-        if noisy or (evident and smoother.noise.shown) or smoother.floor():
+        if noisy or evident or smoother.floor():
             best, at_noise = smoother.best()
             if best and at_noise and _is_plausible(best, x, y, goal, noise):
                 return best
@@ -135,9 +134,7 @@ def _chosen(x: Array, y: Array, goal: Goal, weights: Array | None, pole_free: bo
     if is_sound(plain) and Table(x, y, goal, weights).is_resolved_by(plain):
         return plain
     if smoother and not (on_line and pole_free):
-        shows_poles = plain.findings.supported.size or (best and best.findings.supported.size)
-        if shows_poles or not on_line:
-            best = best or smoother.best()[0]
-            if best and (best.findings.supported.size or not on_line):
-                return best
+        best = best or smoother.best()[0]
+        if best and (best.findings.supported.size or not on_line):
+            return best
     return (_spline_like(x, y, goal, noise, noisy, smoother) if on_line else None) or plain

@@ -39,11 +39,6 @@ class Smoother:
         self.deviation = max(noise.deviation, self.model.scale * 2.0**-52)
         self.peak = 2.0 if noise.rounded else math.sqrt(2 * math.log(2 * x.size)) + 0.5
         self.first, self.is_hopeless = self._run(None), False
-        reached = self.first.errors[: x.size * 3 // 4].min()
-        if noise.shown and not noise.rounded and reached * _FLAT < self.deviation:
-            # A fit with samples to spare does far better: the differences saw a sharp feature.
-            self.noise = noise._replace(shown=False)
-            self.deviation = max(reached, self.model.scale * 2.0**-52)
 
     @property
     def weights(self) -> Array:
