@@ -19,6 +19,8 @@ FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
 _HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or so
 _LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
 _SPAN = 3
+_VANISHING = 1e-6  # of the other differences: one that only exact data gives
+_SHORT_BITS = 16  # values with no more are exact, and not rounded to single precision
 _SHORT, _OVERRULED = 256, 8  # rows; and how far below the differences a fit must come to win
 _MEDIAN_REAL, _MEDIAN_COMPLEX = 0.6745, 0.8326  # of |noise|, in deviations
 _ALL_NOISE = 0.1  # where relative noise is above this, the values are themselves the noise
@@ -62,7 +64,9 @@ def _quanta(y: Array) -> Array | None:
         coarser = digit * 10.0 ** np.floor(np.log10(sizes) - 1e-14)
         if np.unique(sizes[coarser > 2 * steps]).size > 2 or not steps[0]:
             steps = np.maximum(steps, coarser)
-    if (values.astype(np.float32) == values).all():
+    if (values.astype(np.float32) == values).all() and (
+        np.frexp(values)[0] * 2**_SHORT_BITS % 1
+    ).any():
         steps = np.maximum(steps, np.ldexp(1.0, np.frexp(sizes)[1] - 24))
     return steps if steps.min() > 0 else None
 
@@ -70,7 +74,9 @@ def _quanta(y: Array) -> Array | None:
 def _is_staircase(y: Array, steps: Array) -> bool:
     """Whether the samples are so close that they mostly repeat, or move by one last digit."""
     jumps = abs(np.diff(y)) / np.maximum(steps[1:], steps[:-1])
-    return bool((jumps == 0).mean() > 1 / 4 and (jumps > 0).sum() > _SPAN and jumps.max() < 2.5)
+    return bool(
+        (jumps == 0).mean() > 1 / 4 and np.diff(jumps > 0).sum() > 2 * _SPAN and jumps.max() < 2.5
+    )
 
 
 class _Differences:
@@ -131,7 +137,11 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
             own = _floored(abs(y), x, y)
             scaled = relative * (abs(y) if own is None else abs(y) * own).max()
     levels = _medians(scaled) / (_MEDIAN_COMPLEX if y.dtype.kind == "c" else _MEDIAN_REAL)
-    shown = x.size >= FEWEST_ROWS and _is_level(levels)
+    # Noise leaves no stencil out. A kink between polynomial pieces does, and may fill the rest.
+    is_patchy = (
+        np.sort(scaled[:, min(_SPAN, levels.size - 1)])[len(scaled) // 4] < levels[-1] * _VANISHING
+    )
+    shown = x.size >= FEWEST_ROWS and _is_level(levels) and not (is_patchy and x.size <= _SHORT)
     deviation = float(np.median(levels[-_SPAN:]) if shown else np.fmin.reduce(levels))
     found = Noise(deviation if deviation < math.inf else 0.0, own, shown)
 

@@ -77,14 +77,16 @@ def _above_rounding(noise: Noise, x: Array, y: Array) -> Noise:
 def _off_poles(x: Array, y: Array, goal: Goal) -> Fit | None:
     """An inexact table cannot place a pole closely enough to match a sample that is on it."""
     kept = abs(y) <= nb.robust_max(y)
-    if kept.all() or estimate(x[kept], y[kept]).deviation <= goal.limit * np.median(abs(y)):
+    noise = None if kept.all() else estimate(x[kept], y[kept])
+    if noise is None or noise.deviation <= goal.limit * np.median(abs(y)):
         return None
     fit = _chosen(x[kept], y[kept], goal, None, False)
     beside = abs(y[kept][nb.search(x[kept], x[~kept]).clip(max=kept.sum() - 1)])
     if not (fit.is_clean and (nb.magnitude(fit.fraction(x[~kept])) > _ON_POLE * beside).all()):
         return None
     plain = through_all(x, y, goal, None)
-    return plain if plain.is_clean and _has_spares(plain, x) else fit
+    exact = _has_spares(plain, x) or not (noise.shown or noise.rounded)
+    return plain if plain.is_clean and exact else fit
 
 
 def _has_spares(fit: Fit, x: Array) -> bool:
