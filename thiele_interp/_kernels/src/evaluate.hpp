@@ -159,7 +159,8 @@ template <class T> INLINE Vec gap_at(Column all, Plain<T> x, Index i, Vec shrink
     constexpr int BRANCHES = 3;
     Plain<T> offsets[2 * BRANCHES];
     for (int k = 0; k < BRANCHES; ++k)
-        offsets[k] = load<T>(all, i - 1 - k) - x, offsets[BRANCHES + k] = load<T>(all, i + 1 + k) - x;
+        offsets[k] = load<T>(all, i - 1 - k) - x,
+        offsets[BRANCHES + k] = load<T>(all, i + 1 + k) - x;
     // One unit for all keeps the squares in range, and leaves a single root to take.
     const Vec unit = inverse_unit(larger(size_of(offsets[0]), size_of(offsets[BRANCHES])));
     Vec before = splat(-INF), after = splat(-INF);
@@ -173,7 +174,8 @@ template <class T> INLINE Vec gap_at(Column all, Plain<T> x, Index i, Vec shrink
 // |sum over the roots of (gap / (x - root))**2|, from three terms of a Taylor series.
 template <class T> INLINE Vec nearness_of(const T *series, Vec gap) {
     const Plain<T> share = Kind<T>::plain(gap, Vec{}) / leading(series[0]);
-    const Plain<T> slope = leading(series[1]) * share, bend = scaled(leading(series[2]) * share, gap);
+    const Plain<T> slope = leading(series[1]) * share,
+                   bend = scaled(leading(series[2]) * share, gap);
     return nan_to_inf(modulus(slope * slope - bend - bend));
 }
 

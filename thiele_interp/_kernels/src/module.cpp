@@ -182,8 +182,8 @@ PyObject *greedy(PyObject *args) {
     GreedyJob job{};
     Index rows;
     parse(args, "OOOOOnnnddddiOOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
-          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.parity, out, out + 1,
-          out + 2, out + 3, out + 4, out + 5, out + 6, out + 7);
+          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.parity, out,
+          out + 1, out + 2, out + 3, out + 4, out + 5, out + 6, out + 7);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
     Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE);
@@ -303,8 +303,7 @@ PyObject *bind_preferred(PyObject *args) {
     for (Index i = 0; i < rows; ++i)
         require(0 <= count[i] && count[i] <= width, "node count out of range");
     for (Index i = 0; i < rows; ++i)
-        preferred(e.data + i * width, s.data + i * width, count[i], wish,
-                          found + i * wish.most);
+        preferred(e.data + i * width, s.data + i * width, count[i], wish, found + i * wish.most);
     Py_RETURN_NONE;
 }
 
@@ -323,8 +322,7 @@ PyObject *bind_settled(PyObject *args) {
     int is_real;
     parse(args, "Odddp", &in, &re, &im, &reach, &is_real);
     Buffer roots(in, WRITE);
-    return PyLong_FromSsize_t(
-        settled(roots.column(roots.size(), true), {re, im}, reach, is_real));
+    return PyLong_FromSsize_t(settled(roots.column(roots.size(), true), {re, im}, reach, is_real));
 }
 
 PyObject *bind_neighbourhoods(PyObject *args) {
@@ -333,7 +331,7 @@ PyObject *bind_neighbourhoods(PyObject *args) {
     parse(args, "OOdO", in, in + 1, &isolated, &out_in);
     Buffer roots(in[0], READ), nodes(in[1], READ), out(out_in, WRITE);
     neighbourhoods(roots.column(), nodes.column(), isolated,
-                           out.column(4 * roots.size(), false).data);
+                   out.column(4 * roots.size(), false).data);
     Py_RETURN_NONE;
 }
 
@@ -343,8 +341,8 @@ PyObject *bind_tops(PyObject *args) {
     Buffer grid(in[0], READ), values(in[1], READ), out(out_in, WRITE);
     const Index rows = out.size() / 5, width = rows ? grid.size() / rows : 1;
     require(width > 0, "empty rows");
-    tops(grid.column(rows * width, false).data, values.column(rows * width, false).data,
-                 rows, width, out.column(5 * rows, false).data);
+    tops(grid.column(rows * width, false).data, values.column(rows * width, false).data, rows,
+         width, out.column(5 * rows, false).data);
     Py_RETURN_NONE;
 }
 

@@ -105,7 +105,8 @@ inline Index settled(Column column, Number origin, double reach, bool is_real) {
         left.swap(unpaired);
     }
     std::sort(roots.begin(), roots.end(), comes_first);
-    for (std::size_t i = 0; i < roots.size(); ++i) column.set(i, {roots[i].real(), roots[i].imag()});
+    for (std::size_t i = 0; i < roots.size(); ++i)
+        column.set(i, {roots[i].real(), roots[i].imag()});
     return roots.size();
 }
 
@@ -119,7 +120,8 @@ inline void neighbourhoods(Column of, Column among, double isolated, double *out
             const double d = distance(roots[i], node);
             nearest = std::min(nearest, d), reach = std::max(reach, d);
         }
-        for (Index j = 0; j < size; ++j) distances[j] = std::fmin(distance(roots[i], roots[j]), reach);
+        for (Index j = 0; j < size; ++j)
+            distances[j] = std::fmin(distance(roots[i], roots[j]), reach);
         distances[size] = reach;
         std::sort(distances.begin(), distances.end());
         bool grouped = false;
