@@ -71,8 +71,9 @@ def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> 
     used = nb.distinct((_SPREAD * size).astype(int), _around(marks, size))
     inner = goal._replace(target=goal.target / _SLACK) if goal.target == goal.limit else goal
     for _ in range(_ROUNDS):
+        inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _A_NODE))
         fit = fit_row(x[used], y[used], inner, None if weights is None else weights[used])
-        if fit.values.size * _A_NODE > used.size or not fit.converged:
+        if not fit.converged:
             return None
         worst, peaks, largest = _misses(
             fit, x, y, _floors(fit, x, y, weights, used), size // _ADDED

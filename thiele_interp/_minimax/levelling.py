@@ -78,9 +78,8 @@ class Leveller:
     def _iterate(self, nodes: Array, fraction: Fraction, extrema: Array, peaks: Array) -> Iterate:
         sizes = nb.magnitude(peaks)
         largest, least = sizes.max(), sizes.min()
-        positive = fraction.log_denominator(
-            self.problem.variable(np.concatenate([nodes, extrema]))
-        )[1]
+        t = self.problem.variable(np.concatenate([nodes, extrema]))
+        positive = fraction.expand(t, t, 1)[1][0] > 0  # with one term, the steps are not used
         if not (largest < math.inf and np.count_nonzero(positive) in (0, positive.size)):
             return Iterate(nodes, fraction, extrema, peaks, math.inf, math.inf, math.inf)
         deviation = largest / least - 1 if least else math.inf
