@@ -391,8 +391,8 @@ class ThieleInterpolator:
             precision if the data and `x` both are.
         """
         plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
-        if plain and isinstance(x, float) and self._model.clock is None and workers == 1:
-            value = evaluation.at_float(self._model, x)
+        if plain and type(workers) is int and workers == 1:
+            value = evaluation.at_doubles(self._model, x)
             if value is not None:
                 return value
         nu = require_order(checks.integer(nu, "nu", 0), "nu")

@@ -16,6 +16,7 @@ from .model import Model
 from .packed import Packed, unpacked
 
 _CHUNK = 1 << 15  # points at a time, where they need converting: temporaries stay small
+_DOUBLE, _FEW_POINTS = np.dtype(float), 512  # for so few, a copy is cheaper than a check
 _FEW = 4  # components a worker. With fewer, the points are shared out instead
 
 
@@ -65,7 +66,7 @@ def _fill(model: Model, points: Array, out: Array, orders: range, times: int) ->
 def _values(model: Model, points: Array, out: Array, workers: int = 1) -> bool:
     """Evaluate every component; False if some point or value needs more care."""
     kernel, fits, bounds = kernels_for(out).evaluate, model.fits, (model.centre, model.reach)
-    if workers == 1 and not isinstance(fits, Packed):
+    if workers == 1 and type(fits) is list:
         return kernel(model.fractions, points, out, *bounds)
     rows, points = out.reshape(len(fits), points.size), points.reshape(-1)
     workers = workers if rows.size > _CHUNK else 1
@@ -93,12 +94,18 @@ def inside(points: Array, model: Model) -> Array:
         return (low <= place) & (place <= high) & (nb.imag(points) == 0)
 
 
-def at_float(model: Model, x: float) -> Array | None:
-    """A short cut for quad and its like, which call one point at a time. None if not enough."""
-    if model.shape or model.dtype.char not in "dD":
+def at_doubles(model: Model, x: Any) -> Array | None:
+    """A short cut for quad and its like, which call a few points at a time. None if not enough."""
+    if model.shape or model.clock is not None or model.dtype.char not in "dD":
         return None
-    point, out = np.array(x), np.empty((), model.dtype)
-    return out if _values(model, point, out) else None
+    if isinstance(x, float):
+        point, out = np.array(x), np.empty((), model.dtype)
+    elif type(x) is np.ndarray and x.dtype is _DOUBLE and x.size < _FEW_POINTS:
+        point, out = x.copy(), np.empty(x.shape, model.dtype)
+    else:
+        return None
+    ordinary = kernels_for(out).evaluate(model.fractions, point, out, model.centre, model.reach)
+    return out if ordinary else None
 
 
 def evaluate(

@@ -74,7 +74,7 @@ class Model:
         radius = abs(x - self.centre).max() if x.dtype.kind in "cO" else last - first
         self.reach = REMOTE * radius or math.inf
         self.fractions: Any = (
-            _Fractions(fits) if isinstance(fits, Packed) else [fit.fraction for fit in fits]
+            _Fractions(fits) if type(fits) is Packed else [fit.fraction for fit in fits]
         )
         self._remote: dict[int, Fraction] | None = None
         self._spectra: dict[tuple[int, int], Spectrum] = {}

@@ -224,7 +224,10 @@ PyObject *evaluate(PyObject *args) {
     PyObject *list, *x_in, *out_in, *centre = nullptr;
     EvaluateJob job{{}, {}, {}, INF};
     parse(args, "OOO|Od", &list, &x_in, &out_in, &centre, &job.reach);
-    if (centre) job.centre = {PyComplex_RealAsDouble(centre), PyComplex_ImagAsDouble(centre)};
+    if (centre && PyFloat_Check(centre))
+        job.centre = {PyFloat_AsDouble(centre), 0.0};
+    else if (centre)
+        job.centre = {PyComplex_RealAsDouble(centre), PyComplex_ImagAsDouble(centre)};
     require(!PyErr_Occurred(), "not a number");
     Fractions fractions(list);
     Buffer x(x_in, READ), out(out_in, WRITE);
