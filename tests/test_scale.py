@@ -100,4 +100,5 @@ def test_many_components_take_little_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6 * y.nbytes
+    assert_array_equal(ThieleInterpolator(x, y, workers=2)(0.5), r(0.5))
     assert_allclose(r(0.5), np.sqrt(y[-1]), rtol=1e-13, atol=0)

@@ -150,13 +150,14 @@ class ThieleInterpolator:
             checks.flag(pole_free, "pole_free"),
             checks.flag(clean_up, "clean_up"),
         )
-        data = table.prepared(x, y, axis, weight)
+        workers = checks.workers(workers)
+        data = table.prepared(x, y, axis, weight, workers=workers)
         if pole_free or not extrapolate:
             checks.require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         auto = tol is checks.AUTO
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
-        fits = fit_samples(data, goal, auto, pole_free, checks.workers(workers))
+        fits = fit_samples(data, goal, auto, pole_free, workers)
         self._model = Model(
             fits,
             data.x,

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._kernels.threads import mapped, shares
 from . import weights as weighting
 from .checks import (
     data_epsilon,
@@ -17,6 +18,8 @@ from .checks import (
     working_dtype,
 )
 from .dates import Clock, as_times
+
+_PIECE = 1 << 18  # values copied at a time: the transposition stays in the cache
 
 
 class Samples(NamedTuple):
@@ -69,7 +72,24 @@ def _require_some(present: Array, shape: tuple[int, ...], complaint: str) -> Non
         raise ValueError(complaint.format(f" in component {index}" if shape else ""))
 
 
-def prepared(x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = False) -> Samples:
+def _copied(y: Array, workers: int) -> tuple[Array, bool]:
+    """A row for each component, in the working precision; and whether all of them are finite."""
+    if y.ndim == 1 or y.size <= _PIECE:
+        rows = y.astype(working_dtype(y), order="C").reshape(-1, y.shape[-1])
+        return rows, np.count_nonzero(nb.isfinite(rows)) == rows.size
+    rows = np.empty(y.shape, working_dtype(y))
+
+    def copy(some: slice) -> bool:
+        rows[some] = y[some]
+        return bool(nb.isfinite(rows[some]).all())
+
+    finite = mapped(copy, shares(len(y), y.size // _PIECE), workers)
+    return rows.reshape(-1, y.shape[-1]), all(finite)
+
+
+def prepared(
+    x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = False, workers: int = 1
+) -> Samples:
     """For a `regression`, repeats are kept and weights may be infinite."""
     times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
     clock = None if times is None else Clock.of(times)
@@ -90,9 +110,7 @@ def prepared(x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = F
         x, y = nb.to_mp(x), nb.to_mp(y)
     x = x.astype(working_dtype(x))
     shape = y.shape[:axis] + y.shape[axis + 1 :]
-    rows = (np.moveaxis(y, axis, -1) if shape else y).astype(working_dtype(y), order="C")
-    rows = rows.reshape(-1, x.size)
-    complete = np.count_nonzero(nb.isfinite(rows)) == rows.size
+    rows, complete = _copied(np.moveaxis(y, axis, -1) if shape else y, workers)
     if not complete:
         present = nb.isfinite(rows)
         _require_some(present, shape, "`y` has no finite sample{}: all are NaN, inf or masked.")
