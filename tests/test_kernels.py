@@ -51,7 +51,11 @@ def test_greedy(kind, extended):
         weights = frozen(np.linspace(1, 2, size)) if size % 2 else None
         arguments = x, np.stack([y, y**2]), 0.5, Stop(7), extended, None, weights
         ours, theirs = compiled_twin.greedy(*arguments), numpy_twin.greedy(*arguments)
-        assert_array_equal([ours.counts, ours.y_units], [theirs.counts, theirs.y_units])
+        ours, theirs = (
+            runs._replace(counts=runs.counts.tolist(), y_units=runs.y_units.tolist())
+            for runs in (ours, theirs)
+        )
+        assert (ours.counts, ours.y_units) == (theirs.counts, theirs.y_units)
         assert_array_equal(ours.order, theirs.order)
         assert_array_equal(ours.nodes, theirs.nodes)
         assert_allclose(ours.high, theirs.high, rtol=0 if kind == "real" else 1e-9, atol=0)
