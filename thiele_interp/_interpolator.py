@@ -319,7 +319,11 @@ class ThieleInterpolator:
 
     @property
     def errors(self) -> Array:
-        """The largest absolute error at the samples after each node."""
+        """The largest absolute error at the samples after each node.
+
+        For a fit that does not interpolate (``tol="auto"`` on noisy data, or least squares), only
+        the last is this fraction's; the others are of the greedy run that led to it.
+        """
         return nb.read_only(self._fit("errors").errors)
 
     @property
