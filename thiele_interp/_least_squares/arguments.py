@@ -99,7 +99,7 @@ def request(
             'For poles on the real axis, use `poles_in="real"`.'
         )
     if pole_free and data.x.imag.any():
-        raise ValueError("`pole_free=True` needs real `x`: complex samples span no interval.")
+        checks.require_real(data.x, "`pole_free=True`")
     if real and data.rows.size:
         _require_symmetry(data.x, data.rows)
     if poles_in is not None and data.x.any():

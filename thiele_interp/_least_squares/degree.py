@@ -56,12 +56,7 @@ def _by_steps(search: Search, growth: int, most: int) -> tuple[State, bool]:
 def _losses(problem: Problem, state: State) -> Array:
     """How much the rss would rise without each pole, if the others stayed where they are."""
     [group], poles = problem.groups, state.poles
-    powers = ((problem.x - problem.centre) / problem.radius) ** np.arange(state.m - state.n + 1)[
-        :, None
-    ]
-    terms = np.concatenate([basis.partial_fractions(problem.x, poles, problem.real), powers])
-    rows = basis.flat(np.ascontiguousarray(terms * group.weights, problem.dtype), problem.real)
-    q, r = np.linalg.qr((rows / np.linalg.norm(rows, axis=1, keepdims=True)).T)
+    q, r = np.linalg.qr(problem.weighted(problem.terms(state), group)[0].T)
     duals = np.linalg.pinv(r, 1e-15)[: state.n]
     parts = (duals / np.linalg.norm(duals, axis=1, keepdims=True)) @ (
         q.conj().T @ basis.flat(group.values, problem.real).T

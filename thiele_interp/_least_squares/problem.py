@@ -197,17 +197,25 @@ class Problem:
             return r, z
         return np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
 
+    def terms(self, state: State) -> Array:
+        """Rows of partial fractions, and then of the powers of the polynomial part."""
+        powers = ((self.x - self.centre) / self.radius) ** np.arange(state.m - state.n + 1)[:, None]
+        return np.concatenate([basis.partial_fractions(self.x, state.poles, self.real), powers])
+
+    def weighted(self, terms: Array, group: Group) -> tuple[Array, Array]:
+        """Those rows for one group, flat and of unit length; and the lengths that they had."""
+        rows = flat(np.ascontiguousarray(terms * group.weights, self.dtype), self.real)
+        sizes = np.linalg.norm(rows, axis=1, keepdims=True)
+        return rows / sizes, sizes
+
     def residues(self, state: State) -> Array:
         """A row for each pole and a column for each component, in the scaled units.
 
         They are fitted to the values, so their sum is right even where each is ill-determined.
         """
-        powers = ((self.x - self.centre) / self.radius) ** np.arange(state.m - state.n + 1)[:, None]
-        terms = np.concatenate([basis.partial_fractions(self.x, state.poles, self.real), powers])
-        found = []
+        terms, found = self.terms(state), []
         for group, values in zip(self.groups, self.fitted(state), strict=True):
-            rows = flat(np.ascontiguousarray(terms * group.weights, self.dtype), self.real)
-            sizes = np.linalg.norm(rows, axis=1, keepdims=True)
-            solved = np.linalg.lstsq((rows / sizes).T, flat(values, self.real).T, nb.EPS)[0]
+            rows, sizes = self.weighted(terms, group)
+            solved = np.linalg.lstsq(rows.T, flat(values, self.real).T, nb.EPS)[0]
             found.append((solved / sizes)[: state.n])
         return basis.as_residues(np.hstack(found), state.poles, self.real)

@@ -11,11 +11,11 @@ from .._thiele.greedy import run_of_type
 from .certificate import Certificate
 from .lawson import Lawson
 from .problem import Degree
-from .verdict import ALL_ROUNDING, Outcome, Verdict
+from .verdict import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
 
 _MOST_STEPS = 1500
 _PATIENCE = 150  # steps in which the gap between error and bound does not shrink by a fiftieth
-_ROUNDING_ULPS, _EXACT_ULPS = 8, 500  # taken off the bound; and the error of reproducing the data
+_ROUNDING_ULPS = 8  # taken off the bound
 _MOST_DEFECT = 2  # lower types that are tried, in case the best one is degenerate
 
 
@@ -48,12 +48,12 @@ def solve(
         return Certificate(fraction, errors.max(), bound, x[errors * (1 + tol) >= errors.max()])
 
     run = run_of_type(x, y, degree, True, weights)
-    if (exact := run.errors <= _EXACT_ULPS * floor).any():
+    if (exact := run.errors <= EXACT_ULPS * floor).any():
         count = int(exact.argmax()) + 1
         abrupt = run.errors[: count - 1].min(initial=math.inf) > floor * nb.EPS**-0.4
         if (
             abrupt
-            and (found := measured(run.head(count).fraction, 0)).error <= 2 * _EXACT_ULPS * floor
+            and (found := measured(run.head(count).fraction, 0)).error <= 2 * EXACT_ULPS * floor
         ):
             return Verdict(found, Outcome.EXACT, floor, False), 0
 

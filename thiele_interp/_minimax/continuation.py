@@ -11,9 +11,8 @@ from . import exchange, starts
 from .levelling import Progress
 from .peaks import crossings
 from .problem import Degree, Problem
-from .verdict import Outcome, Verdict
+from .verdict import ROUGH, Outcome, Verdict
 
-_ROUGH = 0.3  # a deviation that is level enough to build on
 _CONTINUED = 4  # types below its own from which an exchange may work its way up
 _WORTH_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
 
@@ -45,7 +44,7 @@ class Exchanges:
         end = exchange.exchanged(self.problem, points, degree, self.tol, self.progress)
         if end is None:
             return None
-        if end.deviation <= _ROUGH and not points.cuts.size:
+        if end.deviation <= ROUGH and not points.cuts.size:
             self._references[degree] = end.extrema
         if self.problem.is_interval and end.deviation <= self.tol:
             # Its nodes are peaks. Where it costs nothing, they are moved to where r equals f.

@@ -68,7 +68,7 @@ def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Ar
         u = np.unique(np.concatenate([base, subdivided(extrema, _SHARES).ravel(), *watched[-12:]]))
         u, t, values, weights = problem.usable(u)
         sizes = np.ones(t.size) if weights is None else weights
-        log_q = current.log_denominator(t)[0]
+        log_q = current.log_denominator(t)
         target, q = values * sizes / problem.scale, np.exp(log_q - log_q.min())
         level = float(error / problem.scale)
         fitted = _step(nb.to_double(t), nb.to_double(target), nb.to_double(sizes), q, level, degree)

@@ -47,7 +47,7 @@ class Lawson:
         self.scale = abs(values * self.w).max() or 1.0
         self.target = values * self.w / self.scale
         # Start from v = 1 / |q|**2 for a greedy fit, as in the method of Sanathanan and Koerner.
-        logs = -run_of_type(t, values, degree, True, weights).fraction.log_denominator(t)[0]
+        logs = -run_of_type(t, values, degree, True, weights).fraction.log_denominator(t)
         beside = np.pad(logs, 2, mode="reflect")
         logs = np.fmin(logs, np.fmax(beside[:-4], beside[4:]) + _SPIKE)
         self.tops = polynomials(t, logs + np.log(self.w), degree[0])

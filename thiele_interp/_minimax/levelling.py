@@ -144,7 +144,7 @@ class Leveller:
         beside = t[nodes.size :]
         errors = values[nodes.size :] - current.fraction(beside)
         shifts = relocation.newton_shifts(
-            t, errors, current.peaks, current.fraction.log_denominator(beside)[0], offsets
+            t, errors, current.peaks, current.fraction.log_denominator(beside), offsets
         )
         if shifts is None:
             return None

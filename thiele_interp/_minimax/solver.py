@@ -17,14 +17,12 @@ from .correction import corrections
 from .levelling import Iterate, Leveller, OutOfIterations, Progress
 from .problem import Degree, Problem
 from .symmetry import Folded
-from .verdict import ALL_ROUNDING, Outcome, Verdict, graininess, judge
+from .verdict import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, graininess, judge
 
-_ROUGH = 0.3  # a deviation that is level enough to build on
 # In units of the rounding of f:
 _STALLED = 4  # a greedy error above this may be the fraction's own rounding
 _UNRESOLVED = 100  # peaks below this cannot be levelled even roughly
 _LEVELLING_ENDS = 1e4  # below this, rounding may be why the peaks differ, so they are judged
-_EXACT_ULPS = 500  # of the arithmetic: the error of reproducing a rational f, as for interpolation
 # Only for rational f does one node end an error above this power of eps, and this many roundings.
 _COLLAPSE_POWER, _COLLAPSE = 0.6, 1000
 _GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greedy ones are made
@@ -63,7 +61,7 @@ class _Solver:
         self.verdicts.append(judge(self.whole, fraction, self.asked, nodes, self.tol))
         return self.verdicts[-1]
 
-    def leveller(self, degree: Degree, tol: Number = _ROUGH) -> Leveller:
+    def leveller(self, degree: Degree, tol: Number = ROUGH) -> Leveller:
         return Leveller(self.problem, degree, tol, self.progress)
 
     def at_rounding(self) -> Verdict | None:
@@ -74,7 +72,7 @@ class _Solver:
             run, u = starts.greedy_run(self.problem, self.degree, 0, extended=True)
         # The error of a rational f collapses at once; that of any other dwindles.
         errors, scale = run.errors, self.problem.scale
-        exact = max(_EXACT_ULPS * nb.epsilon(errors) * scale, _STALLED * floor)
+        exact = max(EXACT_ULPS * nb.epsilon(errors) * scale, _STALLED * floor)
         count = int((errors <= exact).argmax()) + 1
         before = errors[: count - 1].min(initial=math.inf)
         abrupt = errors[count - 1] <= exact and before > max(
@@ -130,7 +128,7 @@ class _Solver:
             for start in self.starts(degree):
                 end = self.leveller(degree).level(start)
                 self.require_precision(end)
-                if end.spread < math.inf and end.deviation <= _ROUGH:
+                if end.spread < math.inf and end.deviation <= ROUGH:
                     self._rough[degree] = end
                     break
         return self._rough[degree]

@@ -13,6 +13,8 @@ from .problem import Degree, Problem
 
 ALL_ROUNDING = 30  # an error within so many times the rounding of f has no shape to level
 LEVEL_TO_ROUNDING = 16  # peaks that differ by so many times that rounding are as level as can be
+ROUGH = 0.3  # a deviation that is level enough to build on
+EXACT_ULPS = 500  # of the arithmetic: the error of reproducing a rational f, as for interpolation
 _COARSE_ULPS = 1000  # more rounding than this is made by f, and mpmath would not cure it
 
 

@@ -116,11 +116,11 @@ class Fraction(Levels):
         """Taylor coefficients of p / y_unit and q in t at x + steps * t, over 2**exponents."""
         return kernels_for(x).expand(self, np.ascontiguousarray(x), steps, terms)
 
-    def log_denominator(self, x: Array) -> tuple[Array, Array]:
-        """log|q| as doubles, and whether q is positive if it is real."""
+    def log_denominator(self, x: Array) -> Array:
+        """log|q|, as doubles."""
         _, q, exponents = self.expand(x, abs(x) * 0, 1)
         with np.errstate(divide="ignore"):  # at a pole
-            return nb.log_abs(q[0]) + exponents * math.log(2), q[0] > 0
+            return nb.log_abs(q[0]) + exponents * math.log(2)
 
     def derivatives(self, x: Array, count: int) -> Array:
         """Rows 0 to count - 1 of derivatives, by dividing the series of p and q.

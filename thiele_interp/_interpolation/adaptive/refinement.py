@@ -112,8 +112,7 @@ class _Refinement:
     def is_done(self) -> bool:
         """Whether the best fit so far is clean, and either accurate or not improving."""
         best = self.checked[0]
-        clean = best.converged and not best.findings.spurious.size
-        return clean and (best.error <= 2 * self.goal.acceptable or len(self.checked) > 2)
+        return best.is_clean and (best.error <= 2 * self.goal.acceptable or len(self.checked) > 2)
 
     def run(self) -> tuple[Fit | None, str]:
         """The fit; or None and the likely cause, if it has not converged."""
@@ -171,7 +170,7 @@ class _Refinement:
         # A jump: go back to when it was less finely resolved, and there were nodes to spare.
         for earlier in self.met[len(self.met) // 2 :: -2]:
             fits.append(self.fit(earlier))
-            if fits[-1].converged and not fits[-1].findings.spurious.size:
+            if fits[-1].is_clean:
                 break
         fit = min(fits, key=rank)
         return self.tried(fit._replace(error=self.error(fit.fraction), converged=False))

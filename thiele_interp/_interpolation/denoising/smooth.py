@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._arithmetic.numbers import Array
+from ..._arithmetic.numbers import EPS, Array
 from ..._kernels.records import Stop
 from ..._thiele import rootfinding
 from ..._thiele.fraction import Fraction
@@ -25,7 +25,7 @@ _ATTEMPTS, _PRUNINGS = 8, 3  # convergents from each run, and rounds of pruning 
 _FIRST_NODES = (None, 0.618, 0.236)  # other first nodes bring other doublets
 _FLAT, _FLAT_NODES = 8, 8  # an error that falls by less, over so many nodes, is at the noise
 _BESIDE, _STRONG = 2, 5  # a pole within so many gaps must move a sample by so many deviations
-_DECADE = 10**0.5  # two steps to each
+_HALF_DECADE = 10**0.5  # from one level of error that is tried to the next
 _MOST_DOUBLETS = 12  # with more, a run is following noise that the estimate has missed
 _OUTLYING = 3  # times the expected peak of the noise: a miss that is a feature of the data
 
@@ -36,7 +36,7 @@ class Smoother:
     def __init__(self, x: Array, y: Array, goal: Goal, noise: Noise, pole_free: bool) -> None:
         self.x, self.y, self.goal, self.noise, self.pole_free = x, y, goal, noise, pole_free
         self.model = ErrorModel.uniform(y, noise.weights)
-        self.deviation = max(noise.deviation, self.model.scale * 2.0**-52)
+        self.deviation = max(noise.deviation, self.model.scale * EPS)
         self.peak = 2.0 if noise.rounded else math.sqrt(2 * math.log(2 * x.size)) + 0.5
         self.first, self.is_hopeless = self._run(None), False
 
@@ -169,14 +169,14 @@ class Smoother:
 
     @np.errstate(all="ignore")  # as above
     def within(self, allowed: float) -> Fit | None:
-        """The most accurate clean fit, a decade at a time, if that errs by at most `allowed`.
+        """The most accurate clean fit, by half decades, if that errs by at most `allowed`.
 
         It is for tables that are rougher in some places than their noise in general.
         """
         run, level = self.first, self.deviation * self.peak
         counts = np.arange(1, run.errors.size + 1)
         counts, tried = counts[self.goal.admits(counts)], 0
-        while (level := level * _DECADE) < allowed * _DECADE**2:
+        while (level := level * _HALF_DECADE) < allowed * _HALF_DECADE**2:
             for count in counts[run.errors[counts - 1] <= level][:1]:
                 pair = None if count == tried else self.cleaned(self.polish(run.order[:count]))
                 if pair is not None and abs(pair[1].fraction(self.x) - self.y).max() <= allowed:
