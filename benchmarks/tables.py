@@ -69,7 +69,7 @@ def path_functions(rng):
     }
 
 
-def _pick(rng, options):
+def pick(rng, options):
     name = rng.choice(list(options))
     return str(name), options[name]
 
@@ -85,7 +85,7 @@ def _grid(rng, size):
         "jittered": even + inner * rng.uniform(-0.4, 0.4, size) / size,
         "random": np.concatenate([[0], np.sort(rng.uniform(0, 1, size - 2)), [1]]),
     }
-    return _pick(rng, grids)
+    return pick(rng, grids)
 
 
 def _each_part(change, y):
@@ -103,7 +103,7 @@ def _spoiled(rng, y, size):
         "uniform": lambda v: v + size * level * rng.uniform(-1, 1, v.size),
         "relative": lambda v: v * (1 + level * rng.standard_normal(v.size)),
     }
-    name, change = _pick(rng, ways)
+    name, change = pick(rng, ways)
     return name, _each_part(change, y)
 
 
@@ -126,7 +126,7 @@ def draw(seed):
     kind = rng.choice(["smooth", "blow-up", "line", "curve"], p=[0.6, 0.17, 0.13, 0.1])
     x_unit, y_unit = 10.0 ** (rng.integers(-9, 10, 2) * (rng.random(2) < 0.3))
     family = {"blow-up": blow_ups, "curve": path_functions}.get(kind, smooth_functions)
-    name, f = _pick(rng, family(rng))
+    name, f = pick(rng, family(rng))
     turn = rng.choice([1j, np.exp(0.7j)]) if kind == "line" else 1
     squash = rng.choice([1, 0.6])
 

@@ -1,6 +1,7 @@
 """How often a fit is right, rightly warned of, needlessly warned of, or silently wrong.
 
-Run ``python benchmarks/trust.py [count]``; add ``-v`` to list the cases that went wrong.
+Run ``python benchmarks/trust.py [count]``; add ``-v`` to list the cases that went wrong, and
+``--measurements`` for only the sweeps of `regression.py`.
 
 Each fit is compared with the truth between its samples, pointwise where the function blows
 up. The yardstick for a table is the largest of its noise and the errors of a cubic spline
@@ -14,6 +15,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+import regression
 from scipy.interpolate import AAA, CubicSpline
 from tables import draw
 from timing import quietly, with_one_blas_thread
@@ -128,8 +130,7 @@ def automatic(seed):
     return case.name, warned, ratio
 
 
-def main():
-    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 6000)
+def interpolation(count):
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(table, range(count), chunksize=20))
         rows += pool.map(function, range(count, count + count // 6), chunksize=5)
@@ -152,6 +153,14 @@ def main():
     for name, kind, outcome, off in rows if "-v" in sys.argv else ():
         if off or outcome in OUTCOMES[2:]:
             print(f"{outcome:18}{kind:15}{name}")
+
+
+def main():
+    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 6000)
+    if "--measurements" not in sys.argv:
+        interpolation(count)
+    with ProcessPoolExecutor() as pool:
+        regression.sweep(pool, range(10**6, 10**6 + count // 4), "-v" in sys.argv)
 
 
 if __name__ == "__main__":
