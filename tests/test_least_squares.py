@@ -222,7 +222,7 @@ def test_too_low_a_limit_on_the_degree():
         ({"x": 1j * X, "poles_in": "lower"}, "poles' side"),
         ({"poles_in": "lower", "real": True}, "conjugate pairs"),
         ({"poles_in": "right"}, "`poles_in` must be"),
-        ({"x": 1j * X, "pole_free": True}, "real `x`"),
+        ({"x": noise(X.size, 1, kind=complex), "pole_free": True}, "real `x`"),
         ({"degree": 1, "weight": np.where(X > 0.9, np.inf, 1)}, "too few parameters"),
         ({"x": X.round(1), "weight": np.where(X > 0.97, np.inf, 1)}, "no fit can match"),
         ({"degree": (2, 1), "growth": 0}, "contradicts"),

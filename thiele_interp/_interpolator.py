@@ -19,6 +19,7 @@ from ._input.limits import require_order
 from ._input.weights import Weight
 from ._interpolation.adaptive.refinement import fit_function
 from ._interpolation.components import fit_samples
+from ._least_squares.solver import regressed
 from ._operators import Operator, order
 from ._result import crossings, equations, evaluation, pickles
 from ._result.model import Model
@@ -52,7 +53,8 @@ class ThieleInterpolator:
         reached. The default aims for 5e-15, scaled to the precision of `y`, and settles for
         a rounding plateau at or below ``eps**0.75``. 0 uses every sample that can be used.
         "auto" fits each component to its own rounding or noise, with its true poles and no
-        others. It gives the default fit for exact data, and interpolates a short table.
+        others: by least squares, as `LeastSquaresFitter` does. It gives the default fit for exact
+        data, and interpolates a table that is too short or too coarse to smooth.
     max_nodes : int, optional
         The most nodes in the fraction; 512 by default, and never over 10,000. If the fit
         stops short of `tol`, the best convergent seen is returned.
@@ -157,7 +159,7 @@ class ThieleInterpolator:
         auto = tol is checks.AUTO
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
-        fits = fit_samples(data, goal, auto, pole_free, workers)
+        fits = fit_samples(data, goal, regressed if auto else None, pole_free, workers)
         self._model = Model(
             fits,
             data.x,
@@ -226,7 +228,7 @@ class ThieleInterpolator:
         0.00001000000
         """
         rule = checks.stopping_rule(tol, max_nodes)
-        return cls._of(fit_function(f, domain, *rule, weight, checks.growth(growth)))
+        return cls._of(fit_function(f, domain, *rule, weight, checks.growth(growth), regressed))
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:

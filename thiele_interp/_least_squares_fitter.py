@@ -11,11 +11,12 @@ from ._arithmetic import numbers as nb
 from ._arithmetic.numbers import Array, Number
 from ._export import state_space
 from ._input import checks, table
-from ._input.checks import Flag, Integer
+from ._input.checks import Flag, Integer, Real
 from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
 from ._least_squares import arguments, uncertainty
-from ._least_squares.result import Block, View, fitted
+from ._least_squares.result import Block, View
+from ._least_squares.solver import fitted
 from ._result import evaluation, pickles
 from ._warnings import ConvergenceWarning, about_components, warn
 
@@ -39,7 +40,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         Real or complex values. NaN, infinite and masked ones are dropped.
     degree : int or (m, n), optional
         The degrees of the numerator and the denominator; n stands for (n + growth, n). By
-        default they are chosen by the Bayesian information criterion.
+        default it is the simplest type of those that best predict rows that are left out.
     weight : "relative", array_like or callable, optional
         As for `ThieleInterpolator`. For error bars it is ``1 / sigma``. A row of weight inf
         is matched exactly.
@@ -54,24 +55,32 @@ class LeastSquaresFitter(ThieleInterpolator):
     shared_poles : bool, optional
         Give all components one denominator.
     pole_free : bool, optional
-        A pole among real samples is allowed only where the data bears it out. True forbids
-        even that.
+        A pole within half a gap of the path through the samples, be that a line or a curve, is
+        allowed only where the data bears it out. True forbids any on the path.
     growth : int, optional
-        m - n. By default it is 0, or more where the data sends poles to infinity.
+        m - n. By default it is 0, or more where the data clearly grows.
     max_degree : int, optional
         The most poles that the automatic choice may use; 200 by default.
     extrapolate : bool, optional
         If False, points outside ``[min(x), max(x)]`` give NaN. Real `x` only.
     workers : int, optional
         Threads over components that do not share their poles; -1 is all cores.
+    tol : float, optional
+        The automatic degree stops at the fewest poles whose weighted residual is within `tol`
+        of the weighted data, both as root mean squares. With a given `degree` it is only checked.
 
     Warns
     -----
     ConvergenceWarning
-        If no minimum was reached, or further poles still helped at `max_degree`.
+        If a signal is plainly left in the residual, `tol` is not met, or no minimum was reached
+        for a given `degree`.
 
     Notes
     -----
+    With a given degree, the fit is the minimum among those whose poles the data bears out. With
+    an automatic one, a stable fit (`poles_in` "left" or "disc") also gives up a little of the
+    residual to stay proper, and bounded outside the band, unless the data shows otherwise.
+
     The residual has many local minima. The search adds poles where it is largest, and trades
     weak ones for new; it usually finds the least, but cannot prove so. Where the minimum has
     a pole at infinity, `poles` has fewer entries than `degree` says.
@@ -107,10 +116,11 @@ class LeastSquaresFitter(ThieleInterpolator):
         max_degree: Integer | None = None,
         extrapolate: Flag = True,
         workers: Integer = 1,
+        tol: Real | None = None,
     ) -> None:
         data = table.prepared(x, y, axis, weight, regression=True)
         wanted = arguments.request(
-            data, (degree, growth, max_degree), real, poles_in, pole_free, shared_poles
+            data, (degree, growth, max_degree), real, poles_in, pole_free, shared_poles, tol
         )
         self._extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
         if not self._extrapolate:
@@ -168,7 +178,7 @@ class LeastSquaresFitter(ThieleInterpolator):
 
     @property
     def converged(self) -> bool:
-        """Whether a minimum was reached and, for a chosen degree, more poles stopped helping."""
+        """False after a `ConvergenceWarning`: a signal is left, or no minimum was reached."""
         return super().converged
 
     @property

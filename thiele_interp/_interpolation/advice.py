@@ -68,7 +68,7 @@ class Advice:
         if self.too_wide:
             return f"Fit the logarithm, or use mpmath, as the weights span over {_WIDEST:g}"
         if self.auto:
-            return "Sample more densely, or use LeastSquaresFitter"
+            return "Sample more densely, or fit the range in parts"
         interpolable = not nb.is_complex(self.x) and self.x.size <= most_rows(self.goal)
         if interpolable and not (self.noisy or self.pole_free):
             return "Use pole_free=True"
@@ -114,6 +114,6 @@ class Advice:
             complaint += "No fraction was found that attains every sample."
         else:
             complaint += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
-            if not (self.noisy or self.auto) and goal.max_nodes < MOST_NODES:
+            if (self.auto or not self.noisy) and goal.max_nodes < MOST_NODES:
                 cure = f"Raise `max_nodes`, up to max_nodes={min(size, MOST_NODES)}"
         return self._led(cure, complaint)

@@ -15,9 +15,9 @@ from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
 from .advice import Advice
-from .denoising.choice import to_own_precision
 from .interpolant import Attempts, fit_row
 from .long_tables import LONG, fit_long
+from .own_precision import Regress, to_own_precision
 from .pole_free.construction import without_poles
 from .unattainable import completed
 
@@ -50,10 +50,10 @@ def _packed(x: Array, rows: Array, goal: Goal, workers: int) -> Packed:
     return Packed(mapped(part, shares(len(rows), count), workers), x, rows, goal.prunes)
 
 
-def _fit(samples: Samples, goal: Goal, auto: bool, pole_free: bool, index: int) -> Fit:
+def _fit(samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool, index: int) -> Fit:
     x, y, weights = _weighted(samples, index)
-    if auto:
-        return to_own_precision(x, y, goal, weights, pole_free)
+    if regress is not None:
+        return to_own_precision(x, y, goal, weights, pole_free, regress)
     is_long = x.size > LONG and goal.prunes and not nb.is_mp(x)
     fit = (fit_long if is_long else fit_row)(x, y, goal, weights)
     if pole_free:
@@ -74,10 +74,13 @@ def _warn(samples: Samples, goal: Goal, auto: bool, pole_free: bool, fits: dict[
 
 
 def fit_samples(
-    samples: Samples, goal: Goal, auto: bool, pole_free: bool, workers: int
+    samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool, workers: int
 ) -> Sequence[Fit]:
-    """One fit for each component, with at most one warning of each kind for them all."""
-    x, rows = samples.x, samples.rows
+    """One fit for each component, with at most one warning of each kind for them all.
+
+    `regress` is given for ``tol="auto"``.
+    """
+    x, rows, auto = samples.x, samples.rows, regress is not None
     if goal.growth is not None and min(x.size, goal.max_nodes) <= abs(goal.growth) > 1:
         raise ValueError(
             f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
@@ -85,7 +88,7 @@ def fit_samples(
         )
     fits: Sequence[Fit]
     if len(rows) == 1:
-        fits = [_fit(samples, goal, auto, pole_free, 0)]
+        fits = [_fit(samples, goal, regress, pole_free, 0)]
         if fits[0].is_clean:
             return fits
     elif (
@@ -95,7 +98,7 @@ def fit_samples(
     ):  # fmt: skip
         fits = _packed(x, rows, goal, workers)
     else:  # mpmath's precision is one setting for the process, so it gets one thread
-        fit = partial(_fit, samples, goal, auto, pole_free)
+        fit = partial(_fit, samples, goal, regress, pole_free)
         fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
     _warn(samples, goal, auto, pole_free, unpacked(fits))
     return fits

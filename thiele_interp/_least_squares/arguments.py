@@ -10,6 +10,7 @@ from .._input import checks
 from .._input import weights as weighting
 from .._input.limits import MOST_DEGREE
 from .._input.table import Samples
+from .._trust.path import Path
 from .regions import REGIONS
 
 DEFAULT_MAX_DEGREE = 200
@@ -25,6 +26,7 @@ class Request(NamedTuple):
     poles_in: str | None
     pole_free: bool
     shared: bool
+    tol: float = 0.0
 
 
 def types(
@@ -85,6 +87,7 @@ def request(
     poles_in: Any,
     pole_free: Any,
     shared: Any,
+    tol: Any,
 ) -> Request:
     if nb.is_mp(data.x):
         raise TypeError(
@@ -98,15 +101,18 @@ def request(
             '`real=True` puts poles in conjugate pairs, which `poles_in="lower"` cannot hold. '
             'For poles on the real axis, use `poles_in="real"`.'
         )
-    if pole_free and data.x.imag.any():
-        checks.require_real(data.x, "`pole_free=True`")
+    if pole_free and np.unique(data.x).size > 1 and Path.through(data.x) is None:
+        raise ValueError(
+            "`pole_free=True` needs real `x`, or points along a curve: these are scattered."
+        )
     if real and data.rows.size:
         _require_symmetry(data.x, data.rows)
     if poles_in is not None and data.x.any():
         _require_outside(data.x, poles_in)
     if not (nb.is_complex(data.x) or nb.is_complex(data.rows)):
         real, poles_in = True, "real" if poles_in == "lower" else poles_in
-    return Request(*types(*kinds), real, poles_in, pole_free, checks.flag(shared, "shared_poles"))
+    shared, tol = checks.flag(shared, "shared_poles"), float(checks.tolerance(tol, "tol") or 0)
+    return Request(*types(*kinds), real, poles_in, pole_free, shared, tol)
 
 
 def weights_of(data: Samples) -> Array:

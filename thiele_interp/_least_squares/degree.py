@@ -1,151 +1,219 @@
-"""Choosing the number of poles, by the Bayesian information criterion."""
+"""Choosing the type: the simplest fit of those that predict about as well as the best."""
+
+from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import basis
+from .prediction import UNEXPLAINED, Score, score
 from .problem import Problem, State
 from .relocation import vector_fitted
-from .search import FINAL, SINGLY, Effort, Found, Search
+from .search import FINAL, SINGLY, Search
 
-# Degrees past the best, unless the table is so short that all are tried: if the residual is
-# white; and if it is not, but is a small share of the data. An oscillation yields to no few
-# poles, so while much is left the search goes on.
-_LOOK_AHEAD, _FAR_AHEAD, _UNEXPLAINED = 3, 8, 0.02
-_ROVING = 0.5  # parameters
-_CORRELATED = 3  # standard errors of the lag-one correlation: residuals that still hold a signal
+# Poles past the best fit that are tried: if it leaves only noise; a faint signal; a plain one.
+_LOOK_AHEAD = 3
+_FAR_AHEAD = 8
+_FARTHEST_AHEAD = 40
 _LEADING = 3  # combinations of the components that are enough to place shared poles roughly
-_STRIDE, _LEAP_STEPS = 0.4, 3  # of the poles so far, added in one leap; steps after each
+_LEAP = 0.4  # of the poles so far, added at once while a plain signal is left
+_LEAP_STEPS = 3  # of vector fitting, after each leap
+_FAR = 30  # times the largest |x|: a pole out there stands in for growth
+_LAST_STEPS = 400  # over the number of poles
+AS_GOOD = 1.1  # times the error: about as well as it is known
 _INDISPENSABLE = 1000  # times its price: a loss that the other poles cannot make up for
-_ROWS_A_POLE = 8  # of the most poles, below which a table is too short for leaps
 
 
-def cost(problem: Problem, state: State) -> float:
-    """The criterion, corrected for few samples."""
-    size, count = problem.size, problem.parameters(state.m, state.n)
-    # A pole is free to seek out the noise's largest bump, so it costs more than its share.
-    penalty = (count + _ROVING * state.n) * math.log(size) * size / max(size - count - 1, 0.5)
-    return size * math.log(max(state.rss, problem.floor)) + penalty
+class Candidate(NamedTuple):
+    state: State
+    score: Score
+
+    @classmethod
+    def of(cls, problem: Problem, state: State) -> Candidate:
+        return cls(state.light(), score(problem, problem.restored(state)))
 
 
-def _holds_a_signal(problem: Problem, state: State) -> bool:
-    parts = [part.view(problem.dtype) for part in problem.restored(state).misses]
-    lagged = sum(np.vdot(part[:, 1:], part[:, :-1]).real for part in parts)
-    return bool(lagged > state.rss * max(_CORRELATED / math.sqrt(problem.size), 0.5))
+class Chooser(NamedTuple):
+    search: Search
+    growth: int | None
+    most: int  # poles
+    enough: float = 0.0  # an rss that the user is content with
+    is_system: bool = False  # if so, it is improper only where poles run far away
 
+    @property
+    def _far(self) -> float:
+        return _FAR / self.search.problem.radius
 
-def _by_steps(search: Search, growth: int, most: int) -> tuple[State, bool]:
-    """The best rung of the ladder, and whether higher ones were seen not to help."""
-    problem, best = search.problem, None
-    for state in search.ladder(growth, most):
-        if state.n >= -growth and (best is None or cost(problem, state) < cost(problem, best)):
-            best = state
-        ahead = -1 if best is None else state.n - best.n
-        explained = ahead >= _FAR_AHEAD and state.rss < _UNEXPLAINED * search.best[0].rss
-        if (
-            ahead >= _LOOK_AHEAD
-            and most > SINGLY
-            and (explained or not _holds_a_signal(problem, state))
-        ):
-            break
-    return best or state, best is not None and best.n < state.n
+    @property
+    def _may_grow(self) -> bool:
+        return self.growth is None and not self.is_system
+
+    def judged(self, state: State) -> Candidate:
+        return Candidate.of(self.search.problem, state)
+
+    def prefers(self, new: Candidate, old: Candidate) -> bool:
+        if min(new.state.rss, old.state.rss) > self.enough:
+            return new.score.error < old.score.error if self.enough else new.score.beats(old.score)
+        if max(new.state.rss, old.state.rss) > self.enough:
+            return new.state.rss < old.state.rss
+        return (new.state.n, new.state.m) < (old.state.n, old.state.m)
+
+    def _is_past(self, best: Candidate, leader: Candidate, last: Candidate) -> bool:
+        """Whether there is no hope beyond `last`. The `leader` has the least error of all."""
+        if best.state.rss <= self.enough:
+            return True
+        if self.most <= SINGLY:  # the table is too short to show a signal
+            return False
+        n, is_explained = last.state.n, last.state.rss < UNEXPLAINED * self.search.problem.spread
+        # An oscillation or a delay yields only slowly, until there are poles for all of it.
+        if last.score.leaves_a_plain_signal and not is_explained:
+            return n > 2 * (leader.state.n + _FARTHEST_AHEAD)
+        if last.score.leaves_a_plain_signal or (last.score.leaves_a_signal and not is_explained):
+            return n >= 2 * best.state.n + _FARTHEST_AHEAD
+        return n >= best.state.n + (_FAR_AHEAD if last.score.leaves_a_signal else _LOOK_AHEAD)
+
+    def _leap(self, state: State) -> State:
+        search = self.search
+        count = min(2 * max(round(state.n * _LEAP / 2), 2), self.most - state.n)
+        start = search.grown(state, count, state.m + count)
+        start = vector_fitted(search.region, start, _LEAP_STEPS, _LEAP / 4)
+        return search.offer(start, search.quick._replace(vector_steps=0, steps=2))
+
+    def climbed(self, start: State) -> Candidate:
+        """The best fit as poles are added to `start`."""
+        search, growth = self.search, self.growth or 0
+        best = leader = last = self.judged(start)
+        # Responses have many poles, in pairs. A function of real x may well need just one.
+        leaps_from = 0 if search.problem.components > 1 and not search.on_real_axis else SINGLY
+        while last.state.n < self.most and last.state.rss > search.problem.floor:
+            if best.state.n >= -growth and self._is_past(best, leader, last):
+                break
+            if last.score.leaves_a_plain_signal and last.state.n >= max(leaps_from, -growth):
+                last = self.judged(self._leap(last.state))
+            else:
+                last = self.judged(search.rung_above(last.state, growth, self.most))
+            if best.state.n < -growth or self.prefers(last, best):
+                best = last
+            for start in (
+                search.without_runaways(last.state, self._far) if self.growth is None else ()
+            ):
+                improper = self.judged(search.refined(start, search.quick)[0])
+                best = improper if self.prefers(improper, best) else best
+            if best.state.rss <= search.problem.floor:
+                break
+            leader = min(leader, last, key=lambda rung: rung.score.error)
+        return best
+
+    def _pruned(self, best: Candidate) -> Candidate:
+        """Without the poles that do not earn their keep, taken out several at a time."""
+        search, problem = self.search, self.search.problem
+        most = best.state.poles.size
+        while most > 1 and best.state.n > SINGLY // 2 - min(self.growth or 0, 0):
+            state = best.state
+            losses, orders = _losses(problem, state), basis.orders(state.poles, problem.real)
+            price = 2 * state.rss * best.score.price * (1 if problem.real else 2)
+            price = max(price, (self.enough - state.rss) / state.n, problem.floor)
+            idle = min(int(np.count_nonzero(losses < price * orders)), most)
+            weakest = np.argsort(losses / orders)[:idle]
+            count = int(orders[weakest].sum())
+            if idle < 2:
+                break
+            most = idle // 2
+            if state.m >= count:
+                fewer = problem.state(np.delete(state.poles, weakest), state.m - count)
+                trial = self.judged(search.refined(fewer, search.quick)[0])
+                if self.prefers(trial, best):
+                    best, most = trial, trial.state.poles.size
+        return best
+
+    def _neighbours(self, best: Candidate) -> Iterator[State]:
+        """Starts for the types nearby, the simpler ones first."""
+        search, problem, state = self.search, self.search.problem, best.state
+        if state.n:
+            losses, orders = _losses(problem, state), basis.orders(state.poles, problem.real)
+            price = 2 * state.rss * best.score.price + self.enough + problem.floor
+            for count in (2, 1):
+                index = int(np.where(orders == count, losses, np.inf).argmin())
+                hopeless = state.n > SINGLY and losses[index] > _INDISPENSABLE * price
+                if orders[index] == count <= state.m and not hopeless:
+                    yield problem.state(np.delete(state.poles, index), state.m - count)
+        if self.growth is None:
+            if state.m > state.n:
+                yield problem.state(state.poles, state.m - 1)
+            yield from (
+                search.without_runaways(state, self._far)
+                if self.is_system
+                else search.without_runaways(state)
+            )
+        if state.rss <= max(problem.floor, self.enough):
+            return
+        if search.pairs and state.n < self.most and state.n + 1 not in search.best:
+            yield search.grown(state, 1, state.m + 1)
+        if self._may_grow and problem.parameters(state.m + 1, state.n) < problem.size:
+            yield problem.state(state.poles, state.m + 1)
+
+    def settled(self, best: Candidate) -> Candidate:
+        """Moved to a type nearby, for as long as one is preferred."""
+        search, best = self.search, self._pruned(best)
+        visited = {(best.state.m, best.state.n)}
+        while True:
+            for start in self._neighbours(best):
+                if (start.m, start.n) in visited:
+                    continue
+                trial = self.judged(search.refined(start, search.quick)[0])
+                if self.prefers(trial, best):
+                    best = trial
+                    visited.add((start.m, start.n))
+                    break
+            else:
+                return best
+
+    def chosen(self) -> Candidate:
+        search, problem, growth = self.search, self.search.problem, self.growth or 0
+        start = search.constant(growth)
+        leading = problem.leading(_LEADING)
+        if leading is not problem:
+            rough = self._replace(search=search.of(leading))
+            found = rough._pruned(rough.climbed(rough.search.constant(growth))).state
+            start = search.offer(problem.state(found.poles, found.m), search.quick)
+        best = self.climbed(start)
+        for state in self._improper() if self._may_grow and self.most <= SINGLY else ():
+            if self.prefers(trial := self.judged(state), best):
+                best = trial
+        return self._polished(self.settled(best))
+
+    def _polished(self, best: Candidate) -> Candidate:
+        """At its minimum, unless that is at the end of a flat valley, and predicts worse."""
+        effort = FINAL._replace(steps=_LAST_STEPS // max(best.state.n, SINGLY))
+        state = self.search.refined(self.search.problem.restored(best.state), effort)[0]
+        polished = self.judged(state)
+        return polished if polished.score.error < AS_GOOD * best.score.error else best
+
+    def _improper(self) -> Iterator[State]:
+        """Polynomials, and the types (n + 1, n): in a short table every parameter counts."""
+        search, problem = self.search, self.search.problem
+        for m in range(1, min(problem.x.size - 1, SINGLY)):
+            yield problem.state(np.zeros(0, complex), m)
+        for known in list(search.best.values()):
+            if known.n and problem.parameters(known.m + 1, known.n) < problem.size:
+                yield search.refined(problem.state(known.poles, known.m + 1), search.quick)[0]
 
 
 def _losses(problem: Problem, state: State) -> Array:
     """How much the rss would rise without each pole, if the others stayed where they are."""
-    [group], poles = problem.groups, state.poles
-    q, r = np.linalg.qr(problem.weighted(problem.terms(state), group)[0].T)
-    duals = np.linalg.pinv(r, 1e-15)[: state.n]
-    parts = (duals / np.linalg.norm(duals, axis=1, keepdims=True)) @ (
-        q.conj().T @ basis.flat(group.values, problem.real).T
-    )
-    losses = (abs(parts) ** 2).sum(axis=1)
+    terms, poles, losses = problem.terms(state), state.poles, np.zeros(state.n)
+    for group in problem.groups:
+        rows = problem.weighted(terms, group)[0]
+        if not np.isfinite(rows).all():
+            return np.full(poles.size, math.inf)
+        q, r = np.linalg.qr(rows.T)
+        duals = np.linalg.pinv(r, 1e-15)[: state.n]
+        duals /= np.linalg.norm(duals, axis=1, keepdims=True)
+        parts = duals @ (q.conj().T @ basis.flat(group.values, problem.real).T)
+        losses += (abs(parts) ** 2).sum(axis=1)
     losses[: poles.size][basis.orders(poles, problem.real) > 1] += losses[poles.size :]
     return losses[: poles.size]
-
-
-def _pruned(search: Search, state: State, effort: Effort, only_real: bool = False) -> State:
-    """Without the poles that do not earn their keep, taken out several at a time."""
-    problem, most = search.problem, state.poles.size
-    while state.n and most:
-        losses, orders = _losses(problem, state), basis.orders(state.poles, problem.real)
-        losses = np.where(only_real & (orders > 1), np.inf, losses)
-        price = state.rss * math.log(problem.size) / problem.size * problem.parameters(0, 1)
-        weakest = np.argsort(losses / orders)[
-            : min(max(np.count_nonzero(losses < price * orders), 1), most)
-        ]
-        if (count := int(orders[weakest].sum())) * price * _INDISPENSABLE < losses[weakest].sum():
-            break
-        fewer = problem.state(np.delete(state.poles, weakest), state.m - count)
-        fewer = (
-            search.refined(fewer, effort)[0] if fewer.rss > state.rss + count * price / 4 else fewer
-        )
-        if cost(problem, fewer) < cost(problem, state):
-            state = search.kept(fewer)
-        else:
-            most = weakest.size // 2
-    return state
-
-
-def _by_leaps(search: Search, growth: int, most: int) -> tuple[State, bool]:
-    """For responses, which have many poles: overshoot by vector fitting, prune, and then step."""
-    problem, rough = search.problem, search.of(search.problem.leading(_LEADING))
-    search.kept(problem.state(np.zeros(0, complex), growth))
-    state = best = start = rough.problem.state(np.zeros(0, complex), growth)
-    while state.n < most and state.rss > rough.problem.floor:
-        count = min(2 * max(round(state.n * _STRIDE / 2), 2), most - state.n)
-        state = rough.grown(state, count, state.m + count)
-        state = vector_fitted(rough.region, state, _LEAP_STEPS, _STRIDE / 4)
-        gained = cost(rough.problem, state) < cost(rough.problem, best)
-        best = state if gained else best
-        if not _holds_a_signal(rough.problem, state) or (
-            not gained and state.rss < _UNEXPLAINED * start.rss
-        ):
-            break
-    effort = search.quick._replace(vector_steps=1, steps=4)
-    best = _pruned(rough, rough.refined(best, effort)[0], effort)
-    best = search.offer(problem.state(best.poles, best.m), effort)
-    # What the leading combinations did not show, and what the leaps missed.
-    state = best
-    while state.n < most and state.rss > problem.floor:
-        count = min(2, most - state.n)
-        state = search.offer(search.grown(state, count, state.m + count), effort)
-        if cost(problem, state) < cost(problem, best):
-            best = state
-        elif state.n - best.n >= _FAR_AHEAD // 2 or not _holds_a_signal(problem, state):
-            break
-    best = _pruned(search, best, effort)
-    if search.pairs:  # two real poles often do the work of one, though neither looks idle
-        best = _pruned(search, best, effort, only_real=True)
-    if search.pairs and best.n < most and best.rss > problem.floor:
-        odd = search.offer(search.grown(best, 1, best.m + 1), effort)
-        best = min(best, _pruned(search, odd, effort), key=lambda found: cost(problem, found))
-    return best, best.n < state.n
-
-
-def automatic(search: Search, growth: int | None, most: int) -> Found:
-    problem, least = search.problem, max(-(growth or 0), 0)
-    leaps = problem.components > 1 and len(problem.groups) == 1 and search.region.line is None
-    leaps = (
-        leaps
-        and not (least or problem.groups[0].exact.size)
-        and problem.x.size > _ROWS_A_POLE * SINGLY
-    )
-    best, settled = (_by_leaps if leaps else _by_steps)(search, growth or 0, most)
-    while True:  # a pole that was added early may have become idle
-        fewer = [
-            search.shrunk(best, count) for count in (1, 2) if best.n - count >= least and not leaps
-        ]
-        starts = [start for starts in fewer for start in starts]
-        if growth is None and best.m > best.n:
-            starts.append(problem.state(best.poles, best.m - 1))
-        tried = [search.refined(start, search.quick)[0] for start in starts]
-        tried += search.without_runaways(best) if growth is None else []
-        lower = min([best, *tried], key=lambda state: cost(problem, state))
-        if lower is best:
-            break
-        best, settled = lower, True
-    best, minimal = search.refined(problem.restored(best), FINAL)
-    return Found(best, minimal, settled or best.rss <= problem.floor, search.history(best))

@@ -10,12 +10,15 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._trust.path import Path, folded
 from . import basis
 from .basis import flat
 
 _ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
-_INSISTENCE = 1e6  # the weight of exact rows that the numerators alone cannot meet
+_EXACT_WEIGHT = 1e6  # the weight of exact rows that the numerators alone cannot meet
 _COARSE = 1e-8  # relative rss above which the normal equations are accurate enough
+_PEAK = 4  # times its neighbours: beyond this a value is beside a pole
+_ROUNDED = 1.2  # times the sum of squares of the rounding: what chance may make of it
 _BLOCK = 1 << 14  # numbers in the part of the Jacobian that is made at once, to stay in the cache
 
 
@@ -38,7 +41,7 @@ class Projection(NamedTuple):
     rows: Array  # the basis at the samples, flat
     exact: Array  # indices into flat rows
     lift: Array | None  # changes the coefficients least, for given changes at those
-    insistence: float
+    exact_weight: float
 
     def coefficients(self, values: Array) -> Array:
         found = values @ self.rows.conj().T
@@ -46,11 +49,14 @@ class Projection(NamedTuple):
             found += (values[:, self.exact] - found @ self.rows[:, self.exact]) @ self.lift
         return found
 
+    def leverage(self) -> Array:
+        return (self.rows.conj() * self.rows).real.sum(axis=0)
+
     def misses(self, values: Array) -> Array:
         misses = self.coefficients(values) @ self.rows
         np.subtract(values, misses, out=misses)
         if self.lift is not None:
-            misses[:, self.exact] *= self.insistence
+            misses[:, self.exact] *= self.exact_weight
         return misses
 
 
@@ -69,10 +75,30 @@ class State(NamedTuple):
         return self._replace(projections=[], misses=[])
 
 
-class Problem:
-    """Sorted samples, scaled so that x and the weighted y are of order 1 in any units."""
+def _discounts(sizes: Array) -> Array:
+    """Factors on the errors of prediction. Beside a pole only 1 / y can be predicted."""
+    padded = np.pad(sizes, 1)
+    ceilings = _PEAK * np.maximum(np.maximum(padded[:-2], padded[2:]), np.median(sizes))
+    return np.where((sizes > ceilings) & (ceilings > 0), ceilings / (sizes + 1e-300), 1) ** 2
 
-    def __init__(self, x: Array, rows: Array, weights: Array, real: bool) -> None:
+
+def _variations(rows: Array, weights: Array) -> Array:
+    """The error of predicting each sample by the worse of its neighbours."""
+    steps = np.pad(abs(np.diff(rows)), ((0, 0), (1, 1)))
+    steps = np.maximum(steps[:, :-1], steps[:, 1:])
+    return np.linalg.norm(np.maximum(steps, steps.mean(axis=1, keepdims=True)) * weights, axis=0)
+
+
+class Problem:
+    """Samples, scaled so that x and the weighted y are of order 1 in any units.
+
+    To judge a fit, they have to be in their order along the path. `steps` are those to which the
+    values were rounded.
+    """
+
+    def __init__(
+        self, x: Array, rows: Array, weights: Array, real: bool, steps: Array | None = None
+    ) -> None:
         self.real, self.x_unit = real, float(abs(x).max()) or 1.0
         self.x = x / self.x_unit
         self.dtype = self.x.dtype if real else np.dtype(complex)
@@ -90,23 +116,68 @@ class Problem:
         ]
         self.components, self.total = len(rows), float(np.vdot(values, values).real)
         self.floor = self.total * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
+        self.spread = self.state(np.zeros(0, complex), 0).rss  # about a constant
         # Counted in real numbers. With real coefficients, a real point has no second equation.
         each = 2 if not real else 1 + (self.x.imag != 0)
         self.size = int(((weights > 0) * each).sum()) * (len(rows) // len(weights))
-        self.centre = complex(self.x[0] + self.x[-1]) / 2
-        self.centre = self.centre.real if real else self.centre
+        low, high = (complex(end(self.x.real), end(self.x.imag)) for end in (np.min, np.max))
+        self.centre = (low + high).real / 2 if real else (low + high) / 2
         self.radius = float(abs(self.x - self.centre).max()) or 1.0
+        self.lowest, self.has_zero = abs(self.x[x != 0]).min(initial=1), not x.all()
+        self.path = Path.through(folded(self.x) if real else self.x)
+        self.measured = slice(None)  # the other samples only hold the fit down: see `extended`
+        self.discounts = _discounts(np.linalg.norm(values, axis=0))
+        self.variations = _variations(rows / self.y_unit, weights)
+        # A rounding error is uniform on its step, so its mean size is a quarter of that.
+        steps = np.zeros(x.size) if steps is None else steps * weights / self.y_unit
+        steps = np.linalg.norm(np.atleast_2d(steps), axis=0) * self.discounts
+        self.rounding = max(steps.mean() / 4, np.sqrt(self.floor / x.size))
+        self._rounded_rss = max(_ROUNDED * (steps @ steps) / 12, self.floor)
+
+    def is_rounding(self, state: State) -> bool:
+        """Whether the residual is within the rounding, and so holds no signal however smooth."""
+        return state.rss <= self._rounded_rss
+
+    def measured_rss(self, state: State) -> float:
+        misses = np.vstack(self.restored(state).misses).view(self.dtype)[:, self.measured]
+        return float(np.vdot(misses, misses).real)
+
+    def samples(self, which: Array) -> tuple[Array, Array]:
+        """Their plain values and their weights, with a row for each component."""
+        values = np.vstack([group.values[:, which] for group in self.groups])
+        weights = np.array([group.weights[which] for group in self.groups])
+        return values / np.where(weights > 0, weights, 1), weights
 
     def leading(self, count: int) -> Problem:
         """The problem for the strongest combinations of components that have the same weights."""
-        if self.components <= count:
+        if self.components <= count or len(self.groups) > 1:
             return self
         [group], other = self.groups, copy.copy(self)
         values = flat(group.values, self.real)
         turn = np.linalg.svd(values, full_matrices=False)[0][:, :count]
         values = (turn.conj().T @ values).view(self.dtype)
         other.groups, other.components = [group._replace(values=values)], len(values)
+        other.spread = other.state(np.zeros(0, complex), 0).rss
         other.size = self.size // self.components * len(values)
+        return other
+
+    def extended(self, before: Array, after: Array, weights: Array) -> Problem:
+        """With samples of value 0 on either side, which have one of `weights` for each group."""
+        other, widths = copy.copy(self), (before.size, after.size)
+        other.x = np.concatenate([before, self.x, after])
+        other.groups = [
+            Group(
+                np.pad(group.weights, widths, constant_values=weight),
+                np.pad(group.values, ((0, 0), widths)),
+                group.exact + before.size,
+            )
+            for group, weight in zip(self.groups, weights, strict=True)
+        ]
+        path = Path.through(other.x)  # which now runs on into its mirror image, or to infinity
+        other.path = path and path._replace(is_closed=True)
+        other.measured = slice(before.size, before.size + self.x.size)
+        other.discounts = np.pad(self.discounts, widths)
+        other.variations = np.pad(self.variations, widths)
         return other
 
     def parameters(self, m: int, n: int) -> int:
@@ -127,7 +198,7 @@ class Problem:
         if rows.shape[1] > self.x.size:
             exact = np.concatenate([2 * exact, 2 * exact[self.x[exact].imag != 0] + 1])
         lift = np.linalg.pinv(rows[:, exact], 1e-13)
-        return Projection(rows, exact, lift, _INSISTENCE * (exact.size > m + 1))
+        return Projection(rows, exact, lift, _EXACT_WEIGHT * (exact.size > m + 1))
 
     def state(self, poles: Array, m: int) -> State:
         projections = [self._projection(group, poles, m) for group in self.groups]
@@ -145,11 +216,19 @@ class Problem:
     def fitted(self, state: State) -> Iterator[Array]:
         """The weighted values of each group's fit."""
         for group, part, misses in zip(self.groups, state.projections, state.misses, strict=True):
-            if part.insistence:
+            if part.exact_weight:
                 values = part.coefficients(flat(group.values, self.real)) @ part.rows
                 yield values.view(self.dtype)
             else:
                 yield group.values - misses.view(self.dtype)
+
+    def values(self, state: State, points: Array) -> list[Array]:
+        """The fit at any points, unweighted: for each group, a row for each component."""
+        found = []
+        for group, part in zip(self.groups, state.projections, strict=True):
+            rows = self.basis(group.weights, state.poles, state.m, points)[:, self.x.size :]
+            found.append(part.coefficients(flat(group.values, self.real)) @ rows)
+        return found
 
     def changes(self, state: State) -> tuple[Array, Array]:
         """A basis for the relative changes d of the denominator, and the weights it is made for.
@@ -164,35 +243,46 @@ class Problem:
             rows = self.basis(weights, state.poles, state.n)
         return rows * (np.linalg.norm(weights) / weights), weights
 
+    def jacobian_blocks(
+        self, state: State, changes: Array, of_data: bool = False
+    ) -> Iterator[tuple[Projection, Array, Array]]:
+        """For a few components at a time: their projection, their misses, and the slopes of those.
+
+        The slopes have axes (change, component, equation). The Jacobian multiplies a change by
+        the fit; vector fitting multiplies it by the data instead.
+        """
+        sources = (group.values for group in self.groups) if of_data else self.fitted(state)
+        step = max(_BLOCK // (changes.size + 1), 1)
+        for values, part, misses in zip(sources, state.projections, state.misses, strict=True):
+            for first in range(0, len(values), step):
+                own = misses[first : first + step]
+                block = flat(changes[:, None] * values[first : first + step], self.real)
+                slopes = part.misses(block.reshape(-1, own.shape[1]))
+                yield part, own, slopes.reshape(len(changes), *own.shape)
+
+    def reduced(self, state: State, changes: Array, of_data: bool = False) -> tuple[Array, Array]:
+        """R and z such that |R c + z| is the residual that d = c @ changes[1:] can remove."""
+        n = state.n
+        coarse = state.rss > _COARSE * self.total and not state.projections[0].exact_weight
+        reduced = np.zeros((n + 1, n + 1), float if self.real else complex)
+        for _, misses, slopes in self.jacobian_blocks(state, changes[1:], of_data):
+            block = np.concatenate([slopes, misses[None]]).reshape(n + 1, -1)
+            if coarse:
+                reduced += block.conj() @ block.T
+            else:
+                reduced = triangle(np.vstack([reduced, block.T]))
+        if coarse:
+            reduced.flat[:: n + 2] += np.trace(reduced) * (8 * nb.EPS)
+            reduced = np.linalg.cholesky(reduced).conj().T
+        else:
+            reduced.flat[:: n + 2] += reduced.diagonal() == 0  # a pole that changes nothing
+        return reduced[:n, :n], reduced[:n, n]
+
     def linearised(
         self, state: State, changes: Array, of_data: bool = False
     ) -> tuple[Array, Array]:
-        """Real R and z such that |R c + z| is the residual that d = c @ changes[1:] can remove.
-
-        The Jacobian multiplies d by the fit; vector fitting multiplies it by the data instead.
-        """
-        n, coarse = (
-            state.n,
-            state.rss > _COARSE * self.total and not state.projections[0].insistence,
-        )
-        sources = (group.values for group in self.groups) if of_data else self.fitted(state)
-        step = max(_BLOCK // changes.size, 1)
-        reduced = np.zeros((n + 1, n + 1), float if self.real else complex)
-        for values, part, misses in zip(sources, state.projections, state.misses, strict=True):
-            for first in range(0, len(values), step):
-                block = changes[:, None] * values[first : first + step]
-                block = part.misses(flat(block, self.real).reshape(-1, misses.shape[1]))
-                block = block.reshape(n + 1, -1)
-                block[0] = misses[first : first + step].ravel()
-                if coarse:
-                    reduced += block.conj() @ block.T
-                else:
-                    reduced = triangle(np.vstack([reduced, np.roll(block, -1, 0).T]))
-        if coarse:
-            reduced = np.roll(reduced, -1, (0, 1))
-            reduced[np.diag_indices(n + 1)] += np.trace(reduced) * (8 * nb.EPS)
-            reduced = np.linalg.cholesky(reduced).conj().T
-        r, z = reduced[:n, :n], reduced[:n, n]
+        """The same in real numbers."""
+        r, z = self.reduced(state, changes, of_data)
         if self.real:
             return r, z
         return np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)

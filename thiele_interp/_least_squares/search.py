@@ -1,13 +1,13 @@
 """Finding the best minimum of a type with no start, by adding poles and trading them."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from .basis import orders
+from .prediction import borne_out
 from .problem import Problem, State
 from .regions import Region
 from .relocation import minimised, vector_fitted
@@ -25,20 +25,16 @@ _SAMPLED = 2000  # samples that are enough to rank the poles
 SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
 _RUNAWAY = 2  # radii out: a pole that may only stand for a higher numerator
 _NEEDED = 1e-2  # of the rss: what a constrained fit has to gain to give up a pole
-_EXCHANGES, _TRADED = 4, 4  # rounds of trading poles, while that helps; and choices in each
-
-
-class Found(NamedTuple):
-    state: State
-    minimal: bool  # whether the last iteration converged
-    settled: bool  # whether further poles stopped helping
-    history: Array  # rows of n and the rss
+_EXCHANGES = 4  # rounds of trading poles, while that helps
+_TRADED = 4  # poles that are tried for each trade
+_ON_PATH = 1e-8  # radii: a pole any lower is on the path
 
 
 class Search:
     def __init__(self, problem: Problem, poles_in: str | None, pole_free: bool) -> None:
         self.problem, self.pole_free = problem, pole_free
-        self.region = Region.of(problem, poles_in)
+        self.region = Region(problem, poles_in)
+        self.on_real_axis = problem.path is not None and problem.path.is_real
         self.pairs = problem.real and poles_in != "real"
         self.best: dict[int, State] = {}  # by the number of poles
         # Comparing degrees takes the rss only to a fraction of one parameter's worth.
@@ -49,22 +45,33 @@ class Search:
         return Search(problem, self.region.name, self.pole_free)
 
     def refined(self, state: State, effort: Effort) -> tuple[State, bool]:
-        """A minimum near `state`, with no pole among real samples that they do not bear out."""
+        """A minimum near `state`, with no pole among the samples that they do not bear out."""
         problem, region = self.problem, self.region
         state = vector_fitted(region, state, effort.vector_steps, max(effort.tol, 1e-3))
-        state, minimal = minimised(region, state, *effort[1:])
-        for attempt in range(3):
-            if not (intruders := self.region.intruders(state.poles)).any():
+        state, minimal = minimised(region, state, effort.steps, effort.tol)
+        for may_stay in (True, True, False):
+            if not problem.path or not (intruders := self.region.intruders(state.poles)).any():
                 break
-            allowed = self.region.borne_out(state) & (attempt < 2) & (state.rss < math.inf)
+            allowed = borne_out(problem, state, intruders) if may_stay else np.zeros_like(intruders)
+            if may_stay and effort is FINAL and self.region.name and (intruders & ~allowed).any():
+                allowed |= intruders & self._are_pressed(state)
             if self.pole_free:
-                allowed &= abs(state.poles.imag) > 1e-8 * problem.radius
+                heights = abs(problem.path.flattened(state.poles)[0].imag)
+                allowed &= heights > _ON_PATH * problem.radius
             if not (intruders & ~allowed).any():
                 break
             region = region._replace(exempt=state.poles[allowed])
             state = problem.state(region.confined(state.poles), state.m)
-            state, minimal = minimised(region, state, *effort[1:])
+            state, minimal = minimised(region, state, effort.steps, effort.tol)
         return state, minimal
+
+    def _are_pressed(self, state: State) -> Array:
+        """Which poles stand for one that the data bears out, just outside their region."""
+        problem = self.problem
+        free = minimised(Region(problem, None), state, _THOROUGH.steps, _THOROUGH.tol)[0]
+        inside = np.array([self.region.confined(pole[None])[0] for pole in free.poles])
+        places = inside[borne_out(problem, free, inside != free.poles)]
+        return self.region.are_near(state.poles, places)
 
     def _beside(self, index: int, n: int, pair: bool) -> complex:
         """A pole off the path at one sample, as far as the poles are apart."""
@@ -75,9 +82,9 @@ class Search:
         distances = abs(offsets)
         rank = min(1 + offsets.size // (2 * n + 4), offsets.size - 1)
         reach = np.partition(distances, rank)[rank]
-        if problem.real and not pair and self.region.line is not None:
-            end = self.region.line[-1 if point > problem.centre else 0]
-            return end + math.copysign(reach + abs(point - end), end - problem.centre)
+        if problem.real and not pair and self.on_real_axis:
+            end = problem.x[-1 if point.real > problem.centre.real else 0].real
+            return end + math.copysign(reach + abs(point - end), end - problem.centre.real)
         if problem.real and not pair:
             return complex(point.real - math.copysign(abs(point.imag) + reach / 4, point.real or 1))
         along = offsets[distances.argmin()] / distances.min()
@@ -119,24 +126,20 @@ class Search:
             return found
         return self.problem.restored(known)
 
-    def ladder(self, growth: int, most: int) -> Iterator[State]:
-        """The best states found for more and more poles."""
-        problem, n = self.problem, 0
-        state = problem.state(np.zeros(0, complex), max(growth, 0))
-        self.best[0] = state.light()
-        yield state
-        while n < most and state.rss > problem.floor:
-            before, n = n, min(n + (1 if n < SINGLY else 2 * (1 + n // 16)), most)
-            m = max(n + growth, 0)
-            if self.pairs and n - before == 1 and n - 2 in self.best:
-                # Pairs and real poles do not turn into each other, so both are tried.
-                paired = self.offer(self.grown(self.best[n - 2], 2, m), self.quick)
-                if n % 2 or paired.rss > state.rss * (1 - 4 * self.quick.tol):
-                    paired = self.offer(self.grown(state, 1, m), self.quick)
-                state = paired
-            else:
-                state = self.offer(self.grown(state, n - before, m), self.quick)
-            yield state
+    def constant(self, growth: int) -> State:
+        """The fit with no poles."""
+        return self.kept(self.problem.state(np.zeros(0, complex), max(growth, 0)))
+
+    def rung_above(self, state: State, growth: int, most: int) -> State:
+        """The best fit found with a few more poles."""
+        n = min(state.n + (1 if state.n < SINGLY else 2 * (1 + state.n // 16)), most)
+        m = max(n + growth, 0)
+        if self.pairs and n == state.n + 1 and n - 2 in self.best:
+            # Pairs and real poles do not turn into each other, so both are tried.
+            paired = self.offer(self.grown(self.best[n - 2], 2, m), self.quick)
+            if n % 2 == 0 and paired.rss <= state.rss * (1 - 4 * self.quick.tol):
+                return paired
+        return self.offer(self.grown(state, n - state.n, m), self.quick)
 
     def shrunk(self, state: State, count: int, most: int = 1) -> list[State]:
         """Without one of the `most` poles, or pairs, whose terms are the weakest."""
@@ -165,9 +168,11 @@ class Search:
                     best = self.offer(fewer, self.quick)
         return best
 
-    def of_type(self, m: int, n: int) -> Found:
-        problem = self.problem
-        *_, state = self.ladder(m - n, n)
+    def of_type(self, m: int, n: int) -> tuple[State, bool]:
+        """The best fit found, and whether it is a minimum."""
+        problem, state = self.problem, self.constant(m - n)
+        while state.n < n and state.rss > problem.floor:
+            state = self.rung_above(state, m - n, n)
         if state.rss > problem.floor and n:
             self.offer(problem.restored(state), _THOROUGH)
             state = self.offer(self.spread(m, n), _THOROUGH)
@@ -178,24 +183,25 @@ class Search:
                     break
         state, minimal = self.refined(problem.restored(state), FINAL)
         # Where the minimum has a pole at infinity, it is only approached.
-        for lower in self.without_runaways(state):
+        for start in self.without_runaways(state):
+            lower = self.refined(start, self.quick)[0]
             improper = lower.m > lower.n and self.region.name  # and so of no use as a system
             if lower.rss <= max(state.rss * (_NEEDED if improper else 1), problem.floor):
                 state, minimal = self.refined(lower, FINAL)
-        return Found(state, minimal, True, self.history(state))
+        return state, minimal
 
-    def without_runaways(self, state: State) -> list[State]:
+    def without_runaways(self, state: State, beyond: float = _RUNAWAY) -> list[State]:
         """With the same numerator, but without the farthest pole; and without all far ones."""
         problem = self.problem
         distances = abs(state.poles - problem.centre) / problem.radius
-        far = np.argsort(-distances)[: np.count_nonzero(distances > _RUNAWAY)]
-        starts = [
+        far = np.argsort(-distances)[: np.count_nonzero(distances > beyond)]
+        return [
             problem.state(np.delete(state.poles, far[:count]), state.m)
             for count in sorted({1, far.size})
             if far.size
         ]
-        return [self.refined(start, self.quick)[0] for start in starts]
 
-    def history(self, last: State) -> Array:
-        found = {n: state.rss for n, state in self.best.items()} | {last.n: last.rss}
-        return np.array(sorted(found.items()))
+    def history(self, last: int, rss: float) -> Array:
+        """Rows of each number of poles and its least rss, which for the `last` is `rss`."""
+        found = {n: state.rss for n, state in self.best.items()} | {last: rss}
+        return np.array(sorted(found.items()), float)

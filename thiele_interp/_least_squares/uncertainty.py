@@ -9,6 +9,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._result.model import Model
 from .basis import flat, orders, with_conjugates
+from .problem import Problem, State
 from .regions import Region
 from .relocation import Tangent
 from .result import Summary
@@ -17,9 +18,9 @@ _RESTING = 1e-9  # radii: a pole this near a wall is on it
 _POINTS = 8192  # at a time
 
 
-class _Linearised:
-    def __init__(self, model: Model, summary: Summary, index: int) -> None:
-        self.problem, self.state = problem, state = summary.restated(model, index)
+class Linearised:
+    def __init__(self, problem: Problem, state: State, poles_in: str | None) -> None:
+        self.problem, self.state = problem, state
         spare = problem.size - problem.parameters(state.m, state.n)
         if spare < 1:
             raise ValueError(
@@ -29,7 +30,7 @@ class _Linearised:
         self.variance = state.rss / spare
         self.tangent = tangent = Tangent(problem, state)
         free = np.eye(tangent.residual.size)
-        for normal, slack, _ in Region.of(problem, summary.poles_in).walls(state.poles):
+        for normal, slack, _ in Region(problem, poles_in).walls(state.poles):
             held = (normal[:, None].conj() * tangent.residues).real[
                 slack < _RESTING * problem.radius
             ] @ free
@@ -71,11 +72,8 @@ class _Linearised:
         return np.sqrt(np.array(rows) * self.variance) * problem.y_unit
 
     def of_poles(self) -> Array:
-        problem, poles = self.problem, self.state.poles
-        errors = np.linalg.norm(self.tangent.residues @ self.spread, axis=1)
-        errors = np.append(errors, errors[orders(poles, problem.real) > 1])
-        order = with_conjugates(poles, problem.real).argsort()
-        return errors[order] * np.sqrt(self.variance) * problem.x_unit
+        """For the poles of the state, in its units."""
+        return np.linalg.norm(self.tangent.residues @ self.spread, axis=1) * np.sqrt(self.variance)
 
 
 @np.errstate(all="ignore")  # at poles, and for points that are not finite
@@ -83,7 +81,7 @@ def of_values(model: Model, summary: Summary, points: Array) -> Array:
     """A row for each component, at 1-D points."""
     out = np.empty((len(model.rows), points.size))
     for index in range(len(summary.blocks)):
-        fit = _Linearised(model, summary, index)
+        fit = Linearised(*summary.restated(model, index), summary.poles_in)
         for start in range(0, points.size, _POINTS):
             some = slice(start, start + _POINTS)
             out[summary.members(index), some] = fit.of_values(points[some])
@@ -92,4 +90,7 @@ def of_values(model: Model, summary: Summary, points: Array) -> Array:
 
 @np.errstate(all="ignore")  # a pole that the data does not place has an infinite error
 def of_poles(model: Model, summary: Summary, index: int = 0) -> Array:
-    return _Linearised(model, summary, index).of_poles()
+    problem, state = summary.restated(model, index)
+    errors = Linearised(problem, state, summary.poles_in).of_poles() * problem.x_unit
+    errors = np.append(errors, errors[orders(state.poles, problem.real) > 1])
+    return errors[with_conjugates(state.poles, problem.real).argsort()]

@@ -13,7 +13,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
 from .._thiele.quadrature import graded
-from .equations import resolved, rounding_of
+from .equations import WIDE, resolved, rounding_of
 from .evaluation import evaluate
 from .model import Model
 
@@ -107,4 +107,13 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
     error = max(model.fits[0].error / 2 * model.fits[0].tidy, rounding)
     places = np.unique(np.concatenate(found))
     ends = np.clip(x[[0, -1]], stretches[0][0], stretches[-1][-1]) if stretches else x[[0, -1]]
-    return resolved(places, ends, excess, lambda points: size(points) * error, merge=True)
+    places = resolved(places, ends, excess, lambda points: size(points) * error, merge=True)
+    if nu == 1 and not (times or value) and places.size:
+        # A turning point is none if the function stays within its error from there to an end.
+        outer = places[[0, -1]]
+        rises = abs(np.diff(model.fractions[0](np.append(outer, ends)).reshape(2, 2), axis=0)[0])
+        is_far = (outer - ends) * np.array([1, -1]) > (ends[1] - ends[0]) * WIDE
+        places = places[
+            ~np.isin(places, outer[is_far & (rises <= spectrum.sizes_at(outer) * error)])
+        ]
+    return places

@@ -11,7 +11,7 @@ from .evaluation import evaluate
 from .model import Model
 
 _ULPS = 32  # the rounding of a value, with that of the data behind it
-_WIDE = 0.02  # of the samples' range: a stretch this long within the fit's error has no shape
+WIDE = 0.02  # of the samples' range: a stretch this long within the fit's error has no shape
 
 
 def _stretches(places: Array, level: Array) -> list[Array]:
@@ -34,7 +34,7 @@ def resolved(
     """
     if not places.size:
         return places
-    width = (ends[1] - ends[0]) * _WIDE
+    width = (ends[1] - ends[0]) * WIDE
 
     def is_level(points: Array) -> Array:
         return np.asarray(

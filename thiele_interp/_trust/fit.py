@@ -97,3 +97,10 @@ class Fit(NamedTuple):
         ):
             findings = inspect(self.fraction, x, y, model, max(min(audit[0], 1), goal.acceptable))
         return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)
+
+
+class Regressed(NamedTuple):
+    """A least-squares fit, and its mean weighted error at a sample that is left out."""
+
+    fit: Fit
+    prediction: float

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic import numbers as nb
-from .._arithmetic.numbers import Array
+from .._arithmetic.numbers import Array, Number
 from .._kernels.records import Stop
 from .._thiele.greedy import run_rows
 from .error_model import Profile, along
+from .path import Ruler
 
 FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
 _HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or so
@@ -145,7 +146,7 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     deviation = float(np.median(levels[-_SPAN:]) if shown else np.fmin.reduce(levels))
     found = Noise(deviation if deviation < math.inf else 0.0, own, shown)
 
-    reached = _reached(x, y, own) if x.size <= _SHORT else math.inf
+    reached = least_error(x, y, own) if x.size <= _SHORT else math.inf
     if reached * _OVERRULED < found.deviation:
         found = Noise(reached, own, False)
 
@@ -164,13 +165,38 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     return Noise(deviation, own, x.size >= FEWEST_ROWS, rounded=True)
 
 
-def _reached(x: Array, y: Array, weights: Array | None) -> float:
+def rounding_steps(x: Array, y: Array) -> Array:
+    """The step to which each value is rounded; zeros unless that is all of the noise."""
+    with np.errstate(all="ignore"):  # the digits of extreme values
+        steps = _quanta(y := np.ascontiguousarray(y))
+    if steps is None or not estimate(x, y).rounded:
+        return np.zeros(y.size)
+    return steps * math.sqrt(2 if y.dtype.kind == "c" else 1)
+
+
+def least_error(x: Array, y: Array, weights: Array | None) -> Number:
     """The least error of a fraction that leaves a quarter of the samples spare: a bound on noise.
 
     In a short table, a pole or a sharp peak is in every stencil, and passes for noise there.
     """
-    [run] = run_rows(x, y[None], Stop(x.size * 3 // 4), True, None, weights)
-    return float(run.errors.min())
+    count = min(max(x.size * 3 // 4, 1), _SHORT)
+    [run] = run_rows(x, y[None], Stop(count), not nb.is_mp(x), None, weights)
+    return run.errors.min()
+
+
+@np.errstate(all="ignore")  # stencils of extreme spacing
+def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
+    """The mean weighted error of predicting an inner sample by the cubic through its neighbours."""
+    order = Ruler.of(x)(x).argsort(kind="stable")
+    width, inner = min(5, x.size), np.arange(1, x.size - 1)
+    stencils = np.clip(inner - 2, 0, x.size - width)[:, None] + np.arange(width)
+    others = order[stencils[stencils != inner[:, None]].reshape(inner.size, -1)]
+    inner = order[inner]
+    offsets, values = x[others] - x[inner, None], y[others]
+    for k in range(1, width - 1):  # Neville's scheme
+        shares = offsets[:, :-k] / (offsets[:, :-k] - offsets[:, k:])
+        values = values[:, :-1] + shares * np.diff(values)
+    return float(np.mean(abs(values[:, 0] - y[inner]) * (1 if weights is None else weights[inner])))
 
 
 def _is_level(levels: Array) -> bool:

@@ -19,8 +19,8 @@ from ..._trust.goal import Goal
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 from ..advice import spikes
 from ..convergents import preferred_counts
-from ..denoising.choice import to_own_precision
 from ..interpolant import fit_row, fit_under
+from ..own_precision import Regress, to_own_precision
 from ..pole_free.construction import without_poles
 from .record import GOLDEN, Record, Table, as_domain
 
@@ -213,6 +213,7 @@ def fit_function(
     max_nodes: int,
     weight: Any,
     growth: int | None,
+    regress: Regress,
 ) -> Model:
     record = Record(f, as_domain(domain), weight)
     if record.domain.unbounded and (growth or 0) > 0:
@@ -224,7 +225,8 @@ def fit_function(
     if auto and record.noise(record.table(0).model.scale) > goal.limit / 8:
         record.add(record.domain.chebyshev(_NOISY_SAMPLES))
         x, y, model = record.table(0)
-        fit, cause = to_own_precision(x, y, goal, weight and model.weights, False), "`f` is rough"
+        weights = None if weight is None else model.weights
+        fit, cause = to_own_precision(x, y, goal, weights, False, regress), "`f` is rough"
     else:
         refinement, fit, cause = _refined(record, goal)
         x, y, model = refinement.table()

@@ -1,1 +1,0 @@
-"""Fits to the precision of the data itself: ``tol="auto"``."""

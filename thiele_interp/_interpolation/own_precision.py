@@ -1,0 +1,174 @@
+"""Which fit a table gets under ``tol="auto"``: the first of these that it bears out.
+
+1. The default fit, if the table is exact.
+2. The least-squares fit, if it predicts the samples better than a local cubic does.
+3. The interpolant, if it is clean.
+4. A pole-free fit that follows the cubic spline.
+
+Least squares is a layer beside this one, so the caller hands it in as `regress`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.domains import subdivided
+from .._trust.error_model import ErrorModel, Profile, along
+from .._trust.fit import Fit, Regressed
+from .._trust.goal import Goal
+from .._trust.noise import FEWEST_ROWS, Noise, cubic_error, estimate, least_error
+from .pole_free.construction import Table, has_no_poles
+from .pole_free.surrogate import spline_error
+from .unattainable import through_all
+
+Regress = Callable[[Array, Array, Array | None, Goal, bool], Regressed]
+
+_UNRESOLVED = 1e-2  # relative. What looks like this much noise may be a coarsely sampled function
+_IN_DOUBLES = 1e-13  # relative: noise above this is within reach of least squares
+_EXPLAINED = 0.2  # of the spread: a short table that is predicted so well has a trend
+_AGREEING = 10  # times the mean error of prediction: an interpolant this close is a refinement
+_ROOM = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
+_SHARES = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
+_ABOVE_FLOOR = (4, 40, 400)  # times the least error of a greedy run: tolerances clear of noise
+_ROUNDING_ULPS = 128  # of the relaxed sizes, which is 2 ulps of x
+_ON_POLE = 2  # times its neighbour: how large a fit must be at a sample that is left out
+
+
+def _has_spares(fit: Fit, x: Array) -> bool:
+    """Whether enough samples are matched without being nodes to show that they are exact."""
+    return fit.values.size < x.size * 0.9 - 1
+
+
+def _swings(x: Array, y: Array) -> bool:
+    """Whether neighbours predict a sample far worse than the mean does: some nearly coincide."""
+    return cubic_error(x, y, None) > _AGREEING * np.mean(abs(y - y.mean()))
+
+
+def _above_rounding(noise: Noise, x: Array, y: Array) -> Noise:
+    """Beside a pole the rounding of x and y can be far more than the noise."""
+    if nb.is_mp(x) or not noise.deviation or not (profile := Profile(along(x), y)).blows_up:
+        return noise
+    least = profile.relaxations(x)[1].sizes(y) * (_ROUNDING_ULPS * nb.EPS)
+    own = 1 if noise.weights is None else noise.weights
+    return noise._replace(weights=np.minimum(own, noise.deviation / least))
+
+
+class _Task(NamedTuple):
+    x: Array
+    y: Array
+    goal: Goal  # the default one
+    weights: Array | None
+    pole_free: bool
+    regress: Regress
+
+    def is_sound(self, fit: Fit) -> bool:
+        return fit.is_clean and (has_no_poles(fit) or not self.pole_free)
+
+    def interpolant(self, goal: Goal | None = None) -> Fit:
+        return through_all(self.x, self.y, goal or self.goal, self.weights)
+
+    def in_mpmath(self, level: float) -> Fit | None:
+        """Least squares works in doubles. For finer noise, the greedy run is stopped above it."""
+        x, y, goal = self.x, self.y, self.goal
+        weights = None if self.weights is None else nb.to_double(self.weights)
+        floor = least_error(x, y, self.weights) / (ErrorModel.uniform(y, self.weights).scale or 1)
+        if min(level, floor) > _IN_DOUBLES:
+            goal = Goal.of(None, nb.EPS, goal.max_nodes, True, goal.growth)
+            coarse = self._replace(x=nb.to_double(x), y=nb.to_double(y), goal=goal, weights=weights)
+            return coarse.chosen().as_mp()
+        fits = (self.interpolant(goal.within(floor * factor)) for factor in _ABOVE_FLOOR)
+        return next(filter(self.is_sound, fits), None)
+
+    def regressed(self, noise: Noise) -> Regressed | None:
+        """The least-squares fit, if the table has enough in it for one to be believed."""
+        x, y, goal = self.x, self.y, self.goal
+        if x.size < 4 + abs(goal.growth or 0) or goal.max_nodes <= abs(goal.growth or 0):
+            return None
+        found = self.regress(x, y, noise.weights, goal, self.pole_free)
+        model = ErrorModel.uniform(y, noise.weights)
+        fit = found.fit.measured_at(x, y, goal.within(np.inf), model)
+        found = found._replace(fit=fit._replace(converged=found.fit.converged))
+        weights = 1 if noise.weights is None else noise.weights
+        spread = np.mean(abs(y - y.mean()) * weights)
+        if x.size < FEWEST_ROWS and not (found.prediction < _EXPLAINED * spread or _swings(x, y)):
+            return None
+        return found
+
+    def refines(self, plain: Fit, smooth: Regressed, noise: Noise) -> bool:
+        """Whether the interpolant keeps close to the least-squares fit between the samples."""
+        between = subdivided(self.x, [0.25, 0.5, 0.75])
+        apart = nb.magnitude(plain.fraction(between.ravel()) - smooth.fit.fraction(between.ravel()))
+        weights = 1 if noise.weights is None else np.minimum(noise.weights[1:], noise.weights[:-1])
+        return bool(
+            (apart.reshape(-1, 3).max(axis=1) * weights).max() < _AGREEING * smooth.prediction
+        )
+
+    def spline_like(self, noise: Noise) -> Fit | None:
+        x, y, goal = self.x, self.y, self.goal
+        table = Table(x, y, goal, noise.weights)
+        if (fit := table.interpolating()) is not None:
+            return fit
+        # Too long to interpolate. Where a table is rough, a spline is itself no better than this.
+        allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * _ROOM
+        table, spline = Table(x, y, goal), table.spline()
+        most = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
+        for share in _SHARES:
+            if most * share > allowed and (fit := table.smoothed(spline, table.u, most * share)):
+                return fit._replace(converged=True)
+        return None
+
+    def chosen(self) -> Fit:
+        x, y, goal = self.x, self.y, self.goal
+        noise = _above_rounding(estimate(x, y, self.weights), x, y)
+        level = noise.deviation / (ErrorModel.uniform(y, noise.weights).scale or 1)
+        is_evident = noise.shown and (noise.rounded or goal.limit / 8 < level < _UNRESOLVED)
+        plain = None if is_evident and not nb.is_mp(x) else self.interpolant()
+        if plain and self.is_sound(plain) and (_has_spares(plain, x) or x.size < 4):
+            return plain
+        if plain and nb.is_mp(x):
+            if self.is_sound(plain) and not (noise.shown or noise.rounded):
+                return plain
+            return self.in_mpmath(level) or plain
+
+        smooth = self.regressed(noise)
+        may_be_exact = plain and self.is_sound(plain) and not noise.rounded
+        if plain and may_be_exact and smooth and self.refines(plain, smooth, noise):
+            return plain
+        if smooth and smooth.prediction <= cubic_error(x, y, noise.weights):
+            return smooth.fit
+
+        plain = plain or self.interpolant()
+        if not Table.suits(x):
+            return plain if self.is_sound(plain) or not smooth else smooth.fit
+        if self.is_sound(plain) and not has_no_poles(plain):
+            return plain  # its poles are borne out
+        if self.is_sound(plain) and Table(x, y, goal, self.weights).is_resolved_by(plain):
+            return plain
+        return self.spline_like(noise) or (smooth.fit if smooth else plain)
+
+    def off_poles(self) -> Fit | None:
+        """An inexact table cannot place a pole closely enough to match a sample that is on it."""
+        x, y = self.x, self.y
+        kept = abs(y) <= nb.robust_max(y)
+        noise = None if kept.all() else estimate(x[kept], y[kept])
+        if noise is None or noise.deviation <= self.goal.limit * np.median(abs(y)):
+            return None
+        fit = self._replace(x=x[kept], y=y[kept]).chosen()
+        beside = abs(y[kept][nb.search(x[kept], x[~kept]).clip(max=kept.sum() - 1)])
+        if not (fit.is_clean and (nb.magnitude(fit.fraction(x[~kept])) > _ON_POLE * beside).all()):
+            return None
+        plain = self.interpolant()
+        exact = _has_spares(plain, x) or not (noise.shown or noise.rounded)
+        return plain if plain.is_clean and exact else fit
+
+
+def to_own_precision(
+    x: Array, y: Array, goal: Goal, weights: Array | None, pole_free: bool, regress: Regress
+) -> Fit:
+    """`goal` is the default one."""
+    task = _Task(x, y, goal, weights, pole_free, regress)
+    fit = None if pole_free or weights is not None else task.off_poles()
+    return fit or task.chosen()

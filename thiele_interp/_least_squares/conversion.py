@@ -1,0 +1,76 @@
+"""From the poles that were found to a continued fraction for each component."""
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._kernels.records import Stop
+from .._thiele.greedy import run_with_growth
+from .._trust.fit import Fit
+from .basis import with_conjugates
+from .problem import Problem, State
+
+_CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
+_IN_DOUBLES = 1e-13  # and one this close needs no low parts
+_PEAK = 100  # a value beside a pole does not set the scale of those this many times smaller
+
+
+def _leja_points(x: Array, poles: Array, emphasis: Array, count: int) -> Array:
+    """The sorted indices of nodes at which interpolation of this type is well conditioned.
+
+    A change of the values at the nodes changes the fit by a polynomial over q**2. The greedy rule
+    knows nothing of q, and on an oscillation it picks nodes that amplify rounding past all use.
+    """
+    logs, chosen = np.log(emphasis), []
+    for pole in poles:
+        logs -= 2 * np.log(abs(x - pole) + 1e-300)
+    for _ in range(min(count, x.size)):
+        chosen.append(int(logs.argmax()))
+        logs += np.log(abs(x - x[chosen[-1]]))
+    return np.unique(chosen)
+
+
+def _emphasis(values: Array, weights: Array) -> Array:
+    """Weights under which each value is kept as closely as it was fitted."""
+    sizes, largest = abs(values), nb.robust_max(values) or 1
+    floors = np.fmin(largest / _PEAK, (sizes * weights).max() / weights)
+    return largest / np.maximum(np.maximum(sizes, floors), largest * 1e-290)
+
+
+def _as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -> Fit:
+    """The continued fraction with these values. Its `error` is how far it is from them."""
+    count, emphasis = 2 * poles.size + growth + 1, _emphasis(values, weights)
+    stop, scale = Stop(count, _CONVERTED, parity=count % 2), nb.robust_max(values) or 1
+    found = []
+    for nodes in (_leja_points(x, poles, emphasis, count), np.arange(x.size)):
+        for opening in (None, np.array([nodes.size // 3])):
+            run = run_with_growth(
+                x[nodes], values[nodes], stop, growth, True, opening, emphasis[nodes]
+            )
+            for fraction in (run.fraction._replace(low=None), run.fraction):
+                miss = (nb.magnitude(fraction(x) - values) * emphasis).max() / scale
+                found.append(Fit(fraction, values[nodes[run.order]], run.errors, miss))
+                if miss <= _IN_DOUBLES * (1 if fraction.low is None else _PEAK):
+                    return found[-1]
+    return min(found, key=lambda fit: fit.error)
+
+
+def fractions(problem: Problem, state: State, samples: Array, further: Array) -> list[Fit]:
+    """They match the fit at the `samples` of `problem`, in the user's units, and `further` points.
+
+    With real coefficients the mirrored points are used too, so that each fraction is real.
+    """
+    points = np.append(samples, further * problem.x_unit) if further.size else samples
+    rows = np.append(np.arange(problem.x.size)[problem.measured], np.zeros(further.size, int))
+    if problem.real and points.dtype.kind == "c":
+        points, rows = np.append(points, points.conj()), np.tile(rows, 2)
+    points, first = np.unique(points, return_index=True)
+    fits, poles = [], with_conjugates(state.poles, problem.real) * problem.x_unit
+    for group, values in zip(
+        problem.groups, problem.values(state, points / problem.x_unit), strict=True
+    ):
+        weights = group.weights[rows[first]]
+        for row in values * problem.y_unit:
+            kept = np.isfinite(row)
+            fits.append(_as_fit(points[kept], row[kept], weights[kept], poles, state.m - state.n))
+    return fits

@@ -1,0 +1,173 @@
+"""Judging a fit by how well it predicts each sample when that is left out.
+
+To first order the held-out residual is residual / (1 - h), where h is the sample's leverage: its
+diagonal entry in the hat matrix of the Jacobian in all parameters. Unlike an information
+criterion, that does not need many samples, nor noise of one size.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._trust.screening import local_polynomials
+from .basis import flat, orders, with_conjugates
+from .problem import Problem, State
+
+_LEAST_SLACK = 1e-9  # of 1 - h: rounding hides any less
+_LUCK = 1.0  # over the spare equations: log of the factor by which an error may be low by chance
+_PRICE = 0.65  # of log(count) / count a parameter: above the largest gain that noise offers
+_MOST_PRICE = 0.025  # of the error: the most that a parameter costs for noise that is not white
+DECISIVE = 3.0  # times less error: worth any number of parameters
+_END_SHARE = 0.3  # of the error at an end, which is extrapolated to when it is left out
+_CHORD = 0.3  # of the steps to the neighbours: the error of a chord, where a table is coarse
+_SWING = 4.0  # times the distance from that chord: it counts for more, as nothing vouches for it
+_SHARES = np.linspace(0, 1, 5)  # of a gap
+_LAGS = 4  # neighbours from which a residual is foretold: enough for two oscillations
+_FAINT_SIGNAL = 1.15  # residual over its innovation: that of a correlation of 0.5
+_PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
+UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
+_BORNE_OUT = 4.0  # times the held-out error nearby: the least term of a supported pole
+_TRACE = 1e-6  # of the nearest value: a term that is smaller than this elsewhere shows nothing
+_STENCIL = 8  # samples around a pole that give that error
+
+
+class Score(NamedTuple):
+    error: float  # the mean held-out residual, or the rounding if that is more
+    parameters: float  # for each component
+    price: float  # the log of the gain for which one more of those is worth having
+    signal: float  # the residual, over the part of it that neighbours do not foretell
+
+    @property
+    def leaves_a_signal(self) -> bool:
+        return self.signal > _FAINT_SIGNAL
+
+    @property
+    def leaves_a_plain_signal(self) -> bool:
+        return self.signal > _PLAIN_SIGNAL
+
+    def beats(self, other: Score) -> bool:
+        """Whether it predicts better, by enough to pay for any further parameters."""
+        simpler = self if self.parameters < other.parameters else other
+        price = (self.parameters - other.parameters) * simpler.price
+        return self.error * min(max(math.exp(min(price, 9)), 1 / DECISIVE), DECISIVE) < other.error
+
+
+def held_out(problem: Problem, state: State) -> Array:
+    """The size of each sample's residual under the fit to all the others, over its components."""
+    changes = problem.changes(state)[0]
+    matrix, residual = problem.reduced(state, changes)
+    # The moves of the poles, in coordinates in which their Jacobian is orthonormal.
+    moves = np.linalg.solve(matrix.T, flat(changes[1:], problem.real)).view(changes.dtype)
+    squares, own = 0.0, 0.0
+    for part, misses, slopes in problem.jacobian_blocks(state, moves):
+        leverage = part.leverage() + (slopes.conj() * slopes).real.sum(axis=0)
+        leverage[:, part.exact] = 0
+        removable = np.tensordot(residual, slopes, 1)
+        slack = np.maximum(1 - leverage, _LEAST_SLACK)
+        # The search may have stopped short of the minimum, where alone the formula holds.
+        errors = misses + (misses - removable) * leverage / slack
+        errors[slack == _LEAST_SLACK] = np.inf
+        squares += (abs(errors) ** 2).sum(axis=0)
+        own += (abs(misses) ** 2).sum(axis=0)
+    errors, own = (np.sqrt(np.reshape(a, (problem.x.size, -1)).sum(axis=1)) for a in (squares, own))
+    # An extrapolation can be off by any amount, which says little of the fit between the samples.
+    # There it errs by no more than a chord does, and its own distance from that chord.
+    bounds = own + _CHORD * problem.variations
+    if (loose := np.flatnonzero(~(errors <= bounds) & (bounds > 0))).size and problem.path:
+        bounds[loose] += _SWING * _swings(problem, state, loose)
+    return np.fmin(errors, bounds)
+
+
+def _swings(problem: Problem, state: State, which: Array) -> Array:
+    """How far the fit leaves the chords from these samples to their neighbours, weighted."""
+    x = problem.x
+    ends = np.clip(which[:, None] + [-1, 1], 0, x.size - 1)
+    points = x[which, None, None] + (x[ends] - x[which, None])[..., None] * _SHARES
+    values = np.vstack(problem.values(state, points.ravel())).reshape(-1, *points.shape)
+    chords = values[..., :1] + (values[..., -1:] - values[..., :1]) * _SHARES
+    swings = nb.magnitude(values - chords).max(axis=(2, 3))
+    return np.linalg.norm(swings * problem.samples(which)[1], axis=0)
+
+
+def _signal(misses: Array) -> tuple[float, float]:
+    """The residual over its innovation under an autoregression; and its lag-one correlation."""
+    size = misses.shape[1]
+    lags = min(_LAGS, size // 8)
+    if not lags:
+        return 1.0, 0.0
+    shifted = np.array([misses[:, k : size - lags + k].ravel() for k in range(lags + 1)])
+    gram = shifted.conj() @ shifted.T
+    total = gram[-1, -1].real
+    if not 0 < total < math.inf:
+        return 1.0, 0.0
+    gram[np.diag_indices(lags + 1)] += np.trace(gram) * 1e-12
+    innovation = abs(np.linalg.cholesky(gram)[-1, -1]) ** 2
+    by_chance = 1 + 3 * lags / (size - lags)  # white noise is foretold so much better
+    return math.sqrt(total / innovation / by_chance), gram[-1, -2].real / total
+
+
+def score(problem: Problem, state: State) -> Score:
+    parameters = problem.parameters(state.m, state.n)
+    spare, each = problem.size - parameters, parameters / problem.components
+    if not (spare > 0 and state.rss < math.inf):
+        # A fit with nothing to spare predicts nothing, though it is better than no fit.
+        return Score(1e100 if state.rss < math.inf else math.inf, each, _MOST_PRICE, 1.0)
+    errors = (held_out(problem, state) * problem.discounts)[problem.measured]
+    errors[[0, -1]] *= _END_SHARE
+    misses = np.vstack(state.misses).view(problem.dtype)[:, problem.measured]
+    signal, correlation = _signal(misses)
+    # Uneven or correlated residuals hold fewer independent numbers than there are samples.
+    evenness = min(errors.mean() ** 2 / (errors @ errors / errors.size + 1e-300) * math.pi / 2, 1)
+    correlation = min(max(correlation, 0), 1)
+    count = max(problem.size * evenness * (1 - correlation) / (1 + correlation), 3)
+    least, most = (
+        _PRICE * math.log(k) / k * problem.components for k in (max(problem.size, 3), count)
+    )
+    price = max(least, min(most, _MOST_PRICE))
+    if signal > _PLAIN_SIGNAL and state.rss > UNEXPLAINED * problem.spread:
+        price = least  # that is no noise
+    if problem.is_rounding(state):
+        signal = 1.0
+    error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_LUCK / spare)
+    return Score(float(error), each, price, signal)
+
+
+def borne_out(problem: Problem, state: State, intruders: Array) -> Array:
+    """Which of the `intruders` show in the samples around them.
+
+    Any pole can fit the sample nearest to it, and the next by its place. So among the samples that
+    are nearest to no intruder, its term at the second has to stand out from the errors with which
+    they are predicted. So does the misfit of a polynomial, or there is nothing to explain.
+    """
+    x, poles, found = problem.x, state.poles, np.zeros(state.poles.size, bool)
+    spare = problem.size - problem.parameters(state.m, state.n)
+    distances = abs(x - poles[intruders, None])
+    claimed = distances.argmin(axis=1)
+    distances[:, claimed] = np.inf
+    width = min(_STENCIL, x.size - np.unique(claimed).size)
+    if problem.path is None or width < 3 or spare < 1 or state.rss == math.inf:
+        return found
+    residues, every = problem.residues(state), with_conjugates(poles, problem.real)
+    residues = np.vstack([residues, residues[orders(poles, problem.real) > 1].conj()])
+    errors = np.maximum(held_out(problem, state), problem.rounding)
+    errors *= math.exp(_BORNE_OUT * _LUCK / spare)
+    gaps = problem.path.width_at(problem.path.flattened(poles)[0].real)
+    for i, own, nearest in zip(np.flatnonzero(intruders), distances, claimed, strict=True):
+        around = np.argpartition(own, width - 1)[:width]
+        around = around[own[around].argsort()]
+        values, weights = problem.samples(np.append(around, nearest))
+        weights = weights[:, 1]
+        together = abs(every - poles[i]) < gaps[i]  # their residues may cancel
+        terms = (1 / (x[around[1]] - every[together])) @ residues[together]
+        offsets = np.broadcast_to(x[around] - x[nearest], (len(values), width))
+        misfits = local_polynomials(offsets, values[:, :-1])[1]
+        trace = _TRACE * np.linalg.norm(values[:, -1] * weights)
+        error = max(np.median(errors[around]), errors[around[1:4]].mean(), trace)
+        shown = min(np.linalg.norm(terms * weights) / _BORNE_OUT, np.linalg.norm(misfits * weights))
+        found[i] = shown > error and problem.discounts[nearest] > 0
+    return found

@@ -1,0 +1,35 @@
+"""Merging rows at one x. That leaves the minimum where it was, and lets them be left out as one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+from .._trust.path import Ruler, are_new, folded
+
+_FEWEST_LEVELS = 4  # with fewer distinct x, only the replicates can show a trend to be real
+
+
+class Table(NamedTuple):
+    """Samples in their order along the path."""
+
+    x: Array
+    rows: Array
+    weights: Array  # a row for all components, or one for each
+
+
+def merged(x: Array, rows: Array, weights: Array, real: bool) -> Table:
+    """With real coefficients, a sample below the real axis is a replicate of its mirror image."""
+    if real:
+        x, rows = folded(x), np.where(x.imag < 0, rows.conj(), rows)
+    order = Ruler.of(x)(x).argsort(kind="stable")
+    x, rows, weights = x[order], rows[:, order], weights[:, order]
+    starts = np.flatnonzero(are_new(x))
+    if starts.size == x.size or starts.size < _FEWEST_LEVELS:
+        return Table(x, rows, weights)
+    largest = np.maximum.reduceat(weights, starts, axis=1)
+    own = np.repeat(largest, np.diff(starts, append=x.size), axis=1)
+    shares = np.where(weights == own, 1, weights / own) ** 2  # an exact row takes all
+    totals = np.add.reduceat(shares, starts, axis=1)
+    means = np.add.reduceat(np.where(weights > 0, rows, 0) * shares, starts, axis=1) / totals
+    return Table(x[starts], means, largest * np.sqrt(totals))

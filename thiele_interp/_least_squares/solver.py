@@ -1,0 +1,186 @@
+"""One least-squares fit, from checked samples to a model and what the user is told."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
+from .._input.limits import MOST_DEGREE
+from .._input.table import Samples
+from .._kernels.threads import mapped
+from .._result.model import Model
+from .._trust.fit import Fit, Regressed
+from .._trust.goal import Goal
+from .._trust.noise import rounding_steps
+from . import conversion, replicates, taming
+from .arguments import Request, most_poles, weights_of
+from .band import Outside
+from .basis import orders, with_conjugates
+from .degree import Chooser
+from .prediction import UNEXPLAINED, Score
+from .problem import Problem, State
+from .result import Block, Summary
+from .search import Search
+
+_MATCHED = 1e-9  # relative: what an exact row may be off by
+
+
+class Solution(NamedTuple):
+    search: Search  # whose problem may have gained samples outside the band
+    state: State
+    minimal: bool  # whether the last iteration converged
+    score: Score | None = None  # if the degree was chosen
+
+
+class Solved(NamedTuple):
+    block: Block
+    fits: list[Fit]
+    prediction: float  # the mean weighted error of a sample that is left out; inf if not known
+
+
+def _steps(table: replicates.Table) -> Array:
+    steps = np.zeros(table.rows.shape)
+    for own, y in zip(steps, table.rows, strict=True):
+        present = np.isfinite(y)
+        own[present] = rounding_steps(table.x[present], y[present])
+    return steps
+
+
+def _advice_on_degree(found: Solution, search: Search, wanted: Request, share: float) -> str:
+    """`share` is the residual over the data."""
+    state, score = found.state, found.score
+    if wanted.tol and share <= wanted.tol:
+        return ""
+    at_limit = not wanted.degree and max(search.best) >= wanted.max_degree
+    raise_limit = f"Raise `max_degree`, to max_degree={max(2 * wanted.max_degree, 200)} say"
+    if wanted.tol:
+        left = f"the residual is {share:.3g} of the data, short of tol={wanted.tol:g}"
+        if wanted.degree:
+            return f"Raise `degree`, or leave it as None: {left}."
+        if at_limit:
+            return f"{raise_limit}: at max_degree={wanted.max_degree} {left}."
+        return f"Raise `tol`: {left}, and further poles would only fit noise."
+    if score is None:
+        return ""
+    plainly_left = score.leaves_a_plain_signal and state.rss > UNEXPLAINED * search.problem.spread
+    still_gaining = score.leaves_a_signal and state.n >= wanted.max_degree - 1
+    left = f"the residual, {share:.3g} of the data, is not noise but still holds a signal"
+    if at_limit and (still_gaining or plainly_left):
+        return f"{raise_limit}: at max_degree={wanted.max_degree} {left}."
+    # A constraint that the user has asked for may well cost a good part of the signal.
+    is_constrained = wanted.poles_in or (wanted.real and not search.on_real_axis)
+    if plainly_left and (not is_constrained or state.rss > search.problem.spread / 2):
+        limits = [name for name in ("poles_in", "pole_free", "growth") if getattr(wanted, name)]
+        cure = f", or fit without `{'` and `'.join(limits)}`" if limits else ""
+        return f"Sample more densely, or fit the range in parts{cure}: {left}."
+    return ""
+
+
+def _advice_on_form(found: Solution, wanted: Request, unmatched: bool, distorted: bool) -> str:
+    if unmatched:
+        return "Raise `degree`: no fit was found that matches every row of infinite `weight`."
+    if distorted:
+        cure = "Lower `degree`" if wanted.degree else f"Give a `max_degree` below {found.state.n}"
+        return f"{cure}: the fit is too ill-conditioned to be evaluated as closely as it fits."
+    if wanted.degree and not found.minimal:
+        return (
+            "Lower `degree`, or leave it as None: the residual was still falling when the "
+            "iteration stopped, as it does when the data leaves some poles undetermined."
+        )
+    return ""
+
+
+def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
+    if outside is None:
+        search, best = chooser.search, chooser.chosen()
+    else:
+        search, best = taming.chosen(chooser, outside)
+    if 0 < chooser.enough < search.problem.measured_rss(best.state):
+        return _automatic(chooser._replace(enough=0), outside)  # poles spent on it were wasted
+    return Solution(search, search.problem.restored(best.state), True, best.score)
+
+
+def _poles_and_residues(problem: Problem, state: State) -> tuple[Array, Array]:
+    """All of them, sorted, in the user's units."""
+    residues = problem.residues(state) * (problem.x_unit * problem.y_unit)
+    residues = np.vstack([residues, residues[orders(state.poles, problem.real) > 1].conj()])
+    poles = with_conjugates(state.poles, problem.real) * problem.x_unit
+    return poles[poles.argsort()], residues[poles.argsort()]
+
+
+@np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
+def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
+    """The fit of components that share their poles."""
+    most = most_poles(x, rows, weights, wanted)
+    table = replicates.merged(x, rows, weights, wanted.real)
+    problem = Problem(*table, wanted.real, None if wanted.degree else _steps(table))
+    search = Search(problem, wanted.poles_in, wanted.pole_free)
+    outside, exact = Outside.of(problem, wanted.poles_in), weights == np.inf
+    # Sums of squares are in the units of the problem, which keep them in range.
+    scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
+    total = np.nansum(abs(rows * scaled) ** 2)
+    scatter = max(total - problem.total, 0) if table.x.size < x.size else 0  # of the replicates
+    if wanted.degree:
+        found = Solution(search, *search.of_type(*wanted.degree))
+    else:
+        enough = max(wanted.tol**2 * total - scatter, 0)
+        found = _automatic(Chooser(search, wanted.growth, most, enough), outside)
+    state, further = found.state, x[:0] if outside is None else outside.points
+    fits = conversion.fractions(found.search.problem, state, table.x, further)
+
+    # Every claim is checked on the fractions, which are what the user gets.
+    misses = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, rows, strict=True)])
+    misses = np.where(weights > 0, misses, 0)
+    rss = ((misses * scaled) ** 2).sum(axis=1)
+    unmatched = (misses * exact > _MATCHED * np.nanmax(abs(rows), axis=1, keepdims=True)).any()
+    distorted = not rss.sum() <= 2 * (state.rss + scatter) + total * _MATCHED**2
+    complaint = _advice_on_form(found, wanted, unmatched, distorted) or _advice_on_degree(
+        found, search, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
+    )
+    for i, fit in enumerate(fits):
+        errors = np.append(fit.errors[:-1], misses[i].max())
+        fits[i] = fit._replace(errors=errors, converged=not complaint)
+
+    unit, history = problem.y_unit * problem.w_unit, search.history(state.n, rss.sum() - scatter)
+    history[:, 1] = (history[:, 1] + scatter) * np.square(unit)
+    block = Block(
+        *_poles_and_residues(found.search.problem, state),
+        degree=wanted.degree or (state.m, state.n),
+        growth=state.m - state.n,
+        rss=rss * np.square(unit),
+        history=history,
+        complaint=complaint,
+    )
+    return Solved(block, fits, np.inf if found.score is None else found.score.error * unit)
+
+
+def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Summary]:
+    weights, count = weights_of(data), len(data.rows)
+    parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
+
+    def solve(part: slice) -> Solved:
+        own = weights if len(weights) == 1 else weights[part]
+        kept = (own > 0).any(axis=0)
+        return solved(data.x[kept], data.rows[part][:, kept], own[:, kept], wanted)
+
+    results = mapped(solve, parts, workers)
+    fits = [fit for result in results for fit in result.fits]
+    layout = data.dtype, data.shape, data.axis, None, data.clock, wanted.growth
+    blocks, shared = [result.block for result in results], wanted.shared or not data.shape
+    summary = Summary(blocks, weights, wanted.real, wanted.poles_in, shared)
+    return Model(fits, data.x, data.rows, nb.EPS, *layout), summary
+
+
+def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: bool) -> Regressed:
+    """The automatic fit of one component, for ``tol="auto"``."""
+    real, growth = not (nb.is_complex(x) or nb.is_complex(y)), goal.growth
+    most = min((goal.max_nodes - 1 - (growth or 0)) // 2, MOST_DEGREE // 2)
+    wanted = Request(None, growth, most, real, None, pole_free, True)
+    weights = np.ones(x.size) if weights is None else weights
+    found = solved(x, y[None], weights[None], wanted)
+    if found.fits[0].values.size > goal.max_nodes:  # it is improper
+        found = solved(x, y[None], weights[None], wanted._replace(growth=0))
+    return Regressed(found.fits[0], found.prediction)
