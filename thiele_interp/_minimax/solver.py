@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -94,8 +95,8 @@ class _Solver:
         usable = [start for start in found if start is not None and start.error < math.inf]
         return sorted(usable, key=lambda start: (start.spread, start.error))[:2]
 
-    def starts(self, degree: Degree) -> Iterator[Iterate]:
-        """Chebyshev nodes, greedy nodes, and then nodes made from solutions of lower types."""
+    def first_starts(self, degree: Degree) -> Iterator[Iterate]:
+        """Chebyshev nodes, and then greedy nodes."""
         (m, n), domain = degree, self.problem.domain
         trials = [domain.chebyshev(m + n + 1)]
         if (found := self.promising(degree, trials)) and found[0].spread < _GOOD_SPREAD:
@@ -106,6 +107,9 @@ class _Solver:
             trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
         yield from self.promising(degree, trials)
 
+    def continued_starts(self, degree: Degree) -> Iterator[Iterate]:
+        """Nodes made from solutions of lower types."""
+        (m, n), domain = degree, self.problem.domain
         step, diagonal = max(min(degree) // 8, 1), self.degree[0] - self.degree[1]
         for lower in ((m - step, n - step), (m, n - 1), (m - 1, n), (m - step - 1, n - step - 1)):
             nearby = abs(lower[0] - lower[1] - diagonal) <= 1 or not min(degree)
@@ -125,7 +129,7 @@ class _Solver:
     def rough_solution(self, degree: Degree) -> Iterate | None:
         if degree not in self._rough:
             self._rough[degree] = None
-            for start in self.starts(degree):
+            for start in chain(self.first_starts(degree), self.continued_starts(degree)):
                 end = self.leveller(degree).level(start)
                 self.require_precision(end)
                 if end.spread < math.inf and end.deviation <= ROUGH:
@@ -156,6 +160,12 @@ class _Solver:
             thorough = leveller.thorough = True
             start = leveller.assess(end.nodes, end)
         return None
+
+    def has_inner_cusp(self) -> bool:
+        """Whether greedy nodes crowd inside the interval more than at either end."""
+        run, u = starts.greedy_run(self.problem, self.degree, _GRID_ROUNDS, extended=True)
+        gaps = np.diff(np.sort(u[run.order]))
+        return gaps.size > 2 and 0 < gaps.argmin() < gaps.size - 1
 
     def zero_may_be_best(self) -> bool:
         """Whether f alternates at about its full height so often that zero may be best."""
@@ -216,7 +226,12 @@ class _Solver:
             return
         if not interval or (accelerate and not n):
             yield self.exchanges.of_type(degree)
-        for start in self.starts(degree) if interval else ():
+        for start in self.first_starts(degree) if interval else ():
+            yield self.finish(start, degree)
+        if interval and accelerate and self.has_inner_cusp():
+            # There few sets of nodes give no pole, and the exchange needs none.
+            yield self.exchanges.of_type(degree)
+        for start in self.continued_starts(degree) if interval else ():
             yield self.finish(start, degree)
         yield self.degenerate() if interval else self.conclusive(None, self.problem.grid)
         yield self.by_differential_correction(degree)
