@@ -30,6 +30,8 @@ _UNRESOLVED = 1e-2  # relative. What looks like this much noise may be a coarsel
 _IN_DOUBLES = 1e-13  # relative: noise above this is within reach of least squares
 _EXPLAINED = 0.2  # of the spread: a short table that is predicted so well has a trend
 _AGREEING = 10  # times the mean error of prediction: an interpolant this close is a refinement
+_DENSE = 8  # samples a parameter. With so many, what neighbours share is likely correlated noise
+_CORRELATED = 4  # times better than a smooth fit: how well neighbours predict such noise
 _ROOM = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
 _SHARES = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
 _ABOVE_FLOOR = (4, 40, 400)  # times the least error of a greedy run: tolerances clear of noise
@@ -134,10 +136,11 @@ class _Task(NamedTuple):
             return self.in_mpmath(level) or plain
 
         smooth = self.regressed(noise)
-        may_be_exact = plain and self.is_sound(plain) and not noise.rounded
-        if plain and may_be_exact and smooth and self.refines(plain, smooth, noise):
-            return plain
-        if smooth and smooth.prediction <= cubic_error(x, y, noise.weights):
+        is_dense = smooth is not None and x.size > _DENSE * smooth.fit.values.size
+        rival = cubic_error(x, y, noise.weights) * (_CORRELATED if is_dense else 1) if smooth else 0
+        if smooth and smooth.prediction <= rival:
+            if plain and self.is_sound(plain) and not noise.rounded:  # the table may be exact
+                return plain if self.refines(plain, smooth, noise) else smooth.fit
             return smooth.fit
 
         plain = plain or self.interpolant()

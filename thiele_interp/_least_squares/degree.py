@@ -70,11 +70,14 @@ class Chooser(NamedTuple):
             return False
         n, is_explained = last.state.n, last.state.rss < UNEXPLAINED * self.search.problem.spread
         # An oscillation or a delay yields only slowly, until there are poles for all of it.
-        if last.score.leaves_a_plain_signal and not is_explained:
+        signal = last.score
+        if not is_explained and best.score.signal > signal.signal:
+            signal = best.score
+        if signal.leaves_a_plain_signal and not is_explained:
             return n > 2 * (leader.state.n + _FARTHEST_AHEAD)
-        if last.score.leaves_a_plain_signal or (last.score.leaves_a_signal and not is_explained):
+        if signal.leaves_a_plain_signal or (signal.leaves_a_signal and not is_explained):
             return n >= 2 * best.state.n + _FARTHEST_AHEAD
-        return n >= best.state.n + (_FAR_AHEAD if last.score.leaves_a_signal else _LOOK_AHEAD)
+        return n >= best.state.n + (_FAR_AHEAD if signal.leaves_a_signal else _LOOK_AHEAD)
 
     def _leap(self, state: State) -> State:
         search = self.search

@@ -21,17 +21,19 @@ from .problem import Problem, State
 _LEAST_SLACK = 1e-9  # of 1 - h: rounding hides any less
 _LUCK = 1.0  # over the spare equations: log of the factor by which an error may be low by chance
 _PRICE = 0.65  # of log(count) / count a parameter: above the largest gain that noise offers
-_MOST_PRICE = 0.025  # of the error: the most that a parameter costs for noise that is not white
+_MOST_PRICE = 0.1  # of the error. Few samples need no more: leverage charges for the rest
+_COLOURED_PRICE = 0.015  # what residuals that are uneven or correlated can raise the price to
 DECISIVE = 3.0  # times less error: worth any number of parameters
 _END_SHARE = 0.3  # of the error at an end, which is extrapolated to when it is left out
 _CHORD = 0.3  # of the steps to the neighbours: the error of a chord, where a table is coarse
 _SWING = 4.0  # times the distance from that chord: it counts for more, as nothing vouches for it
 _SHARES = np.linspace(0, 1, 5)  # of a gap
+_MANY = 24  # spare equations: enough to show that a large residual is white
 _LAGS = 4  # neighbours from which a residual is foretold: enough for two oscillations
 _FAINT_SIGNAL = 1.15  # residual over its innovation: that of a correlation of 0.5
 _PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
-_BORNE_OUT = 4.0  # times the held-out error nearby: the least term of a supported pole
+_BORNE_OUT = 5.0  # times the held-out error nearby: the least term of a supported pole
 _TRACE = 1e-6  # of the nearest value: a term that is smaller than this elsewhere shows nothing
 _STENCIL = 8  # samples around a pole that give that error
 
@@ -128,9 +130,10 @@ def score(problem: Problem, state: State) -> Score:
     least, most = (
         _PRICE * math.log(k) / k * problem.components for k in (max(problem.size, 3), count)
     )
-    price = max(least, min(most, _MOST_PRICE))
-    if signal > _PLAIN_SIGNAL and state.rss > UNEXPLAINED * problem.spread:
-        price = least  # that is no noise
+    if state.rss < UNEXPLAINED * problem.spread or (signal < _FAINT_SIGNAL and spare > _MANY):
+        price = max(min(least, _MOST_PRICE), min(most, _COLOURED_PRICE))
+    else:  # a fit that leaves so much is no safe default
+        price = min(least if signal > _PLAIN_SIGNAL else most, _COLOURED_PRICE)
     if problem.is_rounding(state):
         signal = 1.0
     error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_LUCK / spare)
@@ -148,26 +151,32 @@ def borne_out(problem: Problem, state: State, intruders: Array) -> Array:
     spare = problem.size - problem.parameters(state.m, state.n)
     distances = abs(x - poles[intruders, None])
     claimed = distances.argmin(axis=1)
-    distances[:, claimed] = np.inf
-    width = min(_STENCIL, x.size - np.unique(claimed).size)
+    unclaimed = np.delete(np.arange(x.size), claimed)
+    width = min(_STENCIL, unclaimed.size)
     if problem.path is None or width < 3 or spare < 1 or state.rss == math.inf:
         return found
     residues, every = problem.residues(state), with_conjugates(poles, problem.real)
     residues = np.vstack([residues, residues[orders(poles, problem.real) > 1].conj()])
     errors = np.maximum(held_out(problem, state), problem.rounding)
     errors *= math.exp(_BORNE_OUT * _LUCK / spare)
+    keys = problem.path.ruler(x)
+    # Over many components, chance moves a norm by less.
+    factor = _BORNE_OUT * (1 + problem.components**-0.5) / 2
     gaps = problem.path.width_at(problem.path.flattened(poles)[0].real)
     for i, own, nearest in zip(np.flatnonzero(intruders), distances, claimed, strict=True):
-        around = np.argpartition(own, width - 1)[:width]
+        # From both sides, even across a wide gap; and the nearest first.
+        middle = unclaimed.searchsorted(np.count_nonzero(keys < problem.path.ruler(poles[i])))
+        first = min(max(middle - width // 2, 0), unclaimed.size - width)
+        around = unclaimed[first : first + width]
         around = around[own[around].argsort()]
         values, weights = problem.samples(np.append(around, nearest))
-        weights = weights[:, 1]
         together = abs(every - poles[i]) < gaps[i]  # their residues may cancel
-        terms = (1 / (x[around[1]] - every[together])) @ residues[together]
+        terms = (1 / (x[around[:2], None] - every[together])) @ residues[together]
+        terms = np.linalg.norm(terms.T * weights[:, :2], axis=0)
         offsets = np.broadcast_to(x[around] - x[nearest], (len(values), width))
-        misfits = local_polynomials(offsets, values[:, :-1])[1]
-        trace = _TRACE * np.linalg.norm(values[:, -1] * weights)
+        misfit = np.linalg.norm(local_polynomials(offsets, values[:, :-1])[1] * weights[:, 1])
+        trace = _TRACE * np.linalg.norm(values[:, -1] * weights[:, 1])
         error = max(np.median(errors[around]), errors[around[1:4]].mean(), trace)
-        shown = min(np.linalg.norm(terms * weights) / _BORNE_OUT, np.linalg.norm(misfits * weights))
-        found[i] = shown > error and problem.discounts[nearest] > 0
+        stands_out = (terms > factor * np.maximum(errors[around[:2]], error)).all()
+        found[i] = stands_out and misfit > error and problem.discounts[nearest] > 0
     return found

@@ -107,13 +107,18 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
     error = max(model.fits[0].error / 2 * model.fits[0].tidy, rounding)
     places = np.unique(np.concatenate(found))
     ends = np.clip(x[[0, -1]], stretches[0][0], stretches[-1][-1]) if stretches else x[[0, -1]]
-    places = resolved(places, ends, excess, lambda points: size(points) * error, merge=True)
-    if nu == 1 and not (times or value) and places.size:
-        # A turning point is none if the function stays within its error from there to an end.
-        outer = places[[0, -1]]
-        rises = abs(np.diff(model.fractions[0](np.append(outer, ends)).reshape(2, 2), axis=0)[0])
-        is_far = (outer - ends) * np.array([1, -1]) > (ends[1] - ends[0]) * WIDE
-        places = places[
-            ~np.isin(places, outer[is_far & (rises <= spectrum.sizes_at(outer) * error)])
-        ]
-    return places
+    kept = resolved(places, ends, excess, lambda points: size(points) * error, merge=True)
+    if nu == 1 and not (times or value):
+        for end in ends:
+            kept = kept[~_are_in_a_tail(model, kept, places, end, error)]
+    return kept
+
+
+def _are_in_a_tail(model: Model, turns: Array, every: Array, end: Number, error: Number) -> Array:
+    """Which `turns` are none, as the function stays within its error from there to a far `end`."""
+    x, fraction = model.samples()[0], model.fractions[0]
+    level = fraction(nb.matching([end], x))
+    points = np.concatenate([turns, every])
+    departs = abs(fraction(points) - level) > model.spectrum().sizes_at(points) * error
+    reach = abs(points[departs] - end).min(initial=math.inf)
+    return np.asarray((abs(turns - end) < reach) & (abs(turns - end) > (x[-1] - x[0]) * WIDE))
