@@ -44,11 +44,6 @@ def _has_spares(fit: Fit, x: Array) -> bool:
     return fit.values.size < x.size * 0.9 - 1
 
 
-def _swings(x: Array, y: Array) -> bool:
-    """Whether neighbours predict a sample far worse than the mean does: some nearly coincide."""
-    return cubic_error(x, y, None) > _AGREEING * np.mean(abs(y - y.mean()))
-
-
 def _above_rounding(noise: Noise, x: Array, y: Array) -> Noise:
     """Beside a pole the rounding of x and y can be far more than the noise."""
     if nb.is_mp(x) or not noise.deviation or not (profile := Profile(along(x), y)).blows_up:
@@ -85,7 +80,7 @@ class _Task(NamedTuple):
         return next(filter(self.is_sound, fits), None)
 
     def regressed(self, noise: Noise) -> Regressed | None:
-        """The least-squares fit, if the table has enough in it for one to be believed."""
+        """The least-squares fit, if the table is long enough for one."""
         x, y, goal = self.x, self.y, self.goal
         if x.size < 4 + abs(goal.growth or 0) or goal.max_nodes <= abs(goal.growth or 0):
             return None
@@ -93,11 +88,18 @@ class _Task(NamedTuple):
         model = ErrorModel.uniform(y, noise.weights)
         fit = found.fit.measured_at(x, y, goal.within(np.inf), model)
         found = found._replace(fit=fit._replace(converged=found.fit.converged))
-        weights = 1 if noise.weights is None else noise.weights
-        spread = np.mean(abs(y - y.mean()) * weights)
-        if x.size < FEWEST_ROWS and not (found.prediction < _EXPLAINED * spread or _swings(x, y)):
-            return None
         return found
+
+    def has_a_trend(self, smooth: Regressed, noise: Noise) -> bool:
+        weights = 1 if noise.weights is None else noise.weights
+        spread = np.mean(abs(self.y - self.y.mean()) * weights)
+        return self.x.size >= FEWEST_ROWS or bool(smooth.prediction < _EXPLAINED * spread)
+
+    def swing(self, fit: Fit) -> float:
+        """The fit's largest distance from the chords between the samples."""
+        shares = [0.25, 0.5, 0.75]
+        values = fit.fraction(subdivided(self.x, shares).ravel())
+        return nb.magnitude(values - subdivided(self.y, shares).ravel()).max()
 
     def refines(self, plain: Fit, smooth: Regressed, noise: Noise) -> bool:
         """Whether the interpolant keeps close to the least-squares fit between the samples."""
@@ -138,7 +140,7 @@ class _Task(NamedTuple):
         smooth = self.regressed(noise)
         is_dense = smooth is not None and x.size > _DENSE * smooth.fit.values.size
         rival = cubic_error(x, y, noise.weights) * (_CORRELATED if is_dense else 1) if smooth else 0
-        if smooth and smooth.prediction <= rival:
+        if smooth and smooth.prediction <= rival and self.has_a_trend(smooth, noise):
             if plain and self.is_sound(plain) and not noise.rounded:  # the table may be exact
                 return plain if self.refines(plain, smooth, noise) else smooth.fit
             return smooth.fit
@@ -148,9 +150,10 @@ class _Task(NamedTuple):
             return plain if self.is_sound(plain) or not smooth else smooth.fit
         if self.is_sound(plain) and not has_no_poles(plain):
             return plain  # its poles are borne out
-        if self.is_sound(plain) and Table(x, y, goal, self.weights).is_resolved_by(plain):
-            return plain
-        return self.spline_like(noise) or (smooth.fit if smooth else plain)
+        if not (self.is_sound(plain) and Table(x, y, goal, self.weights).is_resolved_by(plain)):
+            plain = self.spline_like(noise) or (smooth.fit if smooth else plain)
+        # Noise at samples that nearly coincide makes any interpolant swing.
+        return smooth.fit if smooth and self.swing(plain) > 2 * self.swing(smooth.fit) else plain
 
     def off_poles(self) -> Fit | None:
         """An inexact table cannot place a pole closely enough to match a sample that is on it."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import basis
-from .prediction import UNEXPLAINED, Score, score
+from .prediction import DECISIVE, UNEXPLAINED, Score, score
 from .problem import Problem, State
 from .relocation import vector_fitted
 from .search import FINAL, SINGLY, Search
@@ -187,7 +187,25 @@ class Chooser(NamedTuple):
         for state in self._improper() if self._may_grow and self.most <= SINGLY else ():
             if self.prefers(trial := self.judged(state), best):
                 best = trial
-        return self._polished(self.settled(best))
+        return self._without_intruders(self._polished(self.settled(best)))
+
+    def _without_intruders(self, best: Candidate) -> Candidate:
+        """A fit with no pole by the samples, if that predicts nearly as well even at its worst.
+
+        Many trial poles are put to the samples around them, and now and then one passes by chance.
+        """
+        search = self.search
+        if not search.region.intruders(best.state.poles).any() or best.state.rss <= self.enough:
+            return best
+        wary = Search(search.problem, search.region.name, search.pole_free, admits=False)
+        starts = [best.state, *(s for s in search.best.values() if abs(s.n - best.state.n) <= 2)]
+        states = (wary.refined(search.problem.restored(s), search.quick)[0] for s in starts)
+        states = (s for s in states if self.growth in (None, s.m - s.n))
+        other = min(map(self.judged, states), key=lambda found: found.score.error)
+        is_close = other.score.error < DECISIVE * best.score.error
+        if is_close and other.score.worst < DECISIVE * best.score.worst:
+            return self._replace(search=wary)._polished(other)
+        return best
 
     def _polished(self, best: Candidate) -> Candidate:
         """At its minimum, unless that is at the end of a flat valley, and predicts worse."""

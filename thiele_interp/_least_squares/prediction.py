@@ -43,6 +43,8 @@ class Score(NamedTuple):
     parameters: float  # for each component
     price: float  # the log of the gain for which one more of those is worth having
     signal: float  # the residual, over the part of it that neighbours do not foretell
+    worst: float = math.inf  # the largest held-out residual
+    rss: float = math.inf
 
     @property
     def leaves_a_signal(self) -> bool:
@@ -56,7 +58,11 @@ class Score(NamedTuple):
         """Whether it predicts better, by enough to pay for any further parameters."""
         simpler = self if self.parameters < other.parameters else other
         price = (self.parameters - other.parameters) * simpler.price
-        return self.error * min(max(math.exp(min(price, 9)), 1 / DECISIVE), DECISIVE) < other.error
+        factor = math.exp(min(max(price, -math.log(DECISIVE)), math.log(DECISIVE)))
+        # Beside a pole the held-out errors are erratic, and can fall with no gain in the residual.
+        if price > 0 and self.rss * factor > other.rss:
+            return False
+        return self.error * factor < other.error
 
 
 def held_out(problem: Problem, state: State) -> Array:
@@ -137,7 +143,7 @@ def score(problem: Problem, state: State) -> Score:
     if problem.is_rounding(state):
         signal = 1.0
     error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_LUCK / spare)
-    return Score(float(error), each, price, signal)
+    return Score(float(error), each, price, signal, float(errors.max()), state.rss)
 
 
 def borne_out(problem: Problem, state: State, intruders: Array) -> Array:
@@ -165,7 +171,7 @@ def borne_out(problem: Problem, state: State, intruders: Array) -> Array:
     gaps = problem.path.width_at(problem.path.flattened(poles)[0].real)
     for i, own, nearest in zip(np.flatnonzero(intruders), distances, claimed, strict=True):
         # From both sides, even across a wide gap; and the nearest first.
-        middle = unclaimed.searchsorted(np.count_nonzero(keys < problem.path.ruler(poles[i])))
+        middle = int(np.count_nonzero(keys[unclaimed] < problem.path.ruler(poles[i])))
         first = min(max(middle - width // 2, 0), unclaimed.size - width)
         around = unclaimed[first : first + width]
         around = around[own[around].argsort()]

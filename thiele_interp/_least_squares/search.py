@@ -31,7 +31,10 @@ _ON_PATH = 1e-8  # radii: a pole any lower is on the path
 
 
 class Search:
-    def __init__(self, problem: Problem, poles_in: str | None, pole_free: bool) -> None:
+    def __init__(
+        self, problem: Problem, poles_in: str | None, pole_free: bool, admits: bool = True
+    ) -> None:
+        self.admits = admits  # whether any pole may come near the samples
         self.problem, self.pole_free = problem, pole_free
         self.region = Region(problem, poles_in)
         self.on_real_axis = problem.path is not None and problem.path.is_real
@@ -49,7 +52,7 @@ class Search:
         problem, region = self.problem, self.region
         state = vector_fitted(region, state, effort.vector_steps, max(effort.tol, 1e-3))
         state, minimal = minimised(region, state, effort.steps, effort.tol)
-        for may_stay in (True, True, False):
+        for may_stay in (self.admits, self.admits, False):
             if not problem.path or not (intruders := self.region.intruders(state.poles)).any():
                 break
             allowed = borne_out(problem, state, intruders) if may_stay else np.zeros_like(intruders)

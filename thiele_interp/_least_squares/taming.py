@@ -37,7 +37,7 @@ class Tamed(NamedTuple):
             one.fit.score._replace(error=one.fit.score.error * max(one.gain, _TAME) ** _GAIN_POWER)
             for one in (self, other)
         )
-        return ours.beats(theirs)
+        return ours._replace(rss=0).beats(theirs)  # taming raises the rss by design
 
 
 def _places_outer_poles(problem: Problem, state: State, outside: Outside) -> tuple[bool, bool]:
