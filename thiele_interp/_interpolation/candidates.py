@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arithmetic.numbers import Array, Number
 from .._kernels.records import Audit, Stop
-from .._thiele.greedy import Run, run_with_growth
+from .._thiele.greedy import Run, run_with_growth, without_nodes_at
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
@@ -19,14 +19,6 @@ _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in ci
 _FLAT, _NEAR = 4, 1000  # factors: a fall of the error that is none; a distance that is small
 _NOISE_PEAK = 2  # deviations: noise of which these exceed the tolerance cannot be fitted short
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
-
-
-def without_nodes_at(x: Array, nodes: Array, poles: Array, each: int = 2) -> Array:
-    """The sorted indices `nodes`, less `each` of those nearest to every pole."""
-    kept = np.sort(nodes)
-    for pole in poles:
-        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
-    return kept
 
 
 class Candidates:

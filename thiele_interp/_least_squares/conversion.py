@@ -5,7 +5,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._kernels.records import Stop
-from .._thiele.greedy import run_with_growth
+from .._thiele.greedy import leja_points, run_with_growth
 from .._trust.fit import Fit
 from .basis import with_conjugates
 from .problem import Problem, State
@@ -13,21 +13,6 @@ from .problem import Problem, State
 _CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
 _IN_DOUBLES = 1e-13  # and one this close needs no low parts
 _PEAK = 100  # a value beside a pole does not set the scale of those this many times smaller
-
-
-def _leja_points(x: Array, poles: Array, emphasis: Array, count: int) -> Array:
-    """The sorted indices of nodes at which interpolation of this type is well conditioned.
-
-    A change of the values at the nodes changes the fit by a polynomial over q**2. The greedy rule
-    knows nothing of q, and on an oscillation it picks nodes that amplify rounding past all use.
-    """
-    logs, chosen = np.log(emphasis), []
-    for pole in poles:
-        logs -= 2 * np.log(abs(x - pole) + 1e-300)
-    for _ in range(min(count, x.size)):
-        chosen.append(int(logs.argmax()))
-        logs += np.log(abs(x - x[chosen[-1]]))
-    return np.unique(chosen)
 
 
 def _emphasis(values: Array, weights: Array) -> Array:
@@ -42,7 +27,7 @@ def _as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) 
     count, emphasis = 2 * poles.size + growth + 1, _emphasis(values, weights)
     stop, scale = Stop(count, _CONVERTED, parity=count % 2), nb.robust_max(values) or 1
     found = []
-    for nodes in (_leja_points(x, poles, emphasis, count), np.arange(x.size)):
+    for nodes in (leja_points(x, poles, emphasis, count, np.zeros(0, int)), np.arange(x.size)):
         for opening in (None, np.array([nodes.size // 3])):
             run = run_with_growth(
                 x[nodes], values[nodes], stop, growth, True, opening, emphasis[nodes]

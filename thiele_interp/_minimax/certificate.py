@@ -20,6 +20,9 @@ from .peaks import zoom
 from .problem import Degree, Discrete, Problem
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
+_FAR_OUT = 1e150
+_BACK = 1e-8  # in u, from an infinite end: nine decades in x
+_SETTLED = 1e-3  # relative: a change over those decades that shows a limit other than 0
 
 
 class Certificate(NamedTuple):
@@ -115,6 +118,25 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
     return problem.parameter(np.clip(beside.ravel(), low, high)), has_pole
 
 
+def _at_infinity(problem: Problem, fraction: Fraction) -> tuple[Number, Number, Array]:
+    """At infinite ends where f does not vanish: the fit's error, that of zero, and their u.
+
+    The search ends at about 1e24, and a pole further out would let a fit that decays pass there.
+    """
+    ends = problem.domain.ends[abs(problem.span) == math.inf]
+    if not ends.size:
+        return 0, 0, ends
+    x, values, weights = problem.sample(ends)
+    settled = abs(values - problem.sample(ends * (1 - _BACK))[1]) < abs(values) * _SETTLED
+    sizes = np.where(settled, 1 if weights is None else weights, 0)
+    errors = nb.magnitude(values - fraction(np.sign(x) * _FAR_OUT))
+    return (
+        (errors[settled] * sizes[settled]).max(initial=0),
+        (abs(values) * sizes).max(),
+        ends[settled],
+    )
+
+
 def certify(
     problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
 ) -> Certificate:
@@ -124,7 +146,14 @@ def certify(
         return Certificate(fraction, math.inf, 0.0, hints[:0])
     hints = np.concatenate([hints, beside])
     extrema, peaks = survey(problem, fraction, hints, min(tol / 1000, 1e-7))
-    error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree)
+    error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree) - problem.shared_zeros
+    if problem.domain.unbounded and not problem.shared_zeros:
+        far_error, of_zero, ends = _at_infinity(problem, fraction)
+        error = max(error, far_error)
+        if degree[0] < degree[1] and 0 < error <= of_zero * (
+            1 + tol
+        ):  # every function of the type is 0 there
+            return Certificate(fraction, max(error, of_zero), of_zero, ends)
     kept = _thinned(peaks, needed)
     if kept.size < needed or not error < math.inf:
         return Certificate(fraction, error, error * 0 if error < math.inf else 0.0, extrema[kept])

@@ -12,6 +12,7 @@ from .._input import checks
 from . import arguments
 from .levelling import Progress
 from .problem import Degree, Problem
+from .restoration import restored
 from .solver import solve
 from .verdict import Verdict
 
@@ -38,10 +39,12 @@ class Options(NamedTuple):
     def solved(
         self, problem: Problem, degree: Degree, initial: Array | None = None
     ) -> tuple[Verdict, int]:
-        progress = Progress(self.max_iter, self.accelerate, self.callback)
-        if problem.zeros is not None:
-            degree = problem.zeros.lowered(degree)
-        if problem.zeros is not None and initial is not None:  # each zero is a node of its own
-            for place in problem.zeros.places:
+        """The verdict on the very fraction that the user gets, and the number of iterations."""
+        progress, zeros = Progress(self.max_iter, self.accelerate, self.callback), problem.zeros
+        if zeros is None:
+            return solve(problem, degree, self.tol, progress, initial), progress.count
+        if initial is not None:  # each zero is a node of its own
+            for place in zeros.places:
                 initial = np.delete(initial, abs(initial - place).argmin())
-        return solve(problem, degree, self.tol, progress, initial), progress.count
+        quotient = solve(problem, zeros.lowered(degree), self.tol, progress, initial)
+        return restored(problem, zeros, quotient, degree, self.tol), progress.count

@@ -25,6 +25,7 @@ class Problem:
     """
 
     zeros: Zeros | None = None  # those of f, if it has been divided by them
+    shared_zeros = 0  # of the fraction with f: each fixes a coefficient, and so takes a peak
 
     @np.errstate(all="ignore")  # 0/0 is mended
     def __init__(self, f: Callable[..., Any], pieces: Array, weight: Weight) -> None:

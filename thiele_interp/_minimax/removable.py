@@ -10,9 +10,8 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
-from .._kernels.records import Stop
 from .._thiele.fraction import Fraction
-from .._thiele.greedy import run_of_type, run_with_growth
+from .._thiele.greedy import run_of_type
 from .peaks import zoom
 
 Function = Callable[[Array], Array]
@@ -208,36 +207,19 @@ class Zeros(NamedTuple):
             values = values * (x - place) + offset
         return values
 
+    def scaled(self, factors: Array) -> Zeros:
+        """With the value at each place multiplied by its factor."""
+        values, offsets = (
+            self.multiplied(self.places, self.places * 0) * factors,
+            self.offsets.copy(),
+        )
+        for k in np.flatnonzero(np.cumsum(offsets != 0)):  # after the zeros that are exact
+            before = Zeros(self.places[:k], offsets[:k])
+            offsets[k] = before.divided(self.places[k : k + 1], values[k : k + 1])[0]
+        return self._replace(offsets=offsets)
+
     def lowered(self, degree: tuple[int, int]) -> tuple[int, int]:
         if degree[0] < self.places.size:
             reason = f"makes {self.places.size} in all, and the numerator's `degree` is {degree[0]}"
             raise _refusal(self.places[-1], reason)
         return degree[0] - self.places.size, degree[1]
-
-    def restored(self, fraction: Fraction, x: Array) -> Fraction:
-        """The fraction for f from that for g. `x` are points that determine the latter well."""
-        outer, (m, n) = self, fraction.degree
-        first = int((self.offsets != 0).argmax())
-        if self.offsets.any() and n - 1 > m:
-            # As Newton steps the offsets would raise the type, so they are interpolated instead.
-            outer, inner = (
-                Zeros(self.places[k], self.offsets[k]) for k in (slice(first), slice(first, None))
-            )
-            x = np.union1d(x, inner.places)
-            values, m = inner.multiplied(x, fraction(x)), m + inner.places.size
-            opening, weights = (
-                x.searchsorted(inner.places),
-                nb.divide(abs(values).max(), abs(values)),
-            )
-            fraction = run_with_growth(
-                x,
-                values,
-                Stop(m + n + 1),
-                m - n,
-                not nb.is_mp(x),
-                opening if m >= n else None,
-                weights,
-            ).fraction
-        for place, offset in zip(outer.places[::-1], outer.offsets[::-1], strict=True):
-            fraction = fraction.after_newton_step(place, offset)
-        return fraction

@@ -15,6 +15,7 @@ from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.screening import inspect
 from .problem import Problem
+from .restoration import Restored
 from .verdict import Outcome, Verdict
 
 # Graded towards both sides of a gap, to look smooth on a logarithmic axis too.
@@ -82,14 +83,14 @@ def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model,
     u = np.append(subdivided(nb.distinct(*marks), _SHARES), domain.ends[1])
     x = nb.distinct(domain.at(u), fraction.nodes)
     y, weights = problem.values_at(x)
-    curve = (y - fraction(x)) * (1 if weights is None else weights)
+    if zeros is None:
+        curve = (y - fraction(x)) * (1 if weights is None else weights)
+    else:
+        curve = Restored(problem, zeros).error_at(fraction, x)
     curve = np.where(y < 0, -curve, curve) if problem.relative else curve  # (f - r) / f
     if zeros is not None:
         y = zeros.multiplied(x, y)
-        fraction, weights = (
-            zeros.restored(fraction, x),
-            np.where(y == 0, 0, nb.divide(1, abs(y))),
-        )
+        weights = np.where(y == 0, 0, nb.divide(1, abs(y)))
     extrema = domain.at(certificate.extrema)
     fit, summary = _assembled(
         verdict, n_iter, (x, y, weights), fraction, extrema, curve, problem.relative

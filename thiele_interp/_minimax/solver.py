@@ -165,7 +165,7 @@ class _Solver:
         """Whether greedy nodes crowd inside the interval more than at either end."""
         run, u = starts.greedy_run(self.problem, self.degree, _GRID_ROUNDS, extended=True)
         gaps = np.diff(np.sort(u[run.order]))
-        return gaps.size > 2 and 0 < gaps.argmin() < gaps.size - 1
+        return gaps.size > 2 and 0 < int(gaps.argmin()) < gaps.size - 1
 
     def zero_may_be_best(self) -> bool:
         """Whether f alternates at about its full height so often that zero may be best."""

@@ -100,6 +100,13 @@ class Model:
             )
         return self._spectra[key]
 
+    def reported_spectrum(self) -> Spectrum:
+        """That of the only component, as the user is told it."""
+        key = -1, nb.precision(self.x)
+        if key not in self._spectra:
+            self._spectra[key] = self.spectrum().without_doublets(*self.samples())
+        return self._spectra[key]
+
     def is_far(self, points: Array) -> Array:
         offsets = points - self.centre
         return (abs(nb.real(offsets)) >= self.reach) | (abs(nb.imag(offsets)) >= self.reach)

@@ -13,6 +13,8 @@ from .._kernels import kernels_for, numpy_twin
 from .._kernels.records import Stop
 from .fraction import Fraction
 
+_LEAST_LOG = -700.0  # of the distance to a pole, which may be on a sample
+
 
 class Run(NamedTuple):
     """A fraction as it grew. Each array has one entry for each node."""
@@ -105,3 +107,27 @@ def run_of_type(
     """A greedy run that ends at type `degree`, or earlier if no error is left."""
     m, n = degree
     return run_with_growth(x, y, Stop(m + n + 1), m - n, extended, None, weights)
+
+
+def without_nodes_at(x: Array, nodes: Array, poles: Array, each: int = 2) -> Array:
+    """The sorted indices `nodes`, less `each` of those nearest to every pole."""
+    kept = np.sort(nodes)
+    for pole in poles:
+        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
+    return kept
+
+
+def leja_points(x: Array, poles: Array, weights: Array, count: int, first: Array) -> Array:
+    """The sorted indices of nodes, `first` among them, that suit a function with these poles.
+
+    A change of the values at the nodes changes the interpolant by a polynomial over q**2. The
+    greedy rule knows nothing of q, and can pick nodes that amplify rounding past all use.
+    """
+    logs, chosen = nb.log_abs(weights), first.tolist()
+    for pole in poles:
+        logs -= 2 * np.maximum(nb.log_abs(x - pole), _LEAST_LOG)
+    for k in range(min(count, x.size)):
+        if k == len(chosen):
+            chosen.append(int(logs.argmax()))
+        logs += nb.log_abs(x - x[chosen[k]])
+    return np.unique(chosen)

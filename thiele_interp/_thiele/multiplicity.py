@@ -23,6 +23,7 @@ _LINKED = 30
 _ISOLATED = 3  # diameters from all else. Looser groups are strings of ill-determined roots
 _CANCELLED = 25  # a root this many times nearer to one of the other kind is half a doublet
 _LINEAR = 1e-3  # of the distance to the nodes: beyond it first order says nothing of a simple root
+_ROOT_POWER = 1.6  # of eps: the accuracy of q in twice the precision, after cancellation
 _ULPS = 64  # the least uncertainty of any root
 
 
@@ -74,10 +75,17 @@ def _clearance(centre: Number, first: Array, second: Array, most: Number) -> Num
     return most
 
 
-def neighbourhoods(roots: Array, nodes: Array) -> Array:
-    """Rows of each root's distance to the nearest node, the farthest, and the next root; and of
-    whether it lies with others, far from the rest, as the parts of a multiple root do."""
-    return kernels_for(roots).neighbourhoods(roots, nodes, _ISOLATED - 1)
+class Neighbourhoods(NamedTuple):
+    """Distances from each root."""
+
+    node: Array  # to the nearest one
+    farthest_node: Array
+    root: Array  # to the nearest other one
+    grouped: Array  # 1 if it lies with others, far from the rest, as parts of a multiple root do
+
+
+def neighbourhoods(roots: Array, nodes: Array) -> Neighbourhoods:
+    return Neighbourhoods(*kernels_for(roots).neighbourhoods(roots, nodes, _ISOLATED - 1))
 
 
 def may_meet(fraction: Fraction, roots: Array, distances: Array, noise: Array) -> bool:
@@ -86,6 +94,7 @@ def may_meet(fraction: Fraction, roots: Array, distances: Array, noise: Array) -
     return bool((np.maximum(shifts(fraction, roots, noise) * _LINKED, floors) >= distances).any())
 
 
+@np.errstate(all="ignore")  # products of many small distances underflow
 def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> Clusters:
     """Group the poles, or the points at which the fraction has one value.
 
@@ -97,7 +106,11 @@ def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> C
     distances, spacing = abs(roots[:, None] - roots), offsets.min(axis=1)
     floors = (abs(roots) + spacing) * (nb.epsilon(roots) * _ULPS)
     radii = np.maximum(np.minimum(moves, spacing * _LINEAR), floors)
-    moves = np.maximum(moves, floors)
+    # The roots are found in twice the precision, which splits one of order k by its kth root.
+    crowded = (distances > 0) & (distances * _ISOLATED < spacing[:, None])
+    shares = np.where(crowded, distances / offsets.max(axis=1, keepdims=True), 1).prod(axis=1)
+    blur = nb.divide(offsets.max(axis=1) * nb.epsilon(roots) ** _ROOT_POWER, shares)
+    moves = np.maximum(np.maximum(moves, floors), np.minimum(blur, spacing))
     linked = distances <= np.minimum(moves, moves[:, None])
     labels, centres = np.arange(roots.size), roots.copy()
     groups = _components(linked, labels)

@@ -12,6 +12,9 @@ from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .fraction import Fraction
 
+_NUDGE = 1e-3  # of the gap to the next root: starts may not be on the roots themselves
+_SYMMETRY_SWEEPS = 50
+
 
 def _find(
     fraction: Fraction, count: int, p_weight: Number, q_weight: Number, polish: bool = True
@@ -63,6 +66,35 @@ def zeros(fraction: Fraction, level: Number = 0.0) -> Array:
     """The points at which the fraction equals the real `level`."""
     m, n = fraction.degree
     return _find(fraction, max(m, n) if level else m, 1.0, -level / fraction.y_unit)
+
+
+@np.errstate(all="ignore")  # an iterate may land on a root
+def in_conjugate_pairs(fraction: Fraction, zeros: Array, poles: Array) -> Array:
+    """The `zeros` of a function that is real on the real axis but for rounding, made exactly so.
+
+    Rounding splits a multiple zero lopsidedly, and pairing its parts off would change the function
+    by far more than rounding. So these are the zeros of the mean of it and its mirror image.
+    """
+    if not zeros.size:
+        return zeros
+    values = fraction(fraction.nodes)
+    x = fraction.nodes[np.argsort(nb.magnitude(values))[values.size * 3 // 4]]
+    phase = (
+        np.angle(fraction(np.array([x]))[0]) + np.angle(x - poles).sum() - np.angle(x - zeros).sum()
+    )
+    gaps = np.sort(abs(zeros[:, None] - np.append(zeros, x)), axis=1)[:, 1]
+    roots = zeros + gaps * _NUDGE * np.exp(1j * (1 + np.arange(zeros.size)))
+    for _ in range(_SYMMETRY_SWEEPS):
+        own, mirrored = roots[:, None] - zeros, roots[:, None] - zeros.conj()
+        ratio = np.exp(np.log(mirrored / own).sum(axis=1) - 2j * phase)
+        slopes = ((1 / own).sum(axis=1) + ratio * (1 / mirrored).sum(axis=1)) / (1 + ratio)
+        apart = roots[:, None] - roots + np.diag(np.full(roots.size, np.inf))
+        steps = 1 / (slopes - (1 / apart).sum(axis=1))  # Ehrlich and Aberth's
+        steps[~np.isfinite(steps)] = 0
+        roots = roots - steps
+        if (abs(steps) <= abs(roots) * 4 * nb.EPS).all():
+            break
+    return kernels_for(roots).settled(roots, 0j, np.inf, True)
 
 
 @np.errstate(all="ignore")  # q' vanishes at a multiple pole

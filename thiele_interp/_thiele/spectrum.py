@@ -5,17 +5,21 @@ until rounding puts them somewhere far but finite. Size cannot tell them from tr
 A refit can: if a lower type gives the same values to rounding, they were never there.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._kernels.records import Stop
 from . import multiplicity, rootfinding
 from .fraction import Fraction
-from .greedy import run_of_type
+from .greedy import run_of_type, run_rows, without_nodes_at
 from .multiplicity import Clusters
 
 _REFIT_ULPS, _DATA_ULPS = 500, 20  # of the arithmetic and of the data: a refit's allowed error
@@ -26,6 +30,8 @@ _CANCELS = 1e-3  # of their distance to all else: how close the two are
 _WEAK_POWER, _HARMLESS_POWER = 0.45, 0.6
 REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
 _SUSPECT = 10  # times that: the margin of a quick test for them
+_PRUNINGS = 5  # in a row, as a shorter fit may have doublets of its own
+_PRUNING_LOSS = 1e4  # times the fit's error: what such a fit may be off by
 _CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
 
 
@@ -40,6 +46,14 @@ def falls_away(series: Array, degrees: Array | tuple[int, int]) -> Array:
     return np.asarray(
         (drops & (np.arange(drops.shape[1]) < np.array(degrees)[:, None])).any(axis=1)
     )
+
+
+class Doublets(NamedTuple):
+    """Indices of the poles that fit only rounding."""
+
+    cancelled: Array  # those that can simply be left out
+    room: Array  # how near to each of those its zero must be
+    woven: Array  # those that cannot
 
 
 class Spectrum:
@@ -59,7 +73,7 @@ class Spectrum:
         tidy: bool = False,
         most_growth: int | None = None,
     ) -> None:
-        self.most_growth = most_growth
+        self.most_growth, self._eps = most_growth, eps
         self._suspected: Array | None = None
         self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
         self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
@@ -178,7 +192,7 @@ class Spectrum:
         return self.lowest is not self._fraction
 
     @cached_property
-    def _neighbourhoods(self) -> Array:
+    def _neighbourhoods(self) -> multiplicity.Neighbourhoods:
         return multiplicity.neighbourhoods(self._denominator[1], self._denominator[0].nodes)
 
     @cached_property
@@ -188,27 +202,65 @@ class Spectrum:
     @cached_property
     def _terms(self) -> tuple[Array, Array]:
         """Every pole's residue, and its distance to a zero, if one is near."""
-        return rootfinding.residues(*self._denominator, *self._neighbourhoods[1:3])
+        near = self._neighbourhoods
+        return rootfinding.residues(*self._denominator, near.farthest_node, near.root)
 
     @cached_property
-    def _doublets(self) -> tuple[Array, Array]:
-        """The indices of poles that fit only rounding, and how near to each its zero must be."""
-        (fraction, poles), (nearest, _, following, _) = self._denominator, self._neighbourhoods
+    def _doublets(self) -> Doublets:
+        (fraction, poles), near = self._denominator, self._neighbourhoods
+        none = np.zeros(0, np.intp)
         if not (self._tidy and poles.size):
-            return np.zeros(0, np.intp), nearest[:0]
-        (residues, steps), room = self._terms, np.minimum(following, nearest) * _CANCELS
-        found = (steps <= np.minimum(room, nearest * self._noise**_HARMLESS_POWER)).nonzero()[0]
-        if found.size:
-            x, _, sizes = self._data
-            reach = (abs(poles[found, None] - x) * sizes).min(axis=1) * self._noise**_WEAK_POWER
-            moves = multiplicity.shifts(fraction, poles[found], self._node_noise)
-            found = found[
-                (abs(residues[found]) <= reach) & (moves > nearest[found] * _UNDETERMINED)
-            ]
-        return found, room[found]
+            return Doublets(none, near.node[:0], none)
+        (residues, steps), room = self._terms, np.minimum(near.root, near.node) * _CANCELS
+        found = (steps <= room).nonzero()[0]
+        if not found.size:
+            return Doublets(none, room[:0], none)
+        moves = multiplicity.shifts(fraction, poles[found], self._node_noise)
+        found = found[moves > near.node[found] * _UNDETERMINED]
+        x, _, sizes = self._data
+        reach = (abs(poles[found, None] - x) * sizes).min(axis=1) * self._noise**_WEAK_POWER
+        harmless = steps[found] <= near.node[found] * self._noise**_HARMLESS_POWER
+        harmless &= abs(residues[found]) <= reach
+        return Doublets(found[harmless], room[found[harmless]], found[~harmless])
+
+    @np.errstate(all="ignore")  # a shorter fit may have a pole on a sample
+    def without_doublets(self, x: Array, y: Array) -> Spectrum:
+        """That of a shorter fit to these samples, if it needs one to be rid of its doublets.
+
+        Where the function is large, a doublet's term is too, and other poles make up for it.
+        Leaving it out of the lists would leave them describing another function.
+        """
+        current, sizes = self, None
+        for _ in range(_PRUNINGS):
+            fraction, poles = current._denominator
+            places = poles[current._doublets.woven]
+            if not places.size:
+                return current
+            if fraction.inverted is not None:
+                break
+            nodes = nb.search(x, fraction.nodes).clip(max=x.size - 1)
+            kept = without_nodes_at(x, nodes, places)
+            if not kept.size:
+                break
+            [run] = run_rows(x[kept], y[None, kept], Stop(kept.size), not nb.is_mp(x))
+            sizes = np.maximum(self.sizes_at(x), abs(y)) if sizes is None else sizes
+            error = (nb.magnitude(run.fraction(x) - y) / sizes).max()
+            if not error <= self.error * _PRUNING_LOSS:
+                break
+            own = None if self._sizes is None else self.sizes_at(run.fraction.nodes)
+            current = Spectrum(run.fraction, self._eps, error, own, True, self.most_growth)
+        # No shorter fit will do. A slightly different function is the lesser evil.
+        last = Spectrum(
+            current._fraction, self._eps, current._error, current._sizes, True, self.most_growth
+        )
+        near, steps = last._neighbourhoods, last._terms[1]
+        found = np.union1d(last._doublets.cancelled, last._doublets.woven)
+        found = found[steps[found] <= np.minimum(near.root, near.node)[found] * _CANCELS / 10]
+        last._doublets = Doublets(found, near.node[found] * _CANCELS, found[:0])
+        return last
 
     def _kept(self, of_poles: Array) -> Array:
-        cancelled = self._doublets[0]
+        cancelled = self._doublets.cancelled
         return nb.read_only(np.delete(of_poles, cancelled) if cancelled.size else of_poles)
 
     @cached_property
@@ -217,7 +269,7 @@ class Spectrum:
 
     @cached_property
     def zeros(self) -> Array:
-        zeros, (cancelled, room) = self._numerator[1], self._doublets
+        zeros, (cancelled, room, _) = self._numerator[1], self._doublets
         # Lowering the numerator may have taken a doublet's zero out already.
         partners = abs(self._denominator[1][cancelled, None] - zeros) <= room[:, None]
         return nb.read_only(zeros[~partners.any(axis=0)])
@@ -231,14 +283,14 @@ class Spectrum:
         if not level:
             return self.zeros
         roots = rootfinding.zeros(self.lowest, level)
-        for pole in self._denominator[1][self._doublets[0]]:  # a doublet takes every value
+        for pole in self._denominator[1][self._doublets.cancelled]:  # a doublet takes every value
             roots = roots[abs(roots - pole) > abs(self._data[0] - pole).min() * _CANCELS]
         return roots
 
     @cached_property
     def distinct_poles(self) -> Clusters:
         fraction = self._denominator[0]
-        crowded = self.poles.size > 1 and self._neighbourhoods[3].any()
+        crowded = self.poles.size > 1 and self._neighbourhoods.grouped.any()
         zeros = self.zeros if crowded else self.poles[:0]
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 
