@@ -11,6 +11,7 @@ from .._arithmetic.numbers import Array
 
 _SECOND = np.timedelta64(1, "s")
 _NANOSECOND_RANGE = 9e9  # seconds either side of 1970 that datetime64[ns] can hold
+_FINE_UNITS = {"ps": 10**12, "fs": 10**15, "as": 10**18}  # in a second
 _DATES = (datetime.date, np.datetime64)
 _DURATIONS = (datetime.timedelta, np.timedelta64)
 
@@ -23,12 +24,22 @@ def _from_object(item: Any) -> Any:
     return np.datetime64(item) if isinstance(item, _DATES) else np.timedelta64(item)
 
 
+def _missing_like(objects: Array) -> Array:
+    is_duration = any(isinstance(item, _DURATIONS) for item in objects.flat)
+    is_date = any(isinstance(item, _DATES) for item in objects.flat)
+    missing = np.timedelta64("NaT") if is_duration else np.datetime64("NaT") if is_date else np.nan
+    return np.array([missing], object)
+
+
 def as_times(value: Any) -> Array | None:
     """`value` as datetime64 or timedelta64, if it is either."""
     try:
         a = np.asarray(value)
     except ValueError:  # ragged: the check for numbers says so
         return None
+    if a.dtype.kind in "mMO" and np.ma.isMaskedArray(value):
+        missing = np.array("NaT", a.dtype) if a.dtype.kind != "O" else _missing_like(a)
+        a = np.where(np.ma.getmaskarray(value), missing, a)
     if a.dtype.kind == "O" and a.size and isinstance(a.flat[0], _DATES + _DURATIONS):
         if not all(isinstance(item, _DATES + _DURATIONS) for item in a.flat):
             return None
@@ -44,6 +55,10 @@ def _split(times: Array, name: str) -> tuple[Array, Array]:
     kind = times.dtype.kind
     if kind == "m" and np.datetime_data(times.dtype)[0] in ("Y", "M"):
         raise ValueError(f"`{name}` is in months or years, which have no fixed length.")
+    unit = np.datetime_data(times.dtype)[0]
+    if unit in _FINE_UNITS:  # numpy cannot convert the finest to seconds
+        whole, rest = np.divmod(times.astype(f"{kind}8[{unit}]").view(np.int64), _FINE_UNITS[unit])
+        return whole, np.where(np.isnat(times), np.nan, rest / _FINE_UNITS[unit])
     whole = times.astype(f"{kind}8[s]")
     return whole.view(np.int64), (times - whole) / _SECOND
 
@@ -53,12 +68,17 @@ class Clock(NamedTuple):
 
     kind: str  # numpy's: "M" for dates, "m" for durations
     origin: int
+    unit: str = "ns"  # in which times are shown, or a finer one if the samples were in that
 
     @classmethod
     def of(cls, times: Array) -> Clock:
         known = times[~np.isnat(times)]
         is_dated = times.dtype.kind == "M" and known.size
-        return cls(times.dtype.kind, int(_split(known, "x")[0].min()) if is_dated else 0)
+        origin, unit = (
+            int(_split(known, "x")[0].min()) if is_dated else 0,
+            np.datetime_data(times.dtype)[0],
+        )
+        return cls(times.dtype.kind, origin, unit if unit in _FINE_UNITS else "ns")
 
     def seconds(self, value: Any, name: str) -> Array:
         times = as_times(value)
@@ -77,6 +97,12 @@ class Clock(NamedTuple):
         whole = np.floor(seconds)
         fine = (abs(whole + self.origin) < _NANOSECOND_RANGE).all()
         unit, ticks = ("ns", 10**9) if fine else ("us", 10**6)
+        if (
+            self.unit in _FINE_UNITS
+            and (abs(seconds + self.origin) * _FINE_UNITS[self.unit] < 9e18).all()
+        ):
+            unit, ticks = self.unit, _FINE_UNITS[self.unit]
+            whole = np.trunc(seconds)  # or a small negative time would lose its digits
         counts = (whole.astype(np.int64) + self.origin) * ticks
         counts += np.rint((seconds - whole) * ticks).astype(np.int64)
         dtype = np.dtype(f"{self.kind}8[{unit}]")

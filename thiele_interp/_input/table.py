@@ -93,6 +93,7 @@ def prepared(
     """For a `regression`, repeats are kept and weights may be infinite."""
     times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
     clock = None if times is None else Clock.of(times)
+    masked = np.ma.getmaskarray(x) if times is not None and np.ma.isMaskedArray(x) else None
     x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
     if not y.ndim:
         raise ValueError("`y` must be at least 1-D, but is a scalar.")
@@ -126,6 +127,9 @@ def prepared(
         _require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
         rows[~present], complete = nb.matching(np.nan, rows), bool(present.all())
 
+    if masked is not None and masked.any():
+        x, rows, weights = _columns(x, rows, weights, ~masked)
+        _require_some(nb.isfinite(rows), shape, "`x` is masked at every sample{}.")
     if not _is_ordered(x):
         require_finite(x, "x")
         x, rows, weights = _columns(x, rows, weights, nb.argsort(x))

@@ -1,6 +1,7 @@
 """Figures. This package, and with it matplotlib, is imported only by `plot`."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._result.model import Model
 from . import bode, curves, plane, regression
+from .dates import dated
 
 _KINDS: dict[str, Callable[..., None]] = {
     "fit": curves.fit,
@@ -18,6 +20,7 @@ _KINDS: dict[str, Callable[..., None]] = {
     "phase": plane.phase,
     "bode": bode.draw,
 }
+_ALONG_SAMPLES = ("fit", "error", "residuals")
 _REGRESSION: dict[str, Callable[..., None]] = {
     "fit": regression.fit,
     "residuals": regression.residuals,
@@ -43,14 +46,17 @@ def draw(
     if kind == "bode":
         bode.require_frequencies(model)
     more = None if isinstance(more, View) and kind not in _REGRESSION else more
-    kinds[kind](ax := _axes(ax), model, more, style)
+    ax = _axes(ax)
+    with dated(ax, model) if kind in _ALONG_SAMPLES else nullcontext():
+        kinds[kind](ax, model, more, style)
     return ax
 
 
 def draw_operator(
     model: Model, nu: int, times: int, ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
-    curves.operator(ax := _axes(ax), model, nu, times, style)
+    with dated(ax := _axes(ax), model):
+        curves.operator(ax, model, nu, times, style)
     return ax
 
 

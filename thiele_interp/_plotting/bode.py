@@ -21,6 +21,16 @@ def require_frequencies(model: Model) -> None:
 
 
 def _lower_panel(ax: Axes) -> Axes:
+    """That of an earlier Bode plot on these axes, or a new one."""
+    for other in ax.get_shared_x_axes().get_siblings(ax):
+        if other is not ax and other.get_gid() == f"phase of {id(ax)}" and other in ax.figure.axes:
+            return other
+    panel = _split(ax)
+    panel.set_gid(f"phase of {id(ax)}")
+    return panel
+
+
+def _split(ax: Axes) -> Axes:
     if (place := ax.get_subplotspec()) is None:
         return ax.twinx()
     halves = place.subgridspec(2, 1, height_ratios=(3, 2))

@@ -38,8 +38,7 @@ class Path(NamedTuple):
     def of(cls, model: Model) -> "Path":
         x, clock = nb.to_double(model.x), model.clock
         if clock is not None:
-            since = f" since {np.datetime64(clock.origin, 's')}" * (clock.kind == "M")
-            return cls(f"seconds{since}", x)
+            return cls("date" if clock.kind == "M" else "seconds", x)
         if not np.iscomplexobj(x):
             return cls("$x$", x)
         if np.ptp(x.real) <= 1e-12 * abs(x).max():
