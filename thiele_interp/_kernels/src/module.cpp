@@ -1,7 +1,10 @@
 // The Python binding: checks buffers, releases the GIL and loops over components.
 // compiled_twin.py allocates every output, and _native.pyi gives the signatures.
 #define PY_SSIZE_T_CLEAN
-#define Py_LIMITED_API 0x030B0000  // one build serves every Python from 3.11
+#include <pyconfig.h>
+#ifndef Py_GIL_DISABLED  // free-threaded Python has no limited API
+#define Py_LIMITED_API 0x030B0000
+#endif
 #include <Python.h>
 
 #include <chrono>
@@ -385,13 +388,21 @@ PyMethodDef methods[] = {
     {nullptr, nullptr, 0, nullptr},
 };
 
+// The loops share no state but the choice of instruction set, which only tests change.
+PyModuleDef_Slot slots[] = {
+#ifdef Py_GIL_DISABLED
+    {Py_mod_gil, Py_MOD_GIL_NOT_USED},
+#endif
+    {0, nullptr},
+};
+
 PyModuleDef definition = {
     PyModuleDef_HEAD_INIT,
     "_native",
     "Compiled inner loops.",
     0,
     methods,
-    nullptr,
+    slots,
     nullptr,
     nullptr,
     nullptr,
