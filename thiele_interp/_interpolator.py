@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ._arithmetic import numbers as nb
 from ._arithmetic.numbers import Array, Number
 from ._export import expansions, shipping
+from ._export.check import require_close
 from ._export.choice import Target
 from ._export.expansions import PartialFractions
 from ._input import checks, table
@@ -283,7 +284,7 @@ class ThieleInterpolator:
 
     def _spectrum(self, name: str) -> Spectrum:
         self._fit(name)
-        return self._model.spectrum()
+        return self._model.reported_spectrum()
 
     @property
     def nodes(self) -> Array:
@@ -502,7 +503,8 @@ class ThieleInterpolator:
     def roots(self, *, extrapolate: Flag | None = None) -> Array:
         """Every complex zero, as for AAA; or, given `extrapolate`, the real ones of `solve`."""
         if extrapolate is None:
-            return self._spectrum("roots()").zeros
+            self._fit("roots()")
+            return self.zeros()
         return self.solve(0.0, extrapolate=extrapolate)
 
     def solve(self, y: Real = 0.0, *, extrapolate: Flag | None = False) -> Array:
@@ -540,15 +542,20 @@ class ThieleInterpolator:
 
     def _terms(self) -> tuple[Array, Array]:
         """The poles and residues, without a warning."""
-        return self._model.spectrum().poles, self._model.spectrum().residues
+        spectrum = self._model.reported_spectrum()
+        return spectrum.poles, spectrum.residues
+
+    def _has_real_coefficients(self) -> bool:
+        return self._model.fractions[0].is_real
+
+    def _gauge(self) -> expansions.Gauge:
+        target = self._target()
+        if target is None:
+            return expansions.Gauge.of(self._model, None, between=True)
+        return expansions.Gauge.of(self._model, target.weights, between=not target.discrete)
 
     def _check_form(self, name: str, miss: Number, cause: str) -> None:
-        if not miss <= max(100 * self._accuracy(), self._model.eps**0.6):
-            warn(
-                f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more "
-                f"than the fraction's own: {cause}.",
-                RuntimeWarning,
-            )
+        require_close(name, miss, self._accuracy(), self._model.eps, cause)
 
     def partial_fractions(self) -> PartialFractions:
         """Write the function as ``polynomial(x) + sum(residues / (x - poles))``.
@@ -565,7 +572,9 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("partial_fractions()")
-        form, miss = expansions.partial_fractions(self._model, *self._terms())
+        form, miss = expansions.partial_fractions(
+            self._model, self._gauge(), self._has_real_coefficients(), *self._terms()
+        )
         self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
         return form
 
@@ -584,7 +593,9 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("to_polynomials()")
-        form, miss = expansions.polynomials(self._model)
+        form, miss = expansions.polynomials(
+            self._model, self._gauge(), self._has_real_coefficients()
+        )
         self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
         return form
 

@@ -18,13 +18,14 @@ from ._least_squares import arguments, uncertainty
 from ._least_squares.result import Block, View
 from ._least_squares.solver import fitted
 from ._result import evaluation, pickles
+from ._thiele import rootfinding
 from ._warnings import ConvergenceWarning, about_components, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from scipy.signal import StateSpace
 
-_NEGLIGIBLE = 1e-4  # of the residual: the error to which another form of the fit is compared
+_NEGLIGIBLE = 1e-2  # of the residual: the error that another form of the fit may add
 
 
 class LeastSquaresFitter(ThieleInterpolator):
@@ -155,8 +156,12 @@ class LeastSquaresFitter(ThieleInterpolator):
         return self._view.summary.blocks[0]
 
     def _accuracy(self) -> Number:
-        miss = self._model.fits[0].errors[-1] / (nb.robust_max(self._model.samples()[1]) or 1)
-        return max(super()._accuracy(), miss * _NEGLIGIBLE)
+        misses = [fit.errors[-1] for fit in self._model.fits]
+        size = nb.robust_max(self._model.rows[np.isfinite(self._model.rows)]) or 1
+        return max(super()._accuracy(), max(misses) / size * _NEGLIGIBLE)
+
+    def _has_real_coefficients(self) -> bool:
+        return self._view.summary.real
 
     def _terms(self) -> tuple[Array, Array]:
         return self.poles(), nb.read_only(self._view.residues()[:, 0])
@@ -194,6 +199,13 @@ class LeastSquaresFitter(ThieleInterpolator):
     def poles(self) -> Array:
         """The fitted poles, sorted by real and then imaginary part. Constraints hold exactly."""
         return nb.read_only(self._block("poles()").poles)
+
+    def zeros(self) -> Array:
+        """The finite zeros, sorted; with ``real=True``, in exact conjugate pairs."""
+        zeros, fraction = super().zeros(), self._model.fractions[0]
+        if fraction.is_real or not self._has_real_coefficients():
+            return zeros
+        return nb.read_only(rootfinding.in_conjugate_pairs(fraction, zeros, self.poles()))
 
     def residues(self) -> Array:
         """The residues, of shape ``poles().shape`` followed by that of the components.
@@ -233,6 +245,11 @@ class LeastSquaresFitter(ThieleInterpolator):
         ------
         ValueError
             Without ``real=True``; if m > n; or for components of more than two axes.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the system is far less accurate than the fit.
         """
         from scipy.signal import StateSpace
 
@@ -245,7 +262,10 @@ class LeastSquaresFitter(ThieleInterpolator):
             raise ValueError(
                 "The fit grows at infinity, so it has no state-space form. Fit with `growth=0`."
             )
-        parts = state_space.matrices(self._model, [(b.poles, b.growth) for b in summary.blocks])
+        systems = [(block.poles, block.growth) for block in summary.blocks]
+        found = state_space.realised(self._model, systems, summary.poles_in)
+        self._check_form("to_state_space()", found.miss, "its states cancel at this degree")
+        parts = found.a, found.b, found.c, found.d
         return StateSpace(*parts, dt=True) if summary.poles_in == "disc" else StateSpace(*parts)
 
     def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:

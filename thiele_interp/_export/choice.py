@@ -8,20 +8,21 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._input.domains import subdivided
 from .._result.model import Model
-from .._thiele.fraction import Fraction
-from .._trust.sites import as_line
+from .check import probes
 from .forms import programs
 from .program import Program
 
-_CHOOSING, _MEASURING = 3000, 200_000  # points
+_CHOOSING = 3000  # points at which forms are compared
+_MEASURING = 200_000  # and at which the error of the chosen one is measured
 _OPERATIONS = 2e7  # at most, in the last measurement: long programs get fewer points
-_KEPT, _ULPS = 1.01, 4  # a form keeps the accuracy if it is within this of it, and so many ulps
+_FAR_POINTS = 300  # towards an infinite end
+_FAR_OUT = 1e150  # beyond it a fraction has reached its limit, and its recurrence would overflow
+_KEPT = 1.01  # a form keeps the accuracy if it is within this factor of it
+_ULPS = 4  # and so many ulps more
 _NEAR_BEST = 1.5  # failing that, the cheapest within this factor of the best is taken
-_MOST_TUNED, _SWEEPS = 48, 3  # constants, and passes over them
-_FAR_LESS = 100  # times the fit's own error
-_BEYOND_POLES = 1e3  # on an infinite interval, how far out the error is measured
+_MOST_TUNED = 48  # constants that are rounded together
+_SWEEPS = 3  # over those
 
 
 class Target(NamedTuple):
@@ -60,36 +61,38 @@ class Exported(NamedTuple):
     error: float
     kind: str  # of that error
     gauge: Gauge
-    is_poor: bool
+    miss: float  # of the form against the fit, and relative
+    own: float  # the same of the fit against its data
 
 
 def _points(model: Model, target: Target | None, count: int) -> Array:
-    """The samples and, if they lie on a line, points between them."""
-    x = np.unique(nb.to_double(model.samples()[0]))
+    return probes(model, count, between=not (target and target.discrete))
+
+
+def _far_points(model: Model, near: Array, single: bool) -> Array:
+    """From the `near` points towards each infinite end, up to the largest float."""
+    largest = float(np.finfo("f" if single else "d").max)
+    sizes = np.append(np.geomspace(abs(near).max() or 1, largest / 2, _FAR_POINTS), largest)
+    return np.concatenate(
+        [near[:0], *(sizes * np.sign(float(end)) for end in model.ends if abs(end) == np.inf)]
+    )
+
+
+def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tuple[Gauge, str]:
+    wide, fraction = _points(model, target, count), model.fractions[0]
     if not nb.isfinite(model.ends).all():
-        features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])
-        x = x[abs(x) <= _BEYOND_POLES * float(abs(features).max(initial=0) or 1)]
-    x = np.union1d(x[:: 1 + x.size // count], x[-1:])
-    if x.size > 1 and not (target and target.discrete) and (not nb.is_complex(x) or as_line(x)):
-        shares = np.arange(more := 1 + count // x.size) / more
-        x = np.append(subdivided(x, shares), x[-1])
-    return x
-
-
-def _gauge(
-    model: Model, fraction: Fraction, target: Target | None, single: bool, count: int
-) -> tuple[Gauge, str]:
-    wide = _points(model, target, count)
+        wide = np.union1d(wide, _far_points(model, wide, single))
     x = wide.astype("F" if nb.is_complex(wide) else "f") if single else wide
     samples, exact = nb.to_double(model.x), x.astype(wide.dtype)
-    values = nb.to_double(
-        (fraction if nb.is_mp(model.x) else fraction.extended())(nb.matching(exact, model.x))
-    )
+    limited = exact if nb.isfinite(model.ends).all() else exact.clip(-_FAR_OUT, _FAR_OUT)
+    source = fraction if nb.is_mp(model.x) else fraction.extended()
+    values = nb.to_double(source(nb.matching(limited, model.x)))
     weights, own, kind = np.ones(x.size), np.zeros(x.size), "absolute"
     # Beside a pole, the rounding of x alone makes any error.
     kept = abs(values) <= 2 * float(nb.robust_max(model.samples()[1]))
     if not nb.is_complex(x) and not (target and target.discrete):
-        kept &= (wide[0] <= exact) & (exact <= wide[-1]) | (x.size < 3)
+        inside = (wide[0] <= exact) & (exact <= wide[-1])
+        kept &= inside if inside.any() else True
     if target is not None:
 
         def carried(known: Array) -> Array:
@@ -101,7 +104,7 @@ def _gauge(
         own, kept = carried(target.curve), kept | (abs(values) < np.inf) & target.discrete
         if target.relative and not target.discrete:
             weights, kind = (1 - own) / values, "relative"
-            kept &= abs(values) > np.finfo(x.dtype).tiny * 2**24
+            kept &= (abs(values) > np.finfo(x.dtype).tiny * 2**24) & (limited == exact)
         elif target.weights is not None:
             weights, kind = carried(target.weights), "relative" if target.relative else "weighted"
         if target.pieces is not None:
@@ -109,11 +112,8 @@ def _gauge(
             kept &= ((low <= exact[:, None]) & (exact[:, None] <= high)).any(axis=1)
     elif model.fits[0].sizes is not None:
         sizes = nb.to_double(model.spectrum().sizes_at(nb.matching(exact, model.x)))
-        weights, kind, kept = (
-            1 / np.maximum(sizes, abs(values) + 1e-300),
-            "relative",
-            abs(values) < np.inf,
-        )
+        weights, kept = 1 / np.maximum(sizes, abs(values) + 1e-300), abs(values) < np.inf
+        kind = "relative" if (sizes <= abs(values) * (1 + 1e-6))[kept].all() else "absolute"
     return Gauge(x[kept], values[kept], weights[kept], own[kept]), kind
 
 
@@ -160,12 +160,12 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
 def exported(model: Model, target: Target | None, single: bool, thorough: bool = True) -> Exported:
     """The form of a model with one component."""
     fraction = model.fractions[0] if target else model.spectrum().lowest
-    gauge, kind = _gauge(model, fraction, target, single, _CHOOSING)
+    gauge, kind = _gauge(model, target, single, _CHOOSING)
     size, eps = abs(gauge.weights * gauge.values).max(initial=0), float(np.finfo(gauge.x.dtype).eps)
     own = abs(gauge.own).max(initial=0)
     allowed = _KEPT * own + (eps / 2 if single else _ULPS * eps) * size
-    found = []
-    for program in programs(fraction, _points(model, target, _CHOOSING // 10), single):
+    found, is_bounded = [], bool(nb.isfinite(model.ends).all())
+    for program in programs(fraction, _points(model, target, _CHOOSING // 10), single, is_bounded):
         program = _rounded(program, gauge) if single else program
         found.append((gauge.measured(program)[0], program))
         if found[-1][0] <= allowed:
@@ -175,11 +175,11 @@ def exported(model: Model, target: Target | None, single: bool, thorough: bool =
     program = min((program for error, program in found if error <= allowed), key=lambda p: p.cost)
     if thorough:
         count = int(min(_MEASURING, _OPERATIONS / (program.cost + 1)))
-        gauge, _ = _gauge(
-            model, fraction, target, single, _CHOOSING if nb.is_mp(model.x) else count
-        )
+        gauge, _ = _gauge(model, target, single, _CHOOSING if nb.is_mp(model.x) else count)
     error, rounding = gauge.measured(program)
-    fitted = max(own, float(model.fits[0].error) * size)
-    is_poor = not error <= max(_FAR_LESS * fitted, max(eps**0.75, 1000 * eps) * size)
+    miss = rounding / (size or 1) if gauge.x.size else np.inf
+    if kind == "absolute":  # the form was chosen by the fit's own sizes, which the user cannot see
+        error, rounding = gauge._replace(weights=np.ones(gauge.x.size)).measured(program)
+    own = max(own / (size or 1), float(model.fits[0].error))
     # Other points, and fused operations, round differently.
-    return Exported(program, error + rounding / 4, kind, gauge, is_poor)
+    return Exported(program, error + rounding / 4, kind, gauge, miss, own)

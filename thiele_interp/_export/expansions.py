@@ -3,9 +3,12 @@
 Both forms can be far worse conditioned than the fraction, so each is checked against it.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Polynomial
 
 from .._arithmetic import numbers as nb
@@ -13,6 +16,10 @@ from .._arithmetic.numbers import Array, Number
 from .._result.model import Model
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
+from .check import probes, relative_miss
+
+_PROBES = 500
+_BESIDE_ZERO = 20  # a weight counts for no more than the least within this share of the samples
 
 Form = TypeVar("Form")
 
@@ -48,42 +55,65 @@ def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polyn
     return Polynomial(p / size * fraction.y_unit, ends, window), Polynomial(q / size, ends, window)
 
 
-def _miss(values: Array, truth: Array) -> Number:
-    """The largest error, relative to the function where it is not beside a pole."""
-    return (nb.magnitude(values - truth) / np.maximum(abs(truth), nb.robust_max(truth) or 1)).max()
+class Gauge(NamedTuple):
+    """Sorted points of the domain, the fit there, and what errors are relative to."""
+
+    x: Array
+    values: Array
+    sizes: Array | None
+
+    @classmethod
+    def of(cls, model: Model, weights: Array | None, between: bool) -> Gauge:
+        """`weights` are at the samples, if the fit has other than those that it notes itself."""
+        x = nb.matching(probes(model, _PROBES, between), model.x)
+        values = model.fractions[0](x)
+        x, values = x[nb.isfinite(values)], values[nb.isfinite(values)]
+        if weights is not None:
+            # Relative error weighs a zero without limit, which no other form can honour.
+            known = weights > 0
+            sizes = (abs(model.rows[0]) * weights)[known].max() / weights[known]
+            reach = 1 + sizes.size // _BESIDE_ZERO
+            sizes = sliding_window_view(np.pad(sizes, reach, mode="edge"), 2 * reach + 1).max(
+                axis=1
+            )
+            return cls(x, values, sizes[nb.search(model.x[known], x).clip(max=sizes.size - 1)])
+        return cls(x, values, None if model.fits[0].sizes is None else model.spectrum().sizes_at(x))
+
+    def miss(self, values: Array) -> Number:
+        return relative_miss(values, self.values, self.sizes)
+
+    def bases(self, real: bool) -> list[Array | None]:
+        """Plain powers of x, which is what users expect; then those fitted to the samples."""
+        if self.x.size < 2:
+            return [None]
+        if real and nb.is_complex(self.x):
+            return [None, abs(self.x).max() * np.array([-1.0, 1.0])]
+        return [None, self.x[[0, -1]]]
 
 
-def _probes(model: Model) -> tuple[Array, Array]:
-    """The nodes and some of the samples, sorted, and the fraction's finite values there."""
-    fraction, x = model.fractions[0], model.x
-    points = np.concatenate([fraction.nodes, x[:: 1 + x.size // 500]])
-    points = points[nb.sorted_distinct(points)]
-    values = fraction(points)
-    return points[nb.isfinite(values)], values[nb.isfinite(values)]
-
-
-def _bases(x: Array) -> list[Array | None]:
-    """Plain powers of x, which is what users expect; then those fitted to the samples."""
-    return [None, x[[0, -1]]] if x.size > 1 else [None]
+def _real(polynomial: Polynomial) -> Polynomial:
+    return Polynomial(nb.real(polynomial.coef), polynomial.domain, polynomial.window)
 
 
 @np.errstate(all="ignore")  # overflow shows in the error that is returned
-def polynomials(model: Model) -> tuple[tuple[Polynomial, Polynomial], Number]:
-    """(p, q), and their relative error at the samples."""
-    points, truth = _probes(model)
+def polynomials(
+    model: Model, gauge: Gauge, real: bool
+) -> tuple[tuple[Polynomial, Polynomial], Number]:
+    """(p, q), and their relative error. `real` says that their coefficients are."""
     found = []
-    for ends in _bases(points):
+    for ends in gauge.bases(real):
         p, q = monomials(model.spectrum().lowest, ends)
-        found.append(((p, q), _miss(nb.divide(p(points), q(points)), truth)))
-    return _plainest(found, points)
+        p, q = (_real(p), _real(q)) if real else (p, q)
+        found.append(((p, q), gauge.miss(nb.divide(p(gauge.x), q(gauge.x)))))
+    return _plainest(found, gauge.x)
 
 
 @np.errstate(all="ignore")  # as above
 def partial_fractions(
-    model: Model, poles: Array, residues: Array
+    model: Model, gauge: Gauge, real: bool, poles: Array, residues: Array
 ) -> tuple[PartialFractions, Number]:
-    """The expansion, and its relative error at the samples."""
-    spectrum, (points, truth) = model.spectrum(), _probes(model)
+    """The expansion, and its relative error."""
+    spectrum, points, truth = model.reported_spectrum(), gauge.x, gauge.values
     terms = nb.divide(residues, points[:, None] - poles)
     singular = nb.real(terms.sum(axis=1)) if model.fractions[0].is_real else terms.sum(axis=1)
     rest = Fraction.from_coefficients(points[:1], truth[:1] * 0)
@@ -93,9 +123,10 @@ def partial_fractions(
         calm = sizes <= np.sort(sizes)[min(sizes.size // 2 + degree, sizes.size - 1)] * 4
         rest = run_of_type(points[calm], (truth - singular)[calm], (degree, 0)).fraction
     found = []
-    for ends in _bases(points):
+    for ends in gauge.bases(real):
         polynomial = monomials(rest, ends)[0]
-        miss = _miss(polynomial(points) + singular, truth)
+        polynomial = _real(polynomial) if real else polynomial
+        miss = gauge.miss(polynomial(points) + singular)
         found.append((PartialFractions(poles, residues, polynomial), miss))
     return _plainest(found, points)
 

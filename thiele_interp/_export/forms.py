@@ -84,24 +84,65 @@ def _chebyshev(fraction: Fraction, ends: Array) -> Program:
     return program
 
 
-def _factor(program: Program, name: str, root: complex, pair: bool, unit: float) -> Expression:
-    """(x - root) / unit, times the same for the conjugate if it is a `pair`."""
-    offset = program.shifted("x", root.real if pair else root, True)
+def _offset(program: Program, root: complex, low: complex | None, single: bool) -> Expression:
+    """x - root. Given the `low` part that rounding took from it, that is subtracted in turn."""
+    if low is None:
+        return program.shifted("x", root, True)
+    high = complex(np.complex64(root)) if single else root
+    return program.shifted(program.shifted("x", high), (root - high) + low)
+
+
+def _low_parts(fraction: Fraction, roots: Array, side: int) -> Array:
+    """Newton's step in twice the precision, for roots of the numerator (0) or denominator (1)."""
+    if nb.is_mp(fraction.nodes) or not roots.size:
+        return roots * 0
+    series = fraction.extended().expand(roots, np.full(roots.size, fraction.x_unit), 2)[side]
+    steps = -series[0] / series[1] * fraction.x_unit
+    return np.where(abs(steps) <= 4 * nb.EPS * abs(roots), steps, 0)
+
+
+def _factor(
+    program: Program, name: str, offset: Expression, height: float, unit: float
+) -> Expression:
+    """offset / unit; or, for a pair at that `height`, the product of both factors."""
     offset = ("*", offset, program.constant(1 / unit, False)) if unit != 1 else offset
-    if not pair:
+    if not height:
         return offset
     program.let(name, offset)
-    return ("+", ("*", name, name), program.constant((root.imag / unit) ** 2))
+    return ("+", ("*", name, name), program.constant((height / unit) ** 2))
 
 
-def _product(fraction: Fraction, x: Array, values: Array) -> Program:
-    """Zeros and poles in turn, each scaled to the samples, so that no partial product overflows."""
+def _fit_gain(program: Program, gain: int, fraction: Fraction, x: Array) -> None:
+    """Set the constant factor of a product, from where the function is large."""
+    values = nb.to_double(fraction(nb.matching(x, fraction.nodes)))
+    ratios = (values / program(x))[abs(values) >= np.median(abs(values))]
+    ratio = complex(np.median(ratios.real), 0 if fraction.is_real else np.median(ratios.imag))
+    program.constants[gain] = ratio if ratio.imag else ratio.real
+
+
+def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
+    """Zeros and poles in turn, each scaled to the samples, so that no partial product overflows.
+
+    A `fine` one keeps each root to twice the precision, for relative error beside a zero and for
+    samples far from 0.
+    """
     real, program = fraction.is_real, Program([], [], [])
     sides = [nb.to_double(found(fraction)) for found in (rootfinding.zeros, rootfinding.poles)]
     sides = [roots[roots.imag >= 0] if real else roots for roots in sides]
     ordered = [
         sorted(roots.tolist(), key=lambda z: (not z.imag, abs(z), z.real)) for roots in sides
     ]
+    lows = (
+        {
+            root: low
+            for side, roots in enumerate(sides)
+            for root, low in zip(
+                roots.tolist(), _low_parts(fraction, roots, side).tolist(), strict=True
+            )
+        }
+        if fine
+        else {}
+    )
     gain, logs = program.constant(1.0), np.zeros(x.size)
     value: Expression = gain
     for zero, pole in zip_longest(*ordered):
@@ -115,13 +156,50 @@ def _product(fraction: Fraction, x: Array, values: Array) -> Program:
                 )
                 unit = 1.0 if 1 / _MODERATE <= unit <= _MODERATE else unit
                 logs += own - sign * (1 + pair) * math.log(unit)
-                factor = _factor(program, name, root, pair, unit)
+                low = lows.get(root)
+                if pair:
+                    root, low, height = root.real, low and low.real, root.imag
+                offset = _offset(program, root, low, single)
+                factor = _factor(program, name, offset, height if pair else 0, unit)
                 value = program.let("y", ("*" if sign > 0 else "/", value, factor))
     if value == gain:
         program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
-    ratios = (values / program(x))[abs(values) >= np.median(abs(values))]
-    ratio = complex(np.median(ratios.real), 0 if real else np.median(ratios.imag))
-    program.constants[gain] = ratio if ratio.imag else ratio.real
+    _fit_gain(program, gain, fraction, x)
+    return program
+
+
+def _homogeneous(fraction: Fraction, x: Array) -> Program:
+    """The same product with every factor over |x| + L, so that none overflows for any x."""
+    program, real = Program([], [], []), fraction.is_real
+    zeros, poles = (nb.to_double(find(fraction)) for find in (rootfinding.zeros, rootfinding.poles))
+    length = nb.unit_of(float(np.median(abs(np.append(poles, x[x.size // 2])))))
+    if zeros.size or poles.size:
+        program.let("t", ("|+", "x", program.constant(length, False)))
+    gain = program.constant(1.0)
+    value: Expression = gain
+    sides = [roots[roots.imag >= 0] if real else roots for roots in (zeros, poles)]
+    ordered = [sorted(roots.tolist(), key=lambda z: (not z.imag, abs(z))) for roots in sides]
+    for zero, pole in zip_longest(*ordered):
+        for root, sign in ((zero, "*"), (pole, "/")):
+            if root is None:
+                continue
+            pair, unit = bool(real and root.imag), nb.unit_of(max(abs(root) / length, 1))
+            factor: Expression = ("/", program.shifted("x", root.real if pair else root, True), "t")
+            factor = (
+                ("*", factor, program.constant(1 / unit, False)) if unit > _MODERATE else factor
+            )
+            if pair:
+                height = root.imag / (unit if unit > _MODERATE else 1)
+                program.let("p", factor)
+                program.let("q", ("/", program.constant(height), "t"))
+                factor = ("+", ("*", "p", "p"), ("*", "q", "q"))
+            value = program.let("y", (sign, value, factor))
+    for _ in range(abs(zeros.size - poles.size)):
+        ratio = ("/", program.constant(length, False), "t")
+        value = program.let("y", ("*" if zeros.size < poles.size else "/", value, ratio))
+    if value == gain:
+        program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
+    _fit_gain(program, gain, fraction, x)
     return program
 
 
@@ -142,8 +220,11 @@ def _peeled(
     return fraction, steps
 
 
-def programs(fraction: Fraction, x: Array, single: bool) -> Iterator[Program]:
+def programs(fraction: Fraction, x: Array, single: bool, is_bounded: bool) -> Iterator[Program]:
     """Roughly the cheapest first. `x` are sorted doubles that cover the domain."""
+    if not is_bounded:
+        yield _homogeneous(fraction, x)
+        return
     points = nb.matching(x, fraction.nodes)
     centre = x[0] / 2 + x[-1] / 2
     fraction, steps = _peeled(fraction, centre, nb.robust_max(fraction(points)))
@@ -161,7 +242,8 @@ def programs(fraction: Fraction, x: Array, single: bool) -> Iterator[Program]:
                 yield from (_powers(fraction, origin, unit, even) for even in (True, False))
         if not fraction.degree[1] and x[0] != x[-1]:
             yield _chebyshev(fraction, x[[0, -1]])
-        yield _product(fraction, x, nb.to_double(fraction(points)))
+        yield _product(fraction, x, single, fine=False)
+        yield _product(fraction, x, single, fine=True)
 
     for program in filter(None, forms()):
         for node, value in steps[::-1]:

@@ -29,6 +29,7 @@ class ArithmeticFunction:
         return f"<arithmetic function with components of shape {self._shape}>"
 
     def __call__(self, x: Any) -> Any:
+        x = x - 0.0  # small integers would overflow
         values = [program(x) for program in self._programs]
         if not self._shape:
             return values[0]

@@ -5,11 +5,18 @@ from __future__ import annotations
 import operator
 from typing import Any, NamedTuple
 
-# An expression is a variable's name, the index of a constant, or (operator, left, right).
+# An expression is a variable's name, the index of a constant, or (operator, left, right). The
+# operator "|+" adds the right to the modulus of the left.
 Expression = Any
 
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_COSTS = {"+": 1, "-": 1, "*": 1, "/": 4}
+_OPERATIONS = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "|+": lambda left, right: abs(left) + right,
+}
+_COSTS = {"+": 1, "-": 1, "*": 1, "/": 4, "|+": 2}
 
 
 class Program(NamedTuple):
@@ -40,7 +47,8 @@ class Program(NamedTuple):
 
     def constant(self, value: Any, tunable: bool = True) -> int:
         value = complex(value)
-        self.tunable.extend([len(self.constants)] * tunable)
+        if tunable:
+            self.tunable.append(len(self.constants))
         self.constants.append(value if value.imag else value.real)
         return len(self.constants) - 1
 

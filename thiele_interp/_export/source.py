@@ -1,38 +1,27 @@
 """A program as the text of one function in C, Fortran or Python."""
 
-import keyword
 import math
-import re
 import textwrap
 from typing import Any
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .names import require_usable
 from .program import Expression, Program
 
 LANGUAGES = ("c", "fortran", "python")
 
-_C_WORDS = """alignas alignof auto bool break case char complex const constexpr continue default do
-double else enum extern false float for goto I if inline int long main nullptr register restrict
-return short signed sizeof static static_assert struct switch thread_local true typedef typeof
-typeof_unqual union unsigned void volatile while"""
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
+_WIDEST = 100  # columns of Fortran, which allows 132
 
 
 def options(language: Any, name: Any, dtype: Any) -> tuple[str, bool]:
     """The language, and whether the arithmetic is single."""
     if not (isinstance(language, str) and language.lower() in LANGUAGES):
         raise ValueError(f"`language` must be one of {LANGUAGES}, not {language!r}.")
-    language, text = language.lower(), name if isinstance(name, str) else ""
-    valid = {
-        "c": re.fullmatch(r"(?!_[A-Z_])[A-Za-z_]\w*", text, re.ASCII)
-        and text not in _C_WORDS.split(),
-        "fortran": re.fullmatch(r"[A-Za-z]\w{0,62}", text, re.ASCII),
-        "python": text.isidentifier() and not keyword.iskeyword(text),
-    }
-    if not valid[language]:
-        raise ValueError(f"`name` must be an identifier of {language.title()}, not {name!r}.")
+    language = language.lower()
+    require_usable(name, language)
     single = dtype in ("float32", np.float32, np.dtype(np.float32))
     if not (single or dtype in ("float64", float, np.float64, np.dtype(float))):
         raise ValueError(f'`dtype` must be "float64" or "float32", not {dtype!r}.')
@@ -83,6 +72,10 @@ class _Writer:
                 else self.number(self.program.constants[term])
             )
         sign, left, right = term
+        if sign == "|+":  # only ever a whole statement, on the argument
+            x = self.expression(left)
+            size = f"({x} < 0 ? -{x} : {x})" if self.language == "c" else f"abs({x})"
+            return f"{size} + {self.expression(right)}"
         value = self.program.constants[right] if isinstance(right, int) else 0j
         # Parentheses keep the order in which the error was measured.
         second = self.expression(right, _BINDING[sign] + 1)
@@ -101,6 +94,12 @@ class _Writer:
         return sorted({self.variable(name) for name, _ in self.program.statements})
 
 
+def _continued(line: str) -> str:
+    return " &\n        ".join(
+        textwrap.wrap(line, _WIDEST, break_long_words=False, break_on_hyphens=False)
+    )
+
+
 def text(program: Program, x: Any, language: str, name: str, single: bool, comment: str) -> str:
     """`x` shows whether the argument is complex."""
     writer = _Writer(program, language, name, single)
@@ -113,11 +112,15 @@ def text(program: Program, x: Any, language: str, name: str, single: bool, comme
     )
     if language == "python":
         kind = "complex64" if takes else "float32"
-        cast = [
-            f"    from numpy import {kind}",
-            "",
-            f"    {argument} = {kind}({argument})",
-        ] * single
+        cast = []
+        if single:
+            cast = [f"    from numpy import {kind}", "", f"    {argument} = {kind}({argument})"]
+        elif any(
+            term == ("*", "x", "x") or term[0] == "|+"
+            for _, term in program.statements
+            if isinstance(term, tuple)
+        ):
+            cast = [f"    {argument} = {argument} - 0.0  # small integers would overflow"]
         lines = [f"def {name}({argument}):", *(f"    # {note}" for note in notes), *cast]
         lines += [*writer.lines(), f"    return {result}"]
     elif language == "c":
@@ -137,5 +140,5 @@ def text(program: Program, x: Any, language: str, name: str, single: bool, comme
         ]
         lines += ["    implicit none", f"    {types[0]}, intent(in) :: {argument}"]
         lines += [f"    {types[1]} :: {', '.join(writer.locals())}", *writer.lines()]
-        lines += [f"end function {name}"]
+        lines = [*map(_continued, lines), f"end function {name}"]
     return "\n".join(lines) + "\n"

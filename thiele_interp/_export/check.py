@@ -1,0 +1,46 @@
+"""The one check that every other form of a fit passes through before it is returned."""
+
+import numpy as np
+
+from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array, Number
+from .._input.domains import subdivided
+from .._result.model import Model
+from .._trust.path import Path
+from .._warnings import warn
+
+_BEYOND_POLES = 1e3  # on an infinite interval, how far out the points are dense
+_LEAST_POWER = 0.6  # of eps: an error that no conversion in doubles is blamed for
+_SINGLE_ULPS = 1000  # the same in single precision
+
+
+def probes(model: Model, count: int, between: bool = True) -> Array:
+    """About `count` sorted doubles: samples and, if those lie on a path, points between them."""
+    x = np.unique(nb.to_double(model.x[nb.isfinite(model.rows).any(axis=0)]))
+    if not nb.isfinite(model.ends).all():
+        features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])
+        x = x[abs(x) <= _BEYOND_POLES * float(abs(features).max(initial=0) or 1)]
+    x = np.union1d(x[:: 1 + x.size // count], x[-1:])
+    if between and (path := Path.through(x)) is not None:
+        more = 2 + count // x.size
+        x = np.union1d(subdivided(path.points, np.arange(more) / more), x)
+    return x
+
+
+def relative_miss(values: Array, truth: Array, sizes: Array | None = None) -> Number:
+    """The largest error, relative to `sizes` or else to the function away from its poles."""
+    floor = nb.robust_max(truth) or 1 if sizes is None else sizes
+    return (nb.magnitude(values - truth) / np.maximum(abs(truth), floor)).max(initial=0)
+
+
+def require_close(name: str, miss: Number, own: Number, eps: Number, cause: str) -> None:
+    """Warn if a form is further from the fit than the fit is from its data, which is `own`.
+
+    Both are relative. `eps` is that of the data, or of the form's arithmetic if that is coarser.
+    """
+    if not miss <= max(own, min(eps**_LEAST_POWER, max(_SINGLE_ULPS * eps, nb.EPS**_LEAST_POWER))):
+        warn(
+            f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more than "
+            f"the fit's own: {cause}.",
+            RuntimeWarning,
+        )
