@@ -548,11 +548,11 @@ class ThieleInterpolator:
     def _has_real_coefficients(self) -> bool:
         return self._model.fractions[0].is_real
 
-    def _gauge(self) -> expansions.Gauge:
+    def _probe(self) -> expansions.Probe:
         target = self._target()
         if target is None:
-            return expansions.Gauge.of(self._model, None, between=True)
-        return expansions.Gauge.of(self._model, target.weights, between=not target.discrete)
+            return expansions.Probe.of(self._model, None, between=True)
+        return expansions.Probe.of(self._model, target.weights, between=not target.discrete)
 
     def _check_form(self, name: str, miss: Number, cause: str) -> None:
         require_close(name, miss, self._accuracy(), self._model.eps, cause)
@@ -573,7 +573,7 @@ class ThieleInterpolator:
         """
         self._fit("partial_fractions()")
         form, miss = expansions.partial_fractions(
-            self._model, self._gauge(), self._has_real_coefficients(), *self._terms()
+            self._model, self._probe(), self._has_real_coefficients(), *self._terms()
         )
         self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
         return form
@@ -594,7 +594,7 @@ class ThieleInterpolator:
         """
         self._fit("to_polynomials()")
         form, miss = expansions.polynomials(
-            self._model, self._gauge(), self._has_real_coefficients()
+            self._model, self._probe(), self._has_real_coefficients()
         )
         self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
         return form

@@ -143,7 +143,7 @@ class LeastSquaresFitter(ThieleInterpolator):
             self._model = self._view.seen()
 
     def __repr__(self) -> str:
-        about = [f"components of shape {self._model.shape}"] * bool(self._model.shape)
+        about = [f"components of shape {self._model.shape}"] if self._model.shape else []
         about += [f"degree {self.degree}"] if self._view.has_one_denominator else []
         return (
             f"<{type(self).__name__}: {self._model.x.size} samples, {', '.join(about)}, "

@@ -65,8 +65,9 @@ class Operator:
         return Operator, (self._source, self._nu, self._times)
 
     def __repr__(self) -> str:
-        steps = f".derivative({self._nu})" * bool(self._nu)
-        return f"{self._source!r}{steps}" + f".antiderivative({self._times})" * bool(self._times)
+        steps = f".derivative({self._nu})" if self._nu else ""
+        steps += f".antiderivative({self._times})" if self._times else ""
+        return f"{self._source!r}{steps}"
 
     def __call__(self, x: ArrayLike, nu: Integer = 0, extrapolate: Flag | None = None) -> Array:
         """Evaluate this function, or its derivative of order `nu`."""

@@ -32,11 +32,6 @@ class PartialFractions(NamedTuple):
     polynomial: Polynomial
 
 
-def _times_linear(coefficients: Array, root: Number) -> Array:
-    zero = coefficients[:1] * 0
-    return np.concatenate([zero, coefficients]) - np.concatenate([coefficients, zero]) * root
-
-
 def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polynomial]:
     """p and q in powers of x; or, given `ends`, of the variable that maps those to -1 and 1."""
     centre, radius = (0, 1) if ends is None else (ends.sum() / 2, (ends[1] - ends[0]) / 2)
@@ -44,7 +39,7 @@ def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polyn
     p, q = a[-1:], a[-1:] * 0 + 1
     for k in reversed(range(a.size)):
         if k + 1 < a.size:
-            tail = _times_linear(q, roots[k]) * (radius / fraction.x_unit)
+            tail = np.convolve(q, [-roots[k], 1]) * (radius / fraction.x_unit)
             p, q = np.polynomial.polynomial.polyadd(p * a[k], tail), p
             size = max(abs(p).max(), abs(q).max())
             p, q = p / size, q / size
@@ -55,7 +50,7 @@ def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polyn
     return Polynomial(p / size * fraction.y_unit, ends, window), Polynomial(q / size, ends, window)
 
 
-class Gauge(NamedTuple):
+class Probe(NamedTuple):
     """Sorted points of the domain, the fit there, and what errors are relative to."""
 
     x: Array
@@ -63,7 +58,7 @@ class Gauge(NamedTuple):
     sizes: Array | None
 
     @classmethod
-    def of(cls, model: Model, weights: Array | None, between: bool) -> Gauge:
+    def of(cls, model: Model, weights: Array | None, between: bool) -> Probe:
         """`weights` are at the samples, if the fit has other than those that it notes itself."""
         x = nb.matching(probes(model, _PROBES, between), model.x)
         values = model.fractions[0](x)
@@ -97,23 +92,23 @@ def _real(polynomial: Polynomial) -> Polynomial:
 
 @np.errstate(all="ignore")  # overflow shows in the error that is returned
 def polynomials(
-    model: Model, gauge: Gauge, real: bool
+    model: Model, probe: Probe, real: bool
 ) -> tuple[tuple[Polynomial, Polynomial], Number]:
     """(p, q), and their relative error. `real` says that their coefficients are."""
     found = []
-    for ends in gauge.bases(real):
+    for ends in probe.bases(real):
         p, q = monomials(model.spectrum().lowest, ends)
         p, q = (_real(p), _real(q)) if real else (p, q)
-        found.append(((p, q), gauge.miss(nb.divide(p(gauge.x), q(gauge.x)))))
-    return _plainest(found, gauge.x)
+        found.append(((p, q), probe.miss(nb.divide(p(probe.x), q(probe.x)))))
+    return _plainest(found, probe.x)
 
 
 @np.errstate(all="ignore")  # as above
 def partial_fractions(
-    model: Model, gauge: Gauge, real: bool, poles: Array, residues: Array
+    model: Model, probe: Probe, real: bool, poles: Array, residues: Array
 ) -> tuple[PartialFractions, Number]:
     """The expansion, and its relative error."""
-    spectrum, points, truth = model.reported_spectrum(), gauge.x, gauge.values
+    spectrum, points, truth = model.reported_spectrum(), probe.x, probe.values
     terms = nb.divide(residues, points[:, None] - poles)
     singular = nb.real(terms.sum(axis=1)) if model.fractions[0].is_real else terms.sum(axis=1)
     rest = Fraction.from_coefficients(points[:1], truth[:1] * 0)
@@ -123,10 +118,10 @@ def partial_fractions(
         calm = sizes <= np.sort(sizes)[min(sizes.size // 2 + degree, sizes.size - 1)] * 4
         rest = run_of_type(points[calm], (truth - singular)[calm], (degree, 0)).fraction
     found = []
-    for ends in gauge.bases(real):
+    for ends in probe.bases(real):
         polynomial = monomials(rest, ends)[0]
         polynomial = _real(polynomial) if real else polynomial
-        miss = gauge.miss(polynomial(points) + singular)
+        miss = probe.miss(polynomial(points) + singular)
         found.append((PartialFractions(poles, residues, polynomial), miss))
     return _plainest(found, points)
 

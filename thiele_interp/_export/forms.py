@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
@@ -46,7 +47,8 @@ def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Prog
     else:
         variable = ("*", variable, program.constant(1 / unit, False))
     lead = q[0] if abs(q[0]) > _NEGLIGIBLE * abs(q).max() else 1
-    p, q = p[:: 1 + even] / lead, q[:: 1 + even] / lead
+    step = 2 if even else 1
+    p, q = p[::step] / lead, q[::step] / lead
     if all((abs(c.imag) <= _REAL * abs(c)).all() for c in (p, q)):  # as for a real system
         p, q = p.real, q.real
     if p.size + q.size == 2:  # it still has to take the shape of x
@@ -63,15 +65,10 @@ def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Prog
 def _chebyshev(fraction: Fraction, ends: Array) -> Program:
     """A polynomial by Clenshaw's recurrence."""
     count, centre, radius = max(fraction.degree[0], 2) + 1, ends.sum() / 2, (ends[1] - ends[0]) / 2
-    odd = 2 * np.arange(count) + 1
-    values = nb.to_double(
-        fraction(nb.matching(centre + radius * np.cos(odd * np.pi / (2 * count)), fraction.nodes))
-    )
-    series = (
-        np.cos(np.outer(np.arange(count), odd) % (4 * count) * np.pi / (2 * count))
-        @ values
-        * (2 / count)
-    )
+    series = Chebyshev.interpolate(
+        lambda t: nb.to_double(fraction(nb.matching(centre + radius * t, fraction.nodes))),
+        count - 1,
+    ).coef
     program = Program([], [], [])
     program.let("t", ("*", program.shifted("x", centre), program.constant(2 / radius, False)))
     older: Expression = program.constant(series[-1])
@@ -80,7 +77,7 @@ def _chebyshev(fraction: Fraction, ends: Array) -> Program:
         step = ("+", ("-", ("*", "t", newer), older), program.constant(c))
         older, newer = newer, program.let("q" if newer == "p" else "p", step)
     half = ("*", ("*", "t", newer), program.constant(0.5, False))
-    program.let("y", ("+", ("-", half, older), program.constant(series[0] / 2)))
+    program.let("y", ("+", ("-", half, older), program.constant(series[0])))
     return program
 
 
@@ -101,7 +98,7 @@ def _low_parts(fraction: Fraction, roots: Array, side: int) -> Array:
     return np.where(abs(steps) <= 4 * nb.EPS * abs(roots), steps, 0)
 
 
-def _factor(
+def _scaled_factor(
     program: Program, name: str, offset: Expression, height: float, unit: float
 ) -> Expression:
     """offset / unit; or, for a pair at that `height`, the product of both factors."""
@@ -149,18 +146,17 @@ def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
         for root, name, sign in ((zero, "p", 1), (pole, "q", -1)):
             if root is not None:
                 pair = bool(real and root.imag)
-                own = np.log(abs(x - root) + 1e-300) * (1 + pair) * sign
+                power = 2 * sign if pair else sign
+                own = np.log(abs(x - root) + 1e-300) * power
                 # The unit that brings the product so far back to about 1.
-                unit = nb.unit_of(
-                    1.5 * math.exp(np.clip(np.median(logs + own) * sign / (1 + pair), -700, 700))
-                )
+                unit = nb.unit_of(1.5 * math.exp(np.clip(np.median(logs + own) / power, -700, 700)))
                 unit = 1.0 if 1 / _MODERATE <= unit <= _MODERATE else unit
-                logs += own - sign * (1 + pair) * math.log(unit)
+                logs += own - power * math.log(unit)
                 low = lows.get(root)
                 if pair:
                     root, low, height = root.real, low and low.real, root.imag
                 offset = _offset(program, root, low, single)
-                factor = _factor(program, name, offset, height if pair else 0, unit)
+                factor = _scaled_factor(program, name, offset, height if pair else 0, unit)
                 value = program.let("y", ("*" if sign > 0 else "/", value, factor))
     if value == gain:
         program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))

@@ -39,7 +39,7 @@ class _Writer:
         self.program, self.language, self.name, self.single = program, language, name, single
 
     def variable(self, name: str) -> str:
-        return name + "0" * (name == self.name.lower())
+        return f"{name}0" if name == self.name.lower() else name
 
     def real(self, value: float) -> str:
         if not math.isfinite(value):
@@ -48,7 +48,7 @@ class _Writer:
             return repr(value)
         text = np.format_float_scientific(np.float32(value) if self.single else value, trim="0")
         if self.language == "c":
-            return text + "f" * self.single
+            return f"{text}f" if self.single else text
         return text if self.single else text.replace("e", "d")
 
     def number(self, value: complex) -> str:
@@ -56,7 +56,7 @@ class _Writer:
             return self.real(value) if value >= 0 else f"({self.real(value)})"
         first, sign, second = (
             self.real(value.real),
-            "-+"[value.imag >= 0],
+            "+" if value.imag >= 0 else "-",
             self.real(abs(value.imag)),
         )
         unit = "j" if self.language != "c" else " * I" if self.single else " * (double complex)I"
@@ -80,7 +80,7 @@ class _Writer:
         # Parentheses keep the order in which the error was measured.
         second = self.expression(right, _BINDING[sign] + 1)
         if sign in "+-" and isinstance(value, float) and value < 0:
-            sign, second = "-+"[sign == "-"], self.real(-value)
+            sign, second = "+" if sign == "-" else "-", self.real(-value)
         text = f"{self.expression(left, _BINDING[sign])} {sign} {second}"
         return f"({text})" if _BINDING[sign] < outer else text
 
@@ -124,8 +124,10 @@ def text(program: Program, x: Any, language: str, name: str, single: bool, comme
         lines = [f"def {name}({argument}):", *(f"    # {note}" for note in notes), *cast]
         lines += [*writer.lines(), f"    return {result}"]
     elif language == "c":
-        types = [("float" if single else "double") + " complex" * z for z in (takes, gives)]
-        lines = ["#include <complex.h>", ""] * gives + ["/* " + "\n   ".join(notes) + " */"]
+        real = "float" if single else "double"
+        types = [f"{real} complex" if is_complex else real for is_complex in (takes, gives)]
+        lines = ["#include <complex.h>", ""] if gives else []
+        lines += ["/* " + "\n   ".join(notes) + " */"]
         lines += [f"{types[1]} {name}({types[0]} {argument})", "{"]
         lines += [f"    {types[1]} {', '.join(writer.locals())};", *writer.lines(";")]
         lines += [f"    return {result};", "}"]

@@ -131,7 +131,7 @@ def _outputs(form: _Form, x: Array, values: Array, growth: int) -> tuple[Array, 
     return found, float((abs(terms @ found.T - wanted) * shares).max())
 
 
-def _points(model: Model, count: int, region: str | None) -> Array:
+def _boundary_points(model: Model, count: int, region: str | None) -> Array:
     """Along the samples; and, for a stable system, along the rest of its boundary."""
     x = probes(model, max(_PROBES, 4 * count)).astype(complex)
     if region == "disc":
@@ -146,7 +146,7 @@ def _points(model: Model, count: int, region: str | None) -> Array:
 def realised(model: Model, systems: list[tuple[Array, int]], region: str | None) -> System:
     """`systems` are the poles and the growth that all components share, or those of each."""
     outputs, inputs = (*model.shape, 1, 1)[:2]
-    points = _points(model, max(poles.size for poles, _ in systems), region)
+    points = _boundary_points(model, max(poles.size for poles, _ in systems), region)
     index = np.arange(len(model.fractions))
     # Components that share their poles and their input also share their states.
     parts = [index[j::inputs] for j in range(inputs)] if len(systems) == 1 else index[:, None]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.brackets import bisected
 from .._arithmetic.numbers import Array, Number
 
 _PROBE = np.array([0.3183098861837907, 0.5772156649015329, 0.6931471805599453])
@@ -55,11 +56,7 @@ class Domain(NamedTuple):
         if not self.unbounded:
             return x
         low, high = (np.full(x.size, end) for end in self.ends)
-        for _ in range(4 * nb.precision(x)):
-            middle = (low + high) / 2
-            below = (self.hull or self).at(middle) < x
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return high
+        return bisected(lambda u: (self.hull or self).at(u) - x, low, high)
 
 
 def interval(ends: Array, depth: int = 1) -> Domain:

@@ -21,7 +21,7 @@ def listed(points: Array, clock: Clock | None = None) -> str:
     return ", ".join(words) + (f" and {points.size - 5} more places" if points.size > 5 else "")
 
 
-def spikes(fit: Fit, clock: Clock | None = None) -> str:
+def about_spikes(fit: Fit, clock: Clock | None = None) -> str:
     return (
         f"The fit has a pole that the data does not support, at x = "
         f"{listed(fit.findings.spurious, clock)}: it spikes between the samples there (a "
@@ -61,7 +61,7 @@ class Advice:
         return f"any noise in the data is {'about' if self.shown else 'below'} {size}"
 
     def _led(self, cure: str, complaint: str) -> str:
-        measured = " For measurements, see LeastSquaresFitter." * bool(self.noisy)
+        measured = " For measurements, see LeastSquaresFitter." if self.noisy else ""
         return f"{cure}: {self._noise()}. {complaint}{measured}"
 
     def _general_cure(self) -> str:
@@ -76,8 +76,8 @@ class Advice:
 
     def on_spikes(self, fit: Fit) -> str:
         cure = self._general_cure()
-        kept = " With pole_free=True there is none." * ("pole_free" in cure)
-        return self._led(cure, spikes(fit, self.clock) + kept)
+        kept = " With pole_free=True there is none." if "pole_free" in cure else ""
+        return self._led(cure, about_spikes(fit, self.clock) + kept)
 
     def on_shortfall(self, fit: Fit) -> str:
         goal, size, cure = self.goal, self.x.size, self._general_cure()

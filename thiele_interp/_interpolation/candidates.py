@@ -11,7 +11,7 @@ from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
 from .._trust.noise import estimate
-from .._trust.screening import needs_inspection
+from .._trust.screening import is_clear_of_poles
 from .convergents import as_fit, preferred_counts
 
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
@@ -102,17 +102,21 @@ class Candidates:
                 self.unstable = True
                 continue
             audit = self.audit(head)
-            wanted = not suspects or (goal.settles and audit[0] < goal.acceptable / 2)
-            if not audit[0] <= goal.acceptable:
+            wanted = not suspects or (goal.settles and audit.error < goal.acceptable / 2)
+            if not audit.error <= goal.acceptable:
                 self.unstable = True
-                if not audit[0] <= _FAR_ABOVE_LIMIT * goal.limit:  # its neighbours are no better
+                if not audit.error <= _FAR_ABOVE_LIMIT * goal.limit:  # its neighbours are no better
                     break
-            elif wanted and not needs_inspection(audit, goal, 1 - head.order.size / x.size):
+            elif wanted and is_clear_of_poles(audit, goal, 1 - head.order.size / x.size):
                 return as_fit(head, y, audit, goal)
             else:
                 suspects.append(head)
                 # Poles near the path but not on it are mostly the function's, and in all of them.
-                if len(suspects) == 1 and audit[2] < np.inf and (fit := self._first_clean([head])):
+                if (
+                    len(suspects) == 1
+                    and audit.poles < np.inf
+                    and (fit := self._first_clean([head]))
+                ):
                     return fit
         return self._first_clean(suspects)
 

@@ -9,6 +9,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.table import Samples
 from .._input.weights import normalised
+from .._kernels.records import Audit
 from .._kernels.threads import mapped, shares
 from .._result.packed import Packed, Part, unpacked
 from .._trust.fit import Fit
@@ -36,9 +37,10 @@ def _part(x: Array, rows: Array, goal: Goal, finish: Callable[[int, Fit], Fit]) 
     fits = {row: finish(row, attempts.fit(row, x, rows[row], goal)) for row in others}
     batch, used = attempts.batch, slice(attempts.batch.counts.max())
     errors = attempts.runs.errors[:, used].copy()
-    errors[np.arange(len(rows)), batch.counts - 1] = attempts.audits[:, 1]
-    nodes, high = (np.ascontiguousarray(a[:, used]) for a in batch[:2])
-    return Part(batch._replace(nodes=nodes, high=high), errors, attempts.audits[:, 0].copy(), fits)
+    audit = Audit(*attempts.audits.T)
+    errors[np.arange(len(rows)), batch.counts - 1] = audit.absolute
+    nodes, high = (np.ascontiguousarray(a[:, used]) for a in (batch.nodes, batch.high))
+    return Part(batch._replace(nodes=nodes, high=high), errors, audit.error.copy(), fits)
 
 
 def _packed(x: Array, rows: Array, goal: Goal, workers: int) -> Packed:
@@ -46,7 +48,7 @@ def _packed(x: Array, rows: Array, goal: Goal, workers: int) -> Packed:
         own = rows[some]
         return _part(x, own, goal, lambda row, fit: completed(fit, x, own[row], goal, None))
 
-    count = max(rows.size // _PART, workers * (workers > 1) * _PARTS_A_WORKER, 1)
+    count = max(rows.size // _PART, workers * _PARTS_A_WORKER if workers > 1 else 1)
     return Packed(mapped(part, shares(len(rows), count), workers), x, rows, goal.prunes)
 
 
@@ -61,7 +63,9 @@ def _fit(samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool,
     return fit if fit.converged else completed(fit, x, y, goal, weights)
 
 
-def _warn(samples: Samples, goal: Goal, auto: bool, pole_free: bool, fits: dict[int, Fit]) -> None:
+def _warn_of_tables(
+    samples: Samples, goal: Goal, auto: bool, pole_free: bool, fits: dict[int, Fit]
+) -> None:
     def advice(index: int) -> Advice:
         return Advice(_weighted(samples, index), goal, auto, pole_free, samples.clock)
 
@@ -81,7 +85,7 @@ def fit_samples(
     `regress` is given for ``tol="auto"``.
     """
     x, rows, auto = samples.x, samples.rows, regress is not None
-    if goal.growth is not None and min(x.size, goal.max_nodes) <= abs(goal.growth) > 1:
+    if goal.growth is not None and abs(goal.growth) >= max(min(x.size, goal.max_nodes), 2):
         raise ValueError(
             f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
             f"nodes; there are {x.size} samples, and max_nodes={goal.max_nodes}."
@@ -100,5 +104,5 @@ def fit_samples(
     else:  # mpmath's precision is one setting for the process, so it gets one thread
         fit = partial(_fit, samples, goal, regress, pole_free)
         fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
-    _warn(samples, goal, auto, pole_free, unpacked(fits))
+    _warn_of_tables(samples, goal, auto, pole_free, unpacked(fits))
     return fits

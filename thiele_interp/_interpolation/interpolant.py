@@ -13,7 +13,7 @@ from .._thiele.greedy import Run, x_unit_of
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .._trust.screening import needs_inspection
+from .._trust.screening import is_clear_of_poles
 from .blow_up import SPREAD_OUT, pointwise
 from .candidates import LEAST_SCALE, Candidates
 from .convergents import knees
@@ -33,7 +33,7 @@ class Attempts(NamedTuple):
     runs: Runs
     batch: Batch
     scales: Array  # at the knees
-    audits: Array
+    audits: Array  # a row for each
 
     @classmethod
     def of(
@@ -64,8 +64,9 @@ class Attempts(NamedTuple):
             self.batch.counts,
             self.runs.scales[np.arange(self.scales.size), self.runs.counts - 1],
         )
-        sound = _is_sound(self.audits.T, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
-        return np.asarray(sound & (self.audits[:, 4] > SPREAD_OUT))
+        audit = Audit(*self.audits.T)
+        sound = _is_sound(audit, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
+        return np.asarray(sound & (audit.spread > SPREAD_OUT))
 
     def fit(
         self,
@@ -77,7 +78,11 @@ class Attempts(NamedTuple):
         opening: Array | None = None,
     ) -> Fit:
         """The finished fit of one row, whose values are `y`."""
-        runs, audit, count = self.runs, self.audits[row].tolist(), self.batch.counts.item(row)
+        runs, audit, count = (
+            self.runs,
+            Audit(*self.audits[row].tolist()),
+            self.batch.counts.item(row),
+        )
         first, last = runs.scales.item(row, 0), runs.scales.item(row, runs.counts.item(row) - 1)
         if _is_sound(audit, first, last, 1 - count / x.size, goal):
             fraction, values = Fraction(*self.batch.levels(row)), y[runs.order[row, :count]]
@@ -88,7 +93,7 @@ class Attempts(NamedTuple):
             )
         if weights is not None:
             fit = fit.under(ErrorModel.uniform(y, weights), x, y)
-        elif audit[4] > SPREAD_OUT:
+        elif audit.spread > SPREAD_OUT:
             return fit
         return pointwise(fit, x, y, goal, weights, partial(fit_under, x, y, goal, opening=opening))
 
@@ -96,7 +101,7 @@ class Attempts(NamedTuple):
 def _is_sound(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, goal: Goal) -> Any:
     """For numbers or for arrays: accurate, with no doubtful pole, and not fitted to its tails."""
     steady = (last_scale >= first_scale * LEAST_SCALE) | (not goal.settles)
-    return (steady & (audit[0] <= goal.acceptable)) > needs_inspection(audit, goal, spare)
+    return steady & (audit.error <= goal.acceptable) & is_clear_of_poles(audit, goal, spare)
 
 
 def fit_row(

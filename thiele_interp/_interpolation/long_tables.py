@@ -10,12 +10,14 @@ from .._trust.goal import Goal
 from .interpolant import fit_row
 
 LONG = 8192  # samples, from which a working set is the quicker
-_FIRST, _A_NODE = 1024, 4  # samples in the first working set; and for each node, at least
+_FIRST = 1024  # samples in the first working set
+_A_NODE = 4  # and at least so many for each node, or the set cannot show a doublet
 # Shares of the table, unevenly spaced so that they cannot keep time with an oscillation.
 _SPREAD = (np.arange(_FIRST) + np.arange(_FIRST) * 0.618033988749895 % 1) / _FIRST
 _BLOCK = 15_000  # samples checked at a time: larger temporaries would each be fresh pages
 _WORST = 4  # misses, or doubtful poles, whose neighbourhoods join in a round
-_ROUNDS, _ADDED = 8, 128  # at most; and the missed samples that join in each
+_ROUNDS = 8  # of the working set, after which all samples are the quicker
+_ADDED = 128  # missed samples that join in each
 _NEARBY = np.array(
     [1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200]
 )  # steps to either side of a peak

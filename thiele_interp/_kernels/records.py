@@ -71,12 +71,19 @@ class Batch(NamedTuple):
 
 Fractions = list[Any] | Batch
 
-# The audit of one fraction at its samples:
-# 0. the largest error relative to max(|y|, scale);
-# 1. the largest error;
-# 2. the nearness of poles: the largest |sum over poles of (gap / (x - pole))**2|, gap being the
-#    distance to the farther neighbour on the path; or inf if a real denominator changes sign;
-# 3. the same for zeros, at the samples where that for poles is above 1; inf if there are none;
-# 4. the share of the gaps at which |y| is above y_unit / SPREAD.
-Audit = Any
+
+class Audit(NamedTuple):
+    """A fraction, evaluated at its samples. For many fractions, each field is an array.
+
+    The nearness of some roots is the largest |sum over them of (gap / (x - root))**2|, where gap is
+    the distance from a sample x to the farther of its neighbours.
+    """
+
+    error: Number  # the largest, relative to max(|y|, scale)
+    absolute: Number  # the largest
+    poles: Number  # their nearness; inf if a real denominator changes sign
+    zeros: Number  # theirs, at the samples where that of poles is above 1; inf if there are none
+    spread: Number  # the share of the gaps at which |y| is above y_unit / SPREAD
+
+
 SPREAD = 512

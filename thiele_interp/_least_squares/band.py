@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .problem import Problem, State
 from .regions import FARTHEST
+from .regression import Regression, State
 
 _WIDENING = 1.25  # from one gap to the next beyond the band, so a pole there may have a Q of 10
 _NEARBY = 10  # times the top of the band. Further out the gaps widen faster
@@ -38,7 +38,7 @@ class Outside(NamedTuple):
     on_circle: bool
 
     @classmethod
-    def of(cls, problem: Problem, region: str | None) -> Outside | None:
+    def of(cls, problem: Regression, region: str | None) -> Outside | None:
         """None unless the samples are a band of frequencies."""
         x, path = problem.x, problem.path
         if path is None or path.is_closed or x.dtype.kind != "c":
@@ -72,7 +72,7 @@ class Outside(NamedTuple):
     def _feet(self, poles: Array) -> Array:
         return np.exp(1j * np.angle(poles)) if self.on_circle else 1j * poles.imag
 
-    def sides(self, problem: Problem, poles: Array) -> tuple[Array, Array]:
+    def sides(self, problem: Regression, poles: Array) -> tuple[Array, Array]:
         """Which poles shape the fit before the band, and which after it."""
         assert problem.path is not None
         ruler, points = problem.path.ruler, poles
@@ -81,7 +81,7 @@ class Outside(NamedTuple):
         first, last = ruler(problem.x[problem.measured][[0, -1]])
         return ruler(points) < first, ruler(points) > last
 
-    def gain(self, problem: Problem, state: State) -> float:
+    def gain(self, problem: Regression, state: State) -> float:
         """The largest size of the fit there and beneath its poles there, over that in the band."""
         feet, inside = self._feet(state.poles), problem.x[problem.measured]
         before, after = self.sides(problem, feet)
@@ -90,7 +90,7 @@ class Outside(NamedTuple):
         sizes = np.linalg.norm(np.vstack(problem.values(state, points)), axis=0)
         return float(np.fmin(sizes.max() / (sizes[: inside.size].max() or 1), np.inf))
 
-    def weighing_on(self, problem: Problem, cost: float) -> Problem:
+    def weighing_on(self, problem: Regression, cost: float) -> Regression:
         """The problem in which a fit as large outside as the data adds `cost` to the rss."""
         sizes = sum(
             (abs(group.values / np.where(group.weights > 0, group.weights, 1)) ** 2).sum(axis=0)

@@ -18,7 +18,7 @@ def flat(a: Array, real: bool) -> Array:
 
 def orders(poles: Array, real: bool) -> Array:
     """2 for a pole that stands for a conjugate pair, and otherwise 1."""
-    return 1 + (real & (poles.imag != 0))
+    return np.where(poles.imag == 0, 1, 2 if real else 1)
 
 
 def with_conjugates(poles: Array, real: bool) -> Array:
@@ -61,7 +61,7 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
         pole = pending.pop()
         weights = weights / _factor(x, pole, real)
         weights = weights / abs(weights[:count]).max()
-        n -= 1 + bool(real and pole.imag)
+        n -= 2 if real and pole.imag else 1
     append(weights)
     for pole in pending + [None] * (m - n):
         last = rows[size - 1]
@@ -82,7 +82,7 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
     return rows
 
 
-def partial_fractions(x: Array, poles: Array, real: bool, centre: Array | None = None) -> Array:
+def pole_terms(x: Array, poles: Array, real: bool, centre: Array | None = None) -> Array:
     """Rows 1 / (x - pole); or, with a `centre` for each, (x - centre) / (x - pole).
 
     With real coefficients a pair has two rows, for the real and imaginary parts of its residue.
@@ -102,7 +102,7 @@ def partial_fractions(x: Array, poles: Array, real: bool, centre: Array | None =
 
 
 def as_residues(coefficients: Array, poles: Array, real: bool) -> Array:
-    """One complex row for each pole, from those for the rows of `partial_fractions`."""
+    """One complex row for each pole, from those for the rows of `pole_terms`."""
     residues = coefficients[: poles.size].astype(complex)
     if real:
         residues[poles.imag != 0] += 1j * coefficients[poles.size :]

@@ -8,7 +8,7 @@ from .._kernels.records import Stop
 from .._thiele.greedy import leja_points, run_with_growth
 from .._trust.fit import Fit
 from .basis import with_conjugates
-from .problem import Problem, State
+from .regression import Regression, State
 
 _CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
 _IN_DOUBLES = 1e-13  # and one this close needs no low parts
@@ -40,7 +40,7 @@ def _as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) 
     return min(found, key=lambda fit: fit.error)
 
 
-def fractions(problem: Problem, state: State, samples: Array, further: Array) -> list[Fit]:
+def fractions(problem: Regression, state: State, samples: Array, further: Array) -> list[Fit]:
     """They match the fit at the `samples` of `problem`, in the user's units, and `further` points.
 
     With real coefficients the mirrored points are used too, so that each fraction is real.

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import basis
+from .pole_steps import vector_fitted
 from .prediction import DECISIVE, UNEXPLAINED, Score, score
-from .problem import Problem, State
-from .relocation import vector_fitted
+from .regression import Regression, State
 from .search import FINAL, SINGLY, Search
 
 # Poles past the best fit that are tried: if it leaves only noise; a faint signal; a plain one.
@@ -33,7 +33,7 @@ class Candidate(NamedTuple):
     score: Score
 
     @classmethod
-    def of(cls, problem: Problem, state: State) -> Candidate:
+    def of(cls, problem: Regression, state: State) -> Candidate:
         return cls(state.light(), score(problem, problem.restored(state)))
 
 
@@ -224,7 +224,7 @@ class Chooser(NamedTuple):
                 yield search.refined(problem.state(known.poles, known.m + 1), search.quick)[0]
 
 
-def _losses(problem: Problem, state: State) -> Array:
+def _losses(problem: Regression, state: State) -> Array:
     """How much the rss would rise without each pole, if the others stayed where they are."""
     terms, poles, losses = problem.terms(state), state.poles, np.zeros(state.n)
     for group in problem.groups:

@@ -16,7 +16,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._trust.screening import local_polynomials
 from .basis import flat, orders, with_conjugates
-from .problem import Problem, State
+from .regression import Regression, State
 
 _LEAST_SLACK = 1e-9  # of 1 - h: rounding hides any less
 _LUCK = 1.0  # over the spare equations: log of the factor by which an error may be low by chance
@@ -65,7 +65,7 @@ class Score(NamedTuple):
         return self.error * factor < other.error
 
 
-def held_out(problem: Problem, state: State) -> Array:
+def held_out(problem: Regression, state: State) -> Array:
     """The size of each sample's residual under the fit to all the others, over its components."""
     changes = problem.changes(state)[0]
     matrix, residual = problem.reduced(state, changes)
@@ -91,7 +91,7 @@ def held_out(problem: Problem, state: State) -> Array:
     return np.fmin(errors, bounds)
 
 
-def _swings(problem: Problem, state: State, which: Array) -> Array:
+def _swings(problem: Regression, state: State, which: Array) -> Array:
     """How far the fit leaves the chords from these samples to their neighbours, weighted."""
     x = problem.x
     ends = np.clip(which[:, None] + [-1, 1], 0, x.size - 1)
@@ -119,7 +119,7 @@ def _signal(misses: Array) -> tuple[float, float]:
     return math.sqrt(total / innovation / by_chance), gram[-1, -2].real / total
 
 
-def score(problem: Problem, state: State) -> Score:
+def score(problem: Regression, state: State) -> Score:
     parameters = problem.parameters(state.m, state.n)
     spare, each = problem.size - parameters, parameters / problem.components
     if not (spare > 0 and state.rss < math.inf):
@@ -146,7 +146,7 @@ def score(problem: Problem, state: State) -> Score:
     return Score(float(error), each, price, signal, float(errors.max()), state.rss)
 
 
-def borne_out(problem: Problem, state: State, intruders: Array) -> Array:
+def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
     """Which of the `intruders` show in the samples around them.
 
     Any pole can fit the sample nearest to it, and the next by its place. So among the samples that

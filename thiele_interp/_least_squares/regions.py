@@ -9,7 +9,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._trust.path import Path
 from .basis import with_conjugates
-from .problem import Problem
+from .regression import Regression
 
 REGIONS = ("left", "disc", "lower", "real")
 FARTHEST = 1e6  # times the largest |x|. Further out, a pole's term would cancel the constant
@@ -29,7 +29,7 @@ class Wall(NamedTuple):
 
 
 class Region(NamedTuple):
-    problem: Problem
+    problem: Regression
     name: str | None
     exempt: Array | None = None  # if given, no poles but those near these may intrude
 

@@ -10,7 +10,7 @@ from .._trust.path import Ruler, are_new, folded
 _FEWEST_LEVELS = 4  # with fewer distinct x, only the replicates can show a trend to be real
 
 
-class Table(NamedTuple):
+class Merged(NamedTuple):
     """Samples in their order along the path."""
 
     x: Array
@@ -18,7 +18,7 @@ class Table(NamedTuple):
     weights: Array  # a row for all components, or one for each
 
 
-def merged(x: Array, rows: Array, weights: Array, real: bool) -> Table:
+def merged(x: Array, rows: Array, weights: Array, real: bool) -> Merged:
     """With real coefficients, a sample below the real axis is a replicate of its mirror image."""
     if real:
         x, rows = folded(x), np.where(x.imag < 0, rows.conj(), rows)
@@ -26,10 +26,10 @@ def merged(x: Array, rows: Array, weights: Array, real: bool) -> Table:
     x, rows, weights = x[order], rows[:, order], weights[:, order]
     starts = np.flatnonzero(are_new(x))
     if starts.size == x.size or starts.size < _FEWEST_LEVELS:
-        return Table(x, rows, weights)
+        return Merged(x, rows, weights)
     largest = np.maximum.reduceat(weights, starts, axis=1)
     own = np.repeat(largest, np.diff(starts, append=x.size), axis=1)
     shares = np.where(weights == own, 1, weights / own) ** 2  # an exact row takes all
     totals = np.add.reduceat(shares, starts, axis=1)
     means = np.add.reduceat(np.where(weights > 0, rows, 0) * shares, starts, axis=1) / totals
-    return Table(x[starts], means, largest * np.sqrt(totals))
+    return Merged(x[starts], means, largest * np.sqrt(totals))

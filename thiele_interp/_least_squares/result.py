@@ -9,7 +9,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._result.model import Model
 from .._result.pickles import require_array
-from .problem import Problem, State
+from .regression import Regression, State
 
 
 class Block(NamedTuple):
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     complaint: str  # empty if it has converged
 
 
-class Summary(NamedTuple):
+class Estimates(NamedTuple):
     blocks: list[Block]  # one; or one for each component
     weights: Array  # a row for all components, or one for each
     real: bool
@@ -38,10 +38,10 @@ class Summary(NamedTuple):
     def weights_of(self, index: int) -> Array:
         return self.weights if len(self.weights) == 1 else self.weights[self.members(index)]
 
-    def restated(self, model: Model, index: int) -> tuple[Problem, State]:
+    def restated(self, model: Model, index: int) -> tuple[Regression, State]:
         """The problem of one block again, at its solution."""
         block, rows = self.blocks[index], model.rows[self.members(index)]
-        problem = Problem(model.x, rows, self.weights_of(index), self.real)
+        problem = Regression(model.x, rows, self.weights_of(index), self.real)
         poles = block.poles[block.poles.imag >= 0] if self.real else block.poles
         return problem, problem.state(poles / problem.x_unit, block.poles.size + block.growth)
 
@@ -50,7 +50,7 @@ class View(NamedTuple):
     """A fit, or one of its components. With shared poles, that one's errors depend on the rest."""
 
     model: Model
-    summary: Summary
+    summary: Estimates
     chosen: int | None = None
 
     @property
@@ -86,7 +86,7 @@ class View(NamedTuple):
     @classmethod
     def from_builtins(cls, model: Model, state: dict[str, Any]) -> View:
         blocks, chosen = [Block(**block) for block in state.pop("blocks")], state.pop("chosen")
-        summary = Summary(blocks, **state)
+        summary = Estimates(blocks, **state)
         require_array("weights", summary.weights, (len(summary.weights), model.x.size))
         if sum(block.rss.size for block in blocks) != len(model.rows):
             raise ValueError("its poles do not match its components")

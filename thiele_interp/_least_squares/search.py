@@ -7,10 +7,10 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from .basis import orders
+from .pole_steps import minimised, vector_fitted
 from .prediction import borne_out
-from .problem import Problem, State
 from .regions import Region
-from .relocation import minimised, vector_fitted
+from .regression import Regression, State
 
 
 class Effort(NamedTuple):
@@ -32,7 +32,7 @@ _ON_PATH = 1e-8  # radii: a pole any lower is on the path
 
 class Search:
     def __init__(
-        self, problem: Problem, poles_in: str | None, pole_free: bool, admits: bool = True
+        self, problem: Regression, poles_in: str | None, pole_free: bool, admits: bool = True
     ) -> None:
         self.admits = admits  # whether any pole may come near the samples
         self.problem, self.pole_free = problem, pole_free
@@ -43,7 +43,7 @@ class Search:
         # Comparing degrees takes the rss only to a fraction of one parameter's worth.
         self.quick = Effort(3, 6, max(1 / problem.size, 1e-4 * problem.components))
 
-    def of(self, problem: Problem) -> "Search":
+    def of(self, problem: Regression) -> "Search":
         """The same search on other data."""
         return Search(problem, self.region.name, self.pole_free)
 
@@ -81,7 +81,7 @@ class Search:
         problem, point = self.problem, self.problem.x[index]
         offsets = problem.x[problem.x != point] - point
         if not offsets.size:
-            return complex(point.real - 1, pair)
+            return complex(point.real - 1, 1 if pair else 0)
         distances = abs(offsets)
         rank = min(1 + offsets.size // (2 * n + 4), offsets.size - 1)
         reach = np.partition(distances, rank)[rank]
@@ -107,7 +107,7 @@ class Search:
             power *= 1 - 1 / (
                 1 + abs((problem.x - problem.x[index]) / (poles[-1] - problem.x[index]) / 2) ** 4
             )
-            count -= 1 + pair
+            count -= 2 if pair else 1
         return problem.state(self.region.confined(np.array(poles, complex), mirror=True), m)
 
     def spread(self, m: int, n: int) -> State:
@@ -115,7 +115,8 @@ class Search:
         count = n // 2 if self.pairs else n
         indices = ((np.arange(count) + 0.5) * self.problem.x.size / max(count, 1)).astype(int)
         poles = [self._beside(index, 4 * n, self.pairs) for index in indices]
-        poles += [self._beside(0, n, False)] * (self.pairs and n % 2)
+        if self.pairs and n % 2:
+            poles.append(self._beside(0, n, False))
         return self.problem.state(self.region.confined(np.array(poles, complex), True), m)
 
     def offer(self, start: State, effort: Effort) -> State:

@@ -21,8 +21,8 @@ from .band import Outside
 from .basis import orders, with_conjugates
 from .degree import Chooser
 from .prediction import UNEXPLAINED, Score
-from .problem import Problem, State
-from .result import Block, Summary
+from .regression import Regression, State
+from .result import Block, Estimates
 from .search import Search
 
 _MATCHED = 1e-9  # relative: what an exact row may be off by
@@ -41,7 +41,7 @@ class Solved(NamedTuple):
     prediction: float  # the mean weighted error of a sample that is left out; inf if not known
 
 
-def _steps(table: replicates.Table) -> Array:
+def _steps(table: replicates.Merged) -> Array:
     steps = np.zeros(table.rows.shape)
     for own, y in zip(steps, table.rows, strict=True):
         present = np.isfinite(y)
@@ -103,7 +103,7 @@ def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
     return Solution(search, search.problem.restored(best.state), True, best.score)
 
 
-def _poles_and_residues(problem: Problem, state: State) -> tuple[Array, Array]:
+def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array]:
     """All of them, sorted, in the user's units."""
     residues = problem.residues(state) * (problem.x_unit * problem.y_unit)
     residues = np.vstack([residues, residues[orders(state.poles, problem.real) > 1].conj()])
@@ -116,7 +116,7 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     """The fit of components that share their poles."""
     most = most_poles(x, rows, weights, wanted)
     table = replicates.merged(x, rows, weights, wanted.real)
-    problem = Problem(*table, wanted.real, None if wanted.degree else _steps(table))
+    problem = Regression(*table, wanted.real, None if wanted.degree else _steps(table))
     search = Search(problem, wanted.poles_in, wanted.pole_free)
     outside, exact = Outside.of(problem, wanted.poles_in), weights == np.inf
     # Sums of squares are in the units of the problem, which keep them in range.
@@ -157,7 +157,7 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     return Solved(block, fits, np.inf if found.score is None else found.score.error * unit)
 
 
-def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Summary]:
+def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimates]:
     weights, count = weights_of(data), len(data.rows)
     parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
 
@@ -170,7 +170,7 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Summary
     fits = [fit for result in results for fit in result.fits]
     layout = data.dtype, data.shape, data.axis, None, data.clock, wanted.growth
     blocks, shared = [result.block for result in results], wanted.shared or not data.shape
-    summary = Summary(blocks, weights, wanted.real, wanted.poles_in, shared)
+    summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared)
     return Model(fits, data.x, data.rows, nb.EPS, *layout), summary
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from .band import Outside
 from .degree import AS_GOOD, Candidate, Chooser
 from .prediction import DECISIVE
-from .problem import Problem, State
+from .regression import Regression, State
 from .search import Search
 from .uncertainty import Linearised
 
@@ -40,7 +40,7 @@ class Tamed(NamedTuple):
         return ours._replace(rss=0).beats(theirs)  # taming raises the rss by design
 
 
-def _places_outer_poles(problem: Problem, state: State, outside: Outside) -> tuple[bool, bool]:
+def _places_outer_poles(problem: Regression, state: State, outside: Outside) -> tuple[bool, bool]:
     """For the sides before and after the band: whether the data places every pole there."""
     if problem.size <= problem.parameters(state.m, state.n):
         return False, False
@@ -114,7 +114,7 @@ def _proper(chooser: Chooser, improper: State, outside: Outside) -> Candidate:
     return chooser.judged(search.refined(start, search.quick)[0])
 
 
-def _clearly_grows(problem: Problem, improper: Candidate, tame: Tamed, outside: Outside) -> bool:
+def _clearly_grows(problem: Regression, improper: Candidate, tame: Tamed, outside: Outside) -> bool:
     state = problem.restored(improper.state)
     if not _places_outer_poles(problem, state, outside)[1]:
         return False

@@ -9,17 +9,17 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._result.model import Model
 from .basis import flat, orders, with_conjugates
-from .problem import Problem, State
+from .pole_steps import Tangent
 from .regions import Region
-from .relocation import Tangent
-from .result import Summary
+from .regression import Regression, State
+from .result import Estimates
 
 _RESTING = 1e-9  # radii: a pole this near a wall is on it
 _POINTS = 8192  # at a time
 
 
 class Linearised:
-    def __init__(self, problem: Problem, state: State, poles_in: str | None) -> None:
+    def __init__(self, problem: Regression, state: State, poles_in: str | None) -> None:
         self.problem, self.state = problem, state
         spare = problem.size - problem.parameters(state.m, state.n)
         if spare < 1:
@@ -77,7 +77,7 @@ class Linearised:
 
 
 @np.errstate(all="ignore")  # at poles, and for points that are not finite
-def of_values(model: Model, summary: Summary, points: Array) -> Array:
+def of_values(model: Model, summary: Estimates, points: Array) -> Array:
     """A row for each component, at 1-D points."""
     out = np.empty((len(model.rows), points.size))
     for index in range(len(summary.blocks)):
@@ -89,7 +89,7 @@ def of_values(model: Model, summary: Summary, points: Array) -> Array:
 
 
 @np.errstate(all="ignore")  # a pole that the data does not place has an infinite error
-def of_poles(model: Model, summary: Summary, index: int = 0) -> Array:
+def of_poles(model: Model, summary: Estimates, index: int = 0) -> Array:
     problem, state = summary.restated(model, index)
     errors = Linearised(problem, state, summary.poles_in).of_poles() * problem.x_unit
     errors = np.append(errors, errors[orders(state.poles, problem.real) > 1])

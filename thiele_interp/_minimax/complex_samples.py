@@ -59,7 +59,8 @@ def solve(
 
     fraction, bound, count = _iterated(x, y, weights, degree, tol, 0.0)
     rivals = [fraction, run.fraction, Fraction.from_coefficients(x[:1], 0 * fraction.high[:1])]
-    lower = [(m - d, n - d) for d in range(1, min(m, n, _MOST_DEFECT) + 1)] + [(m, 0)] * bool(n)
+    lower = [(m - d, n - d) for d in range(1, min(m, n, _MOST_DEFECT) + 1)]
+    lower += [(m, 0)] if n else []
     while (
         best := min((measured(r, bound) for r in rivals), key=lambda c: c.error)
     ).deviation > tol:

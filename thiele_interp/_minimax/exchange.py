@@ -24,9 +24,10 @@ from .verdict import LEVEL_TO_ROUNDING
 _RETREATS = (1, 0.5, 0.2, 0.05)  # shares of a move of the reference, until one gives no pole
 # Exchanges in which neither the level rises nor the error falls. Where f has more peaks of
 # one height than a polynomial has coefficients, it can take a hundred to choose among them.
-_PATIENCE, _POLYNOMIAL_PATIENCE = 5, 300
+_PATIENCE = 5
+_POLYNOMIAL_PATIENCE = 300
 _NOISY = 2  # exchanges at the rounding of f, where they are a matter of luck
-_LAWSON_STEPS, _GRID_ROUNDS = (15, 60, 200), 12
+_LAWSON_STEPS = (15, 60, 200)  # before each reference that is tried
 _IN_DOUBLES = 1e-6  # of the level: what rounding in the fraction may add to the error
 
 
@@ -49,7 +50,7 @@ def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fract
     distances = abs(t[:, None] - t)
     np.fill_diagonal(distances, 1)
     logs = -(nb.log_abs(distances).sum(axis=1) + nb.log_abs(sizes)) / 2
-    if not np.isfinite(basis := lawson.polynomials(t, logs, degree[1])).all():
+    if not np.isfinite(basis := lawson.lagrange_basis(t, logs, degree[1])).all():
         return None
     basis = np.linalg.qr(basis)[0]
     heights = nb.to_double(signs * sizes * values / problem.scale)
@@ -95,7 +96,8 @@ def exchanged(
         if deviation <= tol and accuracy <= tol:
             return current
         gained = level > record * (1 + tol / 10) or best is None or error < best.error * (1 - tol)
-        noisy += bool(error - level <= LEVEL_TO_ROUNDING * problem.floor)
+        if error - level <= LEVEL_TO_ROUNDING * problem.floor:
+            noisy += 1
         idle, record = 0 if gained else idle + 1, max(record, level)
         best = current if best is None or error < best.error * (1 + accuracy) else best
         accuracy = min(max(deviation**2 / 100, tol / 100), accuracy)
@@ -139,7 +141,9 @@ def references(problem: Problem, degree: Degree) -> Iterator[Reference]:
         yield Reference(problem.domain.share(shares), none)
     u = problem.grid
     if not isinstance(problem, Discrete):
-        u = starts.greedy_run(problem, degree, _GRID_ROUNDS * bool(degree[1]), extended=True)[1]
+        u = starts.greedy_run(
+            problem, degree, starts.GRID_ROUNDS if degree[1] else 0, extended=True
+        )[1]
     if degree[1] and not nb.is_mp(u):
         yield from _by_lawson(problem, degree, u)
     u, t, values, weights = problem.usable(u)

@@ -19,7 +19,7 @@ _LEAST_WEIGHT = 1e-24  # keeps a point ready to come back, should its error rise
 _SPIKE = 3  # a pole of the first fit may raise a point's weight by e to this over its neighbours'
 
 
-def polynomials(t: Array, logs: Array, degree: int) -> Array:
+def lagrange_basis(t: Array, logs: Array, degree: int) -> Array:
     """Columns that span exp(logs) times the polynomials of t, well conditioned however t clusters.
 
     They are Lagrange's, at the Leja points for that weight, and are built from logarithms.
@@ -50,8 +50,8 @@ class Lawson:
         logs = -run_of_type(t, values, degree, True, weights).fraction.log_denominator(t)
         beside = np.pad(logs, 2, mode="reflect")
         logs = np.fmin(logs, np.fmax(beside[:-4], beside[4:]) + _SPIKE)
-        self.tops = polynomials(t, logs + np.log(self.w), degree[0])
-        self.bottoms = polynomials(t, logs, degree[1])
+        self.tops = lagrange_basis(t, logs + np.log(self.w), degree[0])
+        self.bottoms = lagrange_basis(t, logs, degree[1])
         self.terms = np.hstack([self.tops, self.target[:, None] * self.bottoms])
         self.v, self.power, self.bound = np.ones(t.size), 1.0, 0.0
         self.errors = self.q = np.full(t.size, math.inf)

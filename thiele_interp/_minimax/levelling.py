@@ -22,10 +22,13 @@ _SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step
 _COARSE = 1e-2  # the relative accuracy of peaks that is enough while they are far from level
 _SLOPE_OFFSET = 50  # slopes at a node are taken a gap over this to either side
-_BRASIL_DAMPINGS, _BRASIL_SLACK = (1, 0.2, 0.04), 1.1  # a step may raise the error by a tenth
+_BRASIL_DAMPINGS = (1, 0.2, 0.04)  # of a step, in turn
+_BRASIL_SLACK = 1.1  # until one raises the error by at most a tenth
 # Progress is a spread below this share of the record; patience is in iterations without any.
-_NEWTON_GAIN, _NEWTON_PATIENCE = 0.9, 6
-_BRASIL_GAIN, _BRASIL_PATIENCE = 0.995, 300  # it converges only linearly
+_NEWTON_GAIN = 0.9
+_NEWTON_PATIENCE = 6
+_BRASIL_GAIN = 0.995  # it converges only linearly
+_BRASIL_PATIENCE = 300
 
 
 class Iterate(NamedTuple):

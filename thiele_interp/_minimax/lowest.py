@@ -8,7 +8,8 @@ from .._arithmetic.numbers import Number
 from .problem import Degree, Problem
 from .verdict import Outcome, Verdict
 
-_HIGHEST_POLYNOMIAL, _HIGHEST = 500, 200  # degrees: beyond them, doubles have long been used up
+_HIGHEST = 200  # degree: beyond it, doubles have long been used up
+_HIGHEST_POLYNOMIAL = 500  # polynomials gain far less with each
 _FAILURES = 3  # types in a row that are not certified and gain next to nothing
 
 

@@ -13,11 +13,12 @@ from .._kernels import kernels_for
 
 Curve = Callable[[Array], Array]
 
-_SHARES = {False: np.linspace(0, 1, 25), True: np.linspace(0, 1, 7)}  # mpmath points cost more
+_SHARES = np.linspace(0, 1, 25)  # of a bracket
+_MP_SHARES = np.linspace(0, 1, 7)  # mpmath points cost more
 
 
 def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
-    grid = left[:, None] + (right - left)[:, None] * _SHARES[nb.is_mp(left)]
+    grid = left[:, None] + (right - left)[:, None] * (_MP_SHARES if nb.is_mp(left) else _SHARES)
     grid[:, -1] = right
     return grid, curve(grid.ravel()).reshape(grid.shape)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.brackets import bisected
 from .._arithmetic.numbers import Array, Number
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
@@ -108,18 +109,6 @@ def _refusal(place: Number, reason: str) -> ValueError:
     )
 
 
-def _bisected(f: Function, low: Array, high: Array) -> Array:
-    rising = f(high) > 0
-    for _ in range(3 * nb.precision(low)):
-        middle = np.where((low < 0) & (high > 0), low * 0, low / 2 + high / 2)
-        if ((middle == low) | (middle == high)).all():
-            break
-        values = f(middle)
-        above, on = (values > 0) == rising, values == 0
-        low, high = np.where(above & ~on, low, middle), np.where(above | on, middle, high)
-    return np.where(abs(f(low)) <= abs(f(high)), low, high)
-
-
 def _places(f: Function, x: Array, eps: Number) -> list[Number]:
     """The zeros in one piece. Each shows on the grid `x`, as a change of sign, or as a dip."""
     values = f(x)
@@ -131,7 +120,7 @@ def _places(f: Function, x: Array, eps: Number) -> list[Number]:
         found.append(own[abs(own).argmin()] if (own == 0).any() else inner)
     signs = (values > 0).astype(int) - (values < 0)
     if (left := np.flatnonzero(signs[:-1] * signs[1:] < 0)).size:
-        found += list(_bisected(f, x[left], x[left + 1]))
+        found += list(bisected(f, x[left], x[left + 1]))
     padded, alike = np.pad(sizes, 1, mode="reflect"), np.pad(signs, 1, mode="reflect")
     dips = (
         (sizes < padded[:-2]) & (sizes <= padded[2:]) & (abs(alike[:-2] + signs + alike[2:]) == 3)

@@ -58,7 +58,7 @@ def _assembled(
         verdict.outcome is Outcome.EXACT,
         table,
     )
-    extrema = extrema[: 0 if exact else None]
+    extrema = extrema[:0] if exact else extrema
     some = nb.distinct(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))[
         :: 1 + extrema.size // 200
     ]

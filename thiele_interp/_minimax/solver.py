@@ -25,9 +25,9 @@ _STALLED = 4  # a greedy error above this may be the fraction's own rounding
 _UNRESOLVED = 100  # peaks below this cannot be levelled even roughly
 _LEVELLING_ENDS = 1e4  # below this, rounding may be why the peaks differ, so they are judged
 # Only for rational f does one node end an error above this power of eps, and this many roundings.
-_COLLAPSE_POWER, _COLLAPSE = 0.6, 1000
+_COLLAPSE_POWER = 0.6
+_COLLAPSE = 1000
 _GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greedy ones are made
-_GRID_ROUNDS = 12  # of refinement for greedy nodes: enough to reach 1e-30 beside a singularity
 _CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all progress
 _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or explain
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
@@ -102,7 +102,7 @@ class _Solver:
         if (found := self.promising(degree, trials)) and found[0].spread < _GOOD_SPREAD:
             yield found[0]
             trials = []
-        run, u = starts.greedy_run(self.problem, degree, _GRID_ROUNDS, extended=True)
+        run, u = starts.greedy_run(self.problem, degree, starts.GRID_ROUNDS, extended=True)
         if run.order.size == m + n + 1:
             trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
         yield from self.promising(degree, trials)
@@ -163,7 +163,7 @@ class _Solver:
 
     def has_inner_cusp(self) -> bool:
         """Whether greedy nodes crowd inside the interval more than at either end."""
-        run, u = starts.greedy_run(self.problem, self.degree, _GRID_ROUNDS, extended=True)
+        run, u = starts.greedy_run(self.problem, self.degree, starts.GRID_ROUNDS, extended=True)
         gaps = np.diff(np.sort(u[run.order]))
         return gaps.size > 2 and 0 < int(gaps.argmin()) < gaps.size - 1
 
@@ -270,7 +270,8 @@ def _solved(
     if whole.domain.unbounded and whole.surveyed[2] is None:
         degree = min(degree), degree[1]  # a higher numerator would be unbounded
     verdicts = []
-    for nodes, folds in ((initial, False), (None, True), (None, False))[initial is None :]:
+    routes: list[tuple[Array | None, bool]] = [] if initial is None else [(initial, False)]
+    for nodes, folds in [*routes, (None, True), (None, False)]:
         problem = Folded.of(whole, degree) if folds else whole
         if problem is not None:
             verdicts.append(_Solver(whole, problem, degree, tol, progress).solve(nodes))
@@ -292,7 +293,8 @@ def solve(
     for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MOST_LOWER]:
         if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
             verdict = _solved(whole, own, tol, Progress(progress.max_iter, True, None), None)
-            covered += [own] * verdict.converged
+            if verdict.converged:
+                covered.append(own)
             if verdict.certificate.error < best.certificate.error * (1 + tol):
                 certificate = verdict.certificate
                 other = judge(whole, certificate.fraction, degree, certificate.extrema, tol)

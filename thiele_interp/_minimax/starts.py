@@ -8,6 +8,8 @@ from .._input import domains
 from .._thiele.greedy import Run, run_of_type
 from .problem import Degree, Problem
 
+GRID_ROUNDS = 12  # of refinement for greedy nodes: enough to reach 1e-30 beside a singularity
+
 
 def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) -> tuple[Run, Array]:
     """A greedy fit of the type, on a grid refined where the nodes crowd; and that grid."""
@@ -48,7 +50,7 @@ def smoothed(nodes: Array, ends: Array, sweeps: int) -> Array:
     return breaks[1:-1]
 
 
-def _stretched(nodes: Array, ends: Array, count: int) -> Array:
+def _spread_like(nodes: Array, ends: Array, count: int) -> Array:
     """`count` nodes distributed like the given ones."""
     breaks = np.concatenate([ends[:1], nodes, ends[1:]])
     lengths = np.diff(breaks)
@@ -68,7 +70,7 @@ def extensions(nodes: Array, ends: Array, count: int) -> list[Array]:
     The latter suits a type that is little better than the lower one. Its extra pole then
     lies just beyond an end, with the extra peaks crowded beside it.
     """
-    trials, extra = [_stretched(nodes, ends, count)], count - nodes.size
+    trials, extra = [_spread_like(nodes, ends, count)], count - nodes.size
     steps = 8.0 ** -np.arange(1, 3)
     low, high = steps * (nodes[0] - ends[0]) + ends[0], steps * (nodes[-1] - ends[1]) + ends[1]
     if extra <= 2:

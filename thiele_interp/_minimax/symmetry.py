@@ -62,7 +62,8 @@ class Folded(Problem):
 
     def degree(self, degree: Degree) -> Degree:
         """The type in t. A numerator of degree -1 is zero."""
-        return (degree[0] - (self.offset is not None)) // 2, degree[1] // 2
+        m, n = degree
+        return (m if self.offset is None else m - 1) // 2, n // 2
 
     def points(self, u: Array) -> Array:
         return np.minimum(nb.sqrt(self.domain.at(u)) + self.centre, self.whole.span[1])

@@ -10,7 +10,7 @@ from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._result.model import Model
 from . import bode, curves, plane, regression
-from .dates import dated
+from .date_axis import dated
 
 _KINDS: dict[str, Callable[..., None]] = {
     "fit": curves.fit,

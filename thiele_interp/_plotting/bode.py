@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._arithmetic import numbers as nb
 from .._result.model import Model
-from .path import Path, components, traced
+from .abscissa import Abscissa, components, traced
 from .scales import SAMPLES, Scale, legend, styled
 
 _LOGARITHMIC = 30  # the ratio of frequencies from which their axis is
@@ -40,7 +40,7 @@ def _split(ax: Axes) -> Axes:
 
 
 def draw(ax: Axes, model: Model, _: object, style: dict[str, Any]) -> None:
-    path, below = Path.of(model), _lower_panel(ax)
+    path, below = Abscissa.of(model), _lower_panel(ax)
     sign = 1 if path.places.max() > 0 else -1
     path = path._replace(direction=1j * sign, places=path.places * sign)
     low, high = path.places[path.places > 0].min(), path.places.max()

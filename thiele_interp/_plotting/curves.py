@@ -11,7 +11,7 @@ from .._arithmetic.numbers import Array
 from .._minimax.result import Summary
 from .._result.evaluation import evaluate
 from .._result.model import Model
-from .path import Path, components, framed, limit_height, traced
+from .abscissa import Abscissa, components, framed, limit_height, parts_of, traced
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _MOST_MARKERS = 2000
@@ -19,21 +19,21 @@ _MOST_MARKERS = 2000
 
 def framed_for_fit(
     ax: Axes, model: Model, dense: bool = False
-) -> tuple[Path, tuple[Scale, float, float]]:
+) -> tuple[Abscissa, tuple[Scale, float, float]]:
     """The horizontal axis for curves. `dense` samples are those of a best approximation."""
-    path = Path.of(model)
+    path = Abscissa.of(model)
     # Samples that merely crowd at a kink or an end do not call for a logarithmic axis.
     reach, sides = (
         horizon(model),
         set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]])),
     )
     one_sided = len(sides) == 1 or (0 in sides and not dense and reach == np.inf)
-    return path, framed(ax, path, path.places[: None if one_sided else 0], reach)
+    return path, framed(ax, path, path.places if one_sided else path.places[:0], reach)
 
 
 def together(
     ax: Axes, model: Model, style: dict[str, Any]
-) -> tuple[Path, list[tuple[Array, Array]]]:
+) -> tuple[Abscissa, list[tuple[Array, Array]]]:
     """The samples and the curve of each component, without nodes. Returns the curves."""
     path, frame = framed_for_fit(ax, model)
     curves, heights, has_poles = [], [], False
@@ -43,7 +43,7 @@ def together(
             traced(one, path, *frame),
         )
         some, split = slice(0, None, 1 + x.size // _MOST_MARKERS), np.iscomplexobj(curve)
-        for k, (name, part) in enumerate([("Re", np.real), ("Im", np.imag)][: 1 + split]):
+        for k, (name, part) in enumerate(parts_of(curve)):
             alone = {"color": f"C{k}", "label": rf"$\mathrm{{{name}}}\,r$" if split else "$r(x)$"}
             own = (look | {"ls": "--", "label": None} if k else look) if look else alone
             ax.plot(places, part(curve), **styled(style, lw=1.2, **own))
@@ -137,7 +137,7 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
     )
     nodes = nb.to_double(model.fractions[0].nodes)
     reach = np.inf if nb.isfinite(model.ends).all() else 100 * (abs(nodes).max() or 1)
-    _, low, high = framed(ax, Path.of(model), nodes, reach)
+    _, low, high = framed(ax, Abscissa.of(model), nodes, reach)
     label = "$f(x) - r(x)$" if summary.weights is None else "$w(x)\\,(f(x) - r(x))$"
     label = "$(f(x) - r(x))\\,/\\,f(x)$" if summary.relative and not summary.discrete else label
     cuts: Any = (
@@ -168,7 +168,7 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
     legend(ax)
 
 
-def _floored(errors: Array, model: Model) -> Array:
+def _above_rounding(errors: Array, model: Model) -> Array:
     """Errors for a logarithmic axis: those of zero are drawn at a tenth of the rounding."""
     floor = float(nb.robust_max(model.samples()[1]) * nb.epsilon(model.x)) / 10 or 1e-17
     return np.maximum(nb.to_double(errors), floor)
@@ -181,16 +181,16 @@ def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
     if summary is not None:
         _equioscillation(ax, model, summary, style)
         return
-    path = Path.of(model)
+    path = Abscissa.of(model)
     framed(ax, path, path.places, horizon(model))
     for one, look in components(model):
         (x, y), fit = one.samples(), one.fits[0]
-        errors, marks = _floored(abs(fit.fraction(x) - y), one), {"label": "samples"} | look
+        errors, marks = _above_rounding(abs(fit.fraction(x) - y), one), {"label": "samples"} | look
         ax.plot(
             path.place(nb.to_double(x)), errors, **styled(style, ls="", marker=".", ms=3, **marks)
         )
         if not look:
-            at_nodes = _floored(abs(fit.fraction(fit.fraction.nodes) - fit.values), one)
+            at_nodes = _above_rounding(abs(fit.fraction(fit.fraction.nodes) - fit.values), one)
             ax.plot(path.place(nb.to_double(fit.fraction.nodes)), at_nodes, label="nodes", **NODES)
     ax.set(yscale="log", ylabel="$|r - y|$")
     legend(ax, 8)
@@ -199,7 +199,7 @@ def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
 def convergence(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     for one, look in components(model):
         errors, own = (
-            _floored(one.fits[0].errors, one),
+            _above_rounding(one.fits[0].errors, one),
             {"label": "largest error at the samples"} | look,
         )
         ax.plot(np.arange(1, errors.size + 1), errors, **styled(style, marker=".", **own))
@@ -210,7 +210,7 @@ def convergence(ax: Axes, model: Model, summary: Summary | None, style: dict[str
 
 def operator(ax: Axes, model: Model, nu: int, times: int, style: dict[str, Any]) -> None:
     """Derivative `nu` of each component, integrated `times` times."""
-    path = Path.of(model)
+    path = Abscissa.of(model)
     frame = framed(ax, path, path.places[:0], horizon(model))
     name = "r" + ("'" * nu if nu < 4 else f"^{{({nu})}}")
     name = "$" + r"\int " * min(times, 3) + f"{name}(x)$"
@@ -221,7 +221,7 @@ def operator(ax: Axes, model: Model, nu: int, times: int, style: dict[str, Any])
         points = path.points(places, one)
         found = evaluate(one, nb.matching(points, model.x), range(nu, nu + 1), times, True)[0]
         curve = np.where(np.isnan(values), np.nan, nb.to_double(found))
-        for part in (np.real, np.imag)[: 1 + np.iscomplexobj(curve)]:
+        for _, part in parts_of(curve):
             ax.plot(places, part(curve), **styled(style, **look))
         if has_pole and len(model.fits) == 1:
             even = np.interp(np.linspace(places[0], places[-1], 200), places, curve.real)

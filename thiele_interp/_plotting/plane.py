@@ -9,7 +9,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._minimax.result import Summary
 from .._result.model import Model
-from .path import components
+from .abscissa import components
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
 _PIXELS = 500
@@ -50,7 +50,7 @@ def pole_map(
 ) -> None:
     """Sets of poles, the samples and, for one component, its zeros."""
     x, _, _, zeros = _features(model)
-    zeros, poles = zeros[: 0 if model.shape else None], np.concatenate(sets)
+    zeros, poles = zeros[:0] if model.shape else zeros, np.concatenate(sets)
     ax.plot(x.real, x.imag, label=name, **SAMPLES)
     scale = Scale.of(abs(poles), share=0.4)
     if scale.name == "linear":

@@ -11,7 +11,7 @@ from .._least_squares import uncertainty
 from .._least_squares.result import View
 from .._result.model import Model
 from . import curves, plane
-from .path import components
+from .abscissa import components, parts_of
 from .scales import legend, styled
 
 _BAND = 1.96  # standard errors, for 95%
@@ -33,9 +33,9 @@ def fit(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
         errors = uncertainty.of_values(view.model, view.summary, points)[view.rows] * _BAND
         for (one, look), error in zip(components(model), errors, strict=True):
             curve = one.fractions[0](points)
-            split = np.iscomplexobj(curve)
-            for k, part in enumerate((curve.real, curve.imag)[: 1 + split]):
-                half = error / np.sqrt(1 + split)
+            parts = [part(curve) for _, part in parts_of(curve)]
+            for k, part in enumerate(parts):
+                half = error / np.sqrt(len(parts))
                 label = None if look or k else "95% band"
                 colour = look.get("color", f"C{k}")
                 ax.fill_between(
@@ -106,7 +106,10 @@ def poles(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
     for i, block in enumerate(blocks if _has_errors(view) else []):
         errors = uncertainty.of_poles(view.model, view.summary, i)
         errors, flat = np.nan_to_num(errors), view.summary.real & (block.poles.imag == 0)
-        across, up = np.where(flat, errors, errors / np.sqrt(2)), ~flat * errors / np.sqrt(2)
+        across, up = (
+            np.where(flat, errors, errors / np.sqrt(2)),
+            np.where(flat, 0, errors / np.sqrt(2)),
+        )
         colour = looks[i].get("color", "C3")
         ax.errorbar(block.poles.real, block.poles.imag, up, across, "none", ecolor=colour, lw=0.8)
     ax.set(**limits)

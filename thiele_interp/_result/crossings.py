@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.brackets import bisected
 from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
 from .._thiele.quadrature import graded
@@ -24,28 +25,11 @@ _FARTHEST = 2.0**27  # widths out. Beyond that, derivatives cancel to nothing
 _OFF_POLE = 1e-9  # of its distance to the next: how near a pole is approached
 
 
-def _roots(function: Function, slope: Function, low: Array, high: Array) -> Array:
-    """One in each bracket, by Newton's method where that stays inside, and else by bisection."""
-    rising, x = function(high) > 0, low / 2 + high / 2
-    for _ in range(2 * nb.precision(x) if x.size else 0):
-        values = function(x)
-        above = (values > 0) == rising
-        low, high = np.where(above, low, x), np.where(above, x, high)
-        newton = x - nb.divide(values, slope(x))
-        done = (values == 0) | (nb.magnitude(newton - x) <= abs(x) * nb.epsilon(x))
-        if (done | (high - low <= abs(x) * nb.epsilon(x))).all():
-            break
-        x = np.where(
-            done, x, np.where((low < newton) & (newton < high), newton, low / 2 + high / 2)
-        )
-    return x
-
-
-def _crossings(function: Function, slope: Function, grid: Array) -> Array:
+def _crossings(function: Function, grid: Array) -> Array:
     values = function(grid)
     signs = (values > 0).astype(int) - (values < 0)
     left = np.flatnonzero(signs[:-1] * signs[1:] < 0)
-    return np.concatenate([_roots(function, slope, grid[left], grid[left + 1]), grid[values == 0]])
+    return np.concatenate([bisected(function, grid[left], grid[left + 1]), grid[values == 0]])
 
 
 def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
@@ -74,7 +58,7 @@ def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
     return found
 
 
-@np.errstate(all="ignore")  # Newton's step at a turning point
+@np.errstate(all="ignore")  # values beside poles
 def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -> Array:
     """The sorted x at which derivative `nu`, integrated `times` times, equals `value`."""
     x, spectrum = model.samples()[0], model.spectrum()
@@ -94,16 +78,16 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
         width = min(x[-1] - x[0], np.median(np.diff(nodes)) * nodes.size) if times else 1
         return spectrum.sizes_at(points) * (nb.matching(nu, x) / gaps) ** nu * width**times
 
-    excess, slope, bend = map(derivative, range(3))
+    excess, slope = derivative(0), derivative(1)
     rounding, found = rounding_of(model), [x[:0]]
     stretches = grids(model, times, extrapolate) if x.size > 1 else [x]
     if stretches and all((abs(excess(grid)) <= size(grid) * rounding).all() for grid in stretches):
         return nb.matching([x[0], np.nan], x)
     for grid in stretches:
-        turns = _crossings(slope, bend, grid)
+        turns = _crossings(slope, grid)
         touches = np.append(turns, x[[0, -1]][(grid[0] <= x[[0, -1]]) & (x[[0, -1]] <= grid[-1])])
         touches = touches[abs(excess(touches)) <= size(touches) * rounding]
-        found += [touches, _crossings(excess, slope, np.union1d(grid, turns))]
+        found += [touches, _crossings(excess, np.union1d(grid, turns))]
     error = max(model.fits[0].error / 2 * model.fits[0].tidy, rounding)
     places = np.unique(np.concatenate(found))
     ends = np.clip(x[[0, -1]], stretches[0][0], stretches[-1][-1]) if stretches else x[[0, -1]]

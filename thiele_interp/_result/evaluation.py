@@ -16,7 +16,8 @@ from .model import Model
 from .packed import Packed, unpacked
 
 _CHUNK = 1 << 15  # points at a time, where they need converting: temporaries stay small
-_DOUBLE, _FEW_POINTS = np.dtype(float), 512  # for so few, a copy is cheaper than a check
+_DOUBLE = np.dtype(float)
+_FEW_POINTS = 512  # for so few, a copy is cheaper than a check
 _FEW = 4  # components a worker. With fewer, the points are shared out instead
 
 

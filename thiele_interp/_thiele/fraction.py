@@ -11,7 +11,8 @@ from .._arithmetic.numbers import Array, Number
 from .._kernels import kernels_for
 from .._kernels.records import Levels
 
-_SHORT_SERIES, _MODERATE = 4, 64  # terms, and log2 of a unit, for which steps of 1 stay in range
+_SHORT_SERIES = 4  # terms, for which steps of 1 stay in range
+_MODERATE = 64  # if log2 of the unit of x is below this
 
 
 class Fraction(Levels):

@@ -22,13 +22,15 @@ from .fraction import Fraction
 from .greedy import run_of_type, run_rows, without_nodes_at
 from .multiplicity import Clusters
 
-_REFIT_ULPS, _DATA_ULPS = 500, 20  # of the arithmetic and of the data: a refit's allowed error
+_REFIT_ULPS = 500  # of the arithmetic: what a refit may be off by
+_DATA_ULPS = 20  # the same of the data, if that is coarser
 # A Froissart doublet is a pole that the data does not place, and a zero that goes with it.
 _UNDETERMINED = 1e-2  # of its distance to the nodes: how far rounding can move such a pole
 _CANCELS = 1e-3  # of their distance to all else: how close the two are
-# Powers of the noise: a term that is weak enough to look into; a change that is harmless.
-_WEAK_POWER, _HARMLESS_POWER = 0.45, 0.6
-REMOTE, _NEGLIGIBLE = 1.5, 1e-4  # radii out, and the most that such roots vary the function
+_WEAK_POWER = 0.45  # of the noise: a term that no other pole makes up for
+_HARMLESS_POWER = 0.6  # of the noise: a relative change of the function that does no harm
+REMOTE = 1.5  # radii out: where a root may belong at infinity
+_NEGLIGIBLE = 1e-4  # the most that such roots vary the function
 _SUSPECT = 10  # times that: the margin of a quick test for them
 _PRUNINGS = 5  # in a row, as a shorter fit may have doublets of its own
 _PRUNING_LOSS = 1e4  # times the fit's error: what such a fit may be off by

@@ -21,7 +21,8 @@ _EXPONENTIAL = 4
 _HALVINGS = 2.0 ** -np.arange(1, 25)
 _QUARTERS = np.array([0.25, 0.75])
 _BLUR = 1 / 64  # sizes grow by this times |x f'|, so 500 ulps of them is 8 ulps of x
-_TOP, _BROAD = 16, 1e-3  # a peak is broad if it is within this factor on this share of the domain
+_TOP = 16  # values within this factor of the largest are its peak
+_BROAD = 1e-3  # of the domain: a peak that is resolved, and so no pole
 
 
 class ErrorModel(NamedTuple):

@@ -14,11 +14,12 @@ from .._kernels.records import Audit
 from .._thiele.fraction import Fraction
 from .error_model import ErrorModel
 from .goal import Goal
-from .screening import NO_FINDINGS, Findings, inspect, needs_inspection
+from .screening import NO_FINDINGS, Findings, inspect, is_clear_of_poles
 
 
 def audit_of(fraction: Fraction, x: Array, y: Array, model: ErrorModel) -> Audit:
-    return kernels_for(x).audit([fraction], x, y[None], model.scale, model.weights)[0].tolist()
+    [row] = kernels_for(x).audit([fraction], x, y[None], model.scale, model.weights)
+    return Audit(*row.tolist())
 
 
 class Fit(NamedTuple):
@@ -45,7 +46,7 @@ class Fit(NamedTuple):
         findings: Findings = NO_FINDINGS,
     ) -> Fit:
         errors = errors.copy()
-        error, errors[-1] = audit[:2]
+        error, errors[-1] = audit.error, audit.absolute
         converged = bool(error <= goal.limit) and not findings.unattainable.size
         tidy = goal.prunes and not findings.spurious.size  # a pole that is warned of is listed
         return cls(fraction, values, errors, error, converged, findings, tidy=tidy)
@@ -92,10 +93,12 @@ class Fit(NamedTuple):
         """
         model = model or ErrorModel.uniform(y)
         audit, findings = audit or audit_of(self.fraction, x, y, model), NO_FINDINGS
-        if audit[0] <= screen_below and needs_inspection(
+        if audit.error <= screen_below and not is_clear_of_poles(
             audit, goal, 1 - self.values.size / x.size
         ):
-            findings = inspect(self.fraction, x, y, model, max(min(audit[0], 1), goal.acceptable))
+            findings = inspect(
+                self.fraction, x, y, model, max(min(audit.error, 1), goal.acceptable)
+            )
         return self.audited(self.fraction, self.values, self.errors, audit, goal, findings)
 
 

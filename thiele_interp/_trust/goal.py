@@ -13,7 +13,8 @@ _PAPER_TOL = 5e-15  # the paper's default, for doubles
 _PLATEAU_POWER = 0.75  # of eps. AAA's default tolerance: any function reaches it before rounding
 _ACCEPTABLE_ULPS = 500  # about 1e-13: further attempts seldom gain a digit on this
 # Nodes without progress on the plateau before giving up. A given tolerance is pursued for longer.
-_PATIENCE_BY_DEFAULT, _PATIENCE = 8, 20
+_PATIENCE_BY_DEFAULT = 8
+_PATIENCE = 20
 
 
 class Goal(NamedTuple):

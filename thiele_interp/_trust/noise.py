@@ -17,13 +17,16 @@ from .error_model import Profile, along
 from .path import Ruler
 
 FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
-_HIGHEST_ORDER, _STENCILS = 12, 256  # enough to know a deviation to a tenth or so
+_HIGHEST_ORDER = 12  # of the differences
+_STENCILS = 256  # enough to know a deviation to a tenth or so
 _LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
 _SPAN = 3
 _VANISHING = 1e-6  # of the other differences: one that only exact data gives
 _SHORT_BITS = 16  # values with no more are exact, and not rounded to single precision
-_SHORT, _OVERRULED = 256, 8  # rows; and how far below the differences a fit must come to win
-_MEDIAN_REAL, _MEDIAN_COMPLEX = 0.6745, 0.8326  # of |noise|, in deviations
+_SHORT = 256  # rows, in which one feature can be in most stencils
+_OVERRULED = 8  # times below the differences: a fit that shows them to be no noise
+_MEDIAN_REAL = 0.6745  # of |noise|, in deviations
+_MEDIAN_COMPLEX = 0.8326
 _ALL_NOISE = 0.1  # where relative noise is above this, the values are themselves the noise
 _MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
 _FEWEST_LEVELS = 16  # values on fewer levels are a step function, and not a rounded one

@@ -18,7 +18,8 @@ from .error_model import ErrorModel
 from .goal import Goal
 from .sites import Sites, locate
 
-_UNCANCELLED, _MOSTLY_SPARE = 0.02, 0.75  # the nearness of a zero seven gaps off; of the samples
+_UNCANCELLED = 0.02  # the nearness of a zero seven gaps off
+_MOSTLY_SPARE = 0.75  # of the samples: enough to trace a pole out
 _TOUCHING = 1e-5  # a pole this near the path, in gaps, is on it
 _SPIKE = 10  # times the local misfit: a bump that the samples around it do not explain
 _COINCIDENT = 1e-9  # and one this near a sample is on that, but for rounding
@@ -39,15 +40,17 @@ class Findings(NamedTuple):
 NO_FINDINGS = Findings(np.empty(0), np.empty(0), np.empty(0))
 
 
-def needs_inspection(audit: Audit, goal: Goal, spare: Any) -> Any:
-    """Whether an audit leaves room for a pole that `inspect` would report; or each of many.
+def is_clear_of_poles(audit: Audit, goal: Goal, spare: Any) -> Any:
+    """Whether an audit rules out any pole that `inspect` would report; or each of many.
 
     A pole on the path adds at least 4 to the nearness at one end of its gap. One that is made up
     has a zero beside it, which hides it from the samples; without, they trace out the pole.
     `spare` is the share of the samples that are not nodes.
     """
-    traced = (audit[3] < _UNCANCELLED) & (spare > _MOSTLY_SPARE) & (audit[0] <= goal.plateau)
-    return (audit[2] > 1) > (traced & (not goal.lists_poles))
+    if goal.lists_poles:
+        return audit.poles <= 1
+    traced = (audit.zeros < _UNCANCELLED) & (spare > _MOSTLY_SPARE) & (audit.error <= goal.plateau)
+    return (audit.poles <= 1) | traced
 
 
 def local_polynomials(t: Array, values: Array) -> tuple[Array, Array]:
@@ -165,7 +168,9 @@ class _Trial(NamedTuple):
         return passed
 
 
-def _matter(fraction: Fraction, poles: Array, x: Array, sites: Sites, noise: Array) -> Array:
+def _are_above_noise(
+    fraction: Fraction, poles: Array, x: Array, sites: Sites, noise: Array
+) -> Array:
     """Whether each pole's own term is above the noise at the samples around it."""
     p, q, _ = fraction.expand(poles[sites.pole], nb.matching(sites.gap, x), 2)
     return ~(nb.magnitude(nb.divide(p[0], q[1])) * fraction.y_unit <= noise)
@@ -212,7 +217,7 @@ def inspect(fraction: Fraction, x: Array, y: Array, model: ErrorModel, error: Nu
         heights = fraction(sites.foot[off])
         suspect[off] = are_spikes(x, y, select(sites, off), heights, sizes[off] * error)
     shown = np.zeros_like(suspect)
-    if (tried := suspect & _matter(fraction, poles, x, sites, floors * error)).any():
+    if (tried := suspect & _are_above_noise(fraction, poles, x, sites, floors * error)).any():
         shown[tried] = _Trial(fraction, poles, x, y, model).supported(select(sites, tried))
 
     unattainable = x[:0]

@@ -48,7 +48,7 @@ def as_domain(domain: Any) -> Domain:
     return domains.segment(ends)
 
 
-class Table(NamedTuple):
+class Sampled(NamedTuple):
     x: Array
     y: Array
     model: ErrorModel
@@ -152,13 +152,13 @@ class Record:
     def can_relax(self, relaxation: int) -> bool:
         return relaxation + 1 < len(self._models())
 
-    def table(self, relaxation: int) -> Table:
+    def table(self, relaxation: int) -> Sampled:
         """The samples, sorted as the fitting routines need them."""
         models = self._models()
         weights, scale = models[min(relaxation, len(models) - 1)]
         order = nb.argsort(self.x) if nb.is_complex(self.x) else slice(None)
         model = ErrorModel(None if weights is None else weights[order], scale)
-        return Table(self.x[order], self.y[order], model)
+        return Sampled(self.x[order], self.y[order], model)
 
     def positions(self, points: Array) -> Array:
         """Where the given samples are, in the order of u."""

@@ -17,12 +17,12 @@ from ..._thiele.greedy import run_with_growth
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
-from ..advice import spikes
+from ..advice import about_spikes
 from ..convergents import preferred_counts
 from ..interpolant import fit_row, fit_under
 from ..own_precision import Regress, to_own_precision
 from ..pole_free.construction import without_poles
-from .record import GOLDEN, Record, Table, as_domain
+from .record import GOLDEN, Record, Sampled, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
 _MOST_CHECKS = 8
@@ -45,10 +45,10 @@ class _Refinement:
         self.inner = self.goal._replace(target=tol / 4, acceptable=tol / 2) if tol else self.goal
         self.stalls = False
         self.rounds = 0
-        self.met: list[Table] = []  # the samples, each time that a sketch met them
+        self.met: list[Sampled] = []  # the samples, each time that a sketch met them
         self.checked: list[Fit] = []  # each with its error at fresh points
 
-    def table(self) -> Table:
+    def table(self) -> Sampled:
         return self.record.table(self.relaxation)
 
     def error(self, fraction: Fraction, fresh: Array | None = None) -> Number:
@@ -66,7 +66,8 @@ class _Refinement:
         goal = self.inner._replace(target=self.inner.acceptable / 4)
         (x, y, model), found = self.table(), []
         stop = goal.stop()._replace(ceiling=model.scale)
-        for extended, place in _ATTEMPTS[self.stalls : 1 if nb.is_mp(x) else None]:
+        attempts = _ATTEMPTS[1:] if self.stalls else _ATTEMPTS
+        for extended, place in _ATTEMPTS[:1] if nb.is_mp(x) else attempts:
             opening = None if place is None else np.array([int(place * x.size)])
             run = run_with_growth(x, y, stop, goal.growth, extended, opening, model.weights)
             run = run._replace(scales=np.clip(run.scales, model.scale / 2, model.scale))
@@ -79,7 +80,7 @@ class _Refinement:
         self.stalls = fraction.low is not None
         return fraction, bool(error <= goal.limit)
 
-    def fit(self, table: Table) -> Fit:
+    def fit(self, table: Sampled) -> Fit:
         return fit_under(table.x, table.y, self.inner, table.model)
 
     def tried(self, fit: Fit) -> Fit:
@@ -123,7 +124,7 @@ class _Refinement:
             sketch, met = self.sketch()
             size = record.u.size
             if (
-                size > _MANY_SAMPLES < goal.max_nodes
+                min(size, goal.max_nodes) > _MANY_SAMPLES
                 and record.noise(self.table().model.scale) > goal.limit
             ):
                 cause = f"`f` is noisy, and would use up {budget}"
@@ -131,7 +132,9 @@ class _Refinement:
             if met:
                 self.met.append(self.table())
                 nodes = record.positions(sketch.nodes)
-            elif size > 3 * goal.max_nodes or size > 6 * sketch.nodes.size > 300:
+            elif size > 3 * goal.max_nodes or (
+                sketch.nodes.size > 50 and size > 6 * sketch.nodes.size
+            ):
                 cause = f"`f` is noisy or discontinuous, or needs more than {budget}"
                 break
             else:
@@ -202,7 +205,7 @@ def _warn(record: Record, fit: Fit, goal: Goal, cause: str) -> None:
             ConvergenceWarning,
         )
     if fit.findings.spurious.size:
-        warn(f"{cure}. {spikes(fit)}", SpuriousPoleWarning)
+        warn(f"{cure}. {about_spikes(fit)}", SpuriousPoleWarning)
 
 
 @np.errstate(all="ignore")  # early fits have poles, which only steer the sampling

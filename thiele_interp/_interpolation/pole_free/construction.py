@@ -25,10 +25,13 @@ from .surrogate import Spline, Surrogate, spline_error, surrogates
 
 _QUARTERS = (0.25, 0.5, 0.75)
 _COLLAPSE = 1e5  # a fall of the error at one node that only rational data gives
-_GUIDE_POINTS, _POINTS_A_PIECE = 400, 16  # least samples of a spline: enough to show any spike
+_GUIDE_POINTS = 400  # least samples of a spline
+_POINTS_A_PIECE = 16  # and of each piece of it: enough to show any spike
 _OVERSHOOT = 1000  # a spline is followed this far below the tolerance, for a choice of convergents
-_CONVERGENTS, _SURROGATES = 60, 6  # tried at most: each costs a search for poles
-_NEAR_BEST, _RELAXATION = 1.25, 3  # the first allowance over the least residual, and its growth
+_CONVERGENTS = 60  # tried at most: each costs a search for poles
+_SURROGATES = 6  # the same
+_NEAR_BEST = 1.25  # the first allowance, over the least residual of a spline
+_RELAXATION = 3  # from one allowance to the next
 
 
 def most_rows(goal: Goal) -> int:

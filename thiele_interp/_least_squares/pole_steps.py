@@ -7,18 +7,21 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from . import basis
 from .basis import flat
-from .problem import Problem, State, triangle
 from .regions import Region
+from .regression import Regression, State, triangle
 
-_FIRST_DAMPING, _MOST_DAMPING = 1e-2, 1e9  # times the rss, for a d of mean square 1
+_FIRST_DAMPING = 1e-2  # times the rss, for a d of mean square 1
+_MOST_DAMPING = 1e9  # at which a step is lost in rounding
 _VECTOR_DAMPING = 1e-4  # just enough to hold still the poles that the data does not place
 _HEAVY = 1e7  # the weight of a wall, over that of the data
 _NEAR_WALL = 0.5  # of its distance to the samples: further off, a pole's path is not straight
 _SAMPLED = 512  # samples that are enough to tell that distance
-_CORRECTIONS, _DRIFT = 4, 1e-6  # of a step along a wall, until it misses by this share of itself
+_CORRECTIONS = 4  # of a step along a wall, at most
+_DRIFT = 1e-6  # until it misses the wall by this share of itself
 # Along a flat valley the iteration may creep for ever. A gain of under this share of one
 # parameter's worth, over so many steps, is far inside the error bars.
-_NEGLIGIBLE, _CREEPING = 0.01, 40
+_NEGLIGIBLE = 0.01
+_CREEPING = 40
 _STALLED = 3  # steps in a row that gain less than the tolerance
 
 
@@ -41,13 +44,13 @@ def _inverse(a: Array) -> Array:
 class Tangent:
     """The moves of the poles from one state, in real coordinates c of the change d."""
 
-    def __init__(self, problem: Problem, state: State, of_data: bool = False) -> None:
+    def __init__(self, problem: Regression, state: State, of_data: bool = False) -> None:
         self.problem, self.poles = problem, (poles := state.poles)
         self.changes, weights = problem.changes(state)
         self.matrix, self.residual = problem.linearised(state, self.changes, of_data)
         # d = constant + sum of residue / (x - pole). A far pole's term is taken less its mean.
         far = abs(poles - problem.centre) > 2 * problem.radius
-        terms = basis.partial_fractions(
+        terms = basis.pole_terms(
             problem.x, poles, problem.real, np.where(far, problem.centre, np.nan)
         )
         terms = np.concatenate([terms, np.ones((1, problem.x.size))]) * (
@@ -71,7 +74,8 @@ class Tangent:
         x = self.problem.x[:: 1 + self.problem.x.size // _SAMPLED]
         room = abs(self.poles[:, None] - x).min(axis=1) * _NEAR_WALL
         near = np.flatnonzero([wall.straight | (wall.slack <= room) for wall in walls])
-        normals, slack = (np.concatenate([wall[k] for wall in walls])[near] for k in (0, 1))
+        normals = np.concatenate([wall.normal for wall in walls])[near]
+        slack = np.concatenate([wall.slack for wall in walls])[near]
         rows = -(normals[:, None].conj() * self.residues[near % count]).real
         sizes = np.linalg.norm(rows, axis=1) + 1e-300
         return Limits(rows / sizes[:, None], slack.clip(0) / sizes, sizes, near)
@@ -104,17 +108,8 @@ class Tangent:
         for _ in range(_CORRECTIONS if held.any() else 0):
             landed = abs((self.poles - self.residues @ step)[pole, None] - poles).argmin(axis=1)
             walls = region.walls(poles)
-            drift = (
-                np.array(
-                    [
-                        0
-                        if np.broadcast_to(walls[k].straight, poles.shape)[i]
-                        else walls[k].slack[i]
-                        for k, i in zip(wall, landed, strict=True)
-                    ]
-                )
-                / sizes[held]
-            )
+            slack = np.array([np.where(own.straight, 0, own.slack) for own in walls])
+            drift = slack[wall, landed] / sizes[held]
             if not _DRIFT * np.linalg.norm(step) < abs(drift).max() < before / 2:
                 break
             bounds, before = bounds + drift, abs(drift).max()
@@ -127,7 +122,7 @@ class Tangent:
         poles, problem = self.poles, self.problem
         residues = self.residues @ step / ((1 + self.constant @ step) or 1e-16)
         # Samples far from 0 for their spread would cost the poles digits.
-        shift = problem.centre * (abs(problem.centre) > 2 * problem.radius)
+        shift = problem.centre if abs(problem.centre) > 2 * problem.radius else 0
         if not problem.real:
             matrix = np.diag(poles - shift) - residues
         else:

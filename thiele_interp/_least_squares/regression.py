@@ -89,7 +89,7 @@ def _variations(rows: Array, weights: Array) -> Array:
     return np.linalg.norm(np.maximum(steps, steps.mean(axis=1, keepdims=True)) * weights, axis=0)
 
 
-class Problem:
+class Regression:
     """Samples, scaled so that x and the weighted y are of order 1 in any units.
 
     To judge a fit, they have to be in their order along the path. `steps` are those to which the
@@ -118,7 +118,7 @@ class Problem:
         self.floor = self.total * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
         self.spread = self.state(np.zeros(0, complex), 0).rss  # about a constant
         # Counted in real numbers. With real coefficients, a real point has no second equation.
-        each = 2 if not real else 1 + (self.x.imag != 0)
+        each = np.where(self.x.imag == 0, 1, 2) if real else 2
         self.size = int(((weights > 0) * each).sum()) * (len(rows) // len(weights))
         low, high = (complex(end(self.x.real), end(self.x.imag)) for end in (np.min, np.max))
         self.centre = (low + high).real / 2 if real else (low + high) / 2
@@ -148,7 +148,7 @@ class Problem:
         weights = np.array([group.weights[which] for group in self.groups])
         return values / np.where(weights > 0, weights, 1), weights
 
-    def leading(self, count: int) -> Problem:
+    def leading(self, count: int) -> Regression:
         """The problem for the strongest combinations of components that have the same weights."""
         if self.components <= count or len(self.groups) > 1:
             return self
@@ -161,7 +161,7 @@ class Problem:
         other.size = self.size // self.components * len(values)
         return other
 
-    def extended(self, before: Array, after: Array, weights: Array) -> Problem:
+    def extended(self, before: Array, after: Array, weights: Array) -> Regression:
         """With samples of value 0 on either side, which have one of `weights` for each group."""
         other, widths = copy.copy(self), (before.size, after.size)
         other.x = np.concatenate([before, self.x, after])
@@ -198,7 +198,7 @@ class Problem:
         if rows.shape[1] > self.x.size:
             exact = np.concatenate([2 * exact, 2 * exact[self.x[exact].imag != 0] + 1])
         lift = np.linalg.pinv(rows[:, exact], 1e-13)
-        return Projection(rows, exact, lift, _EXACT_WEIGHT * (exact.size > m + 1))
+        return Projection(rows, exact, lift, _EXACT_WEIGHT if exact.size > m + 1 else 0.0)
 
     def state(self, poles: Array, m: int) -> State:
         projections = [self._projection(group, poles, m) for group in self.groups]
@@ -290,7 +290,7 @@ class Problem:
     def terms(self, state: State) -> Array:
         """Rows of partial fractions, and then of the powers of the polynomial part."""
         powers = ((self.x - self.centre) / self.radius) ** np.arange(state.m - state.n + 1)[:, None]
-        return np.concatenate([basis.partial_fractions(self.x, state.poles, self.real), powers])
+        return np.concatenate([basis.pole_terms(self.x, state.poles, self.real), powers])
 
     def weighted(self, terms: Array, group: Group) -> tuple[Array, Array]:
         """Those rows for one group, flat and of unit length; and the lengths that they had."""

@@ -22,11 +22,11 @@ def components(model: Model) -> Iterator[tuple[Model, dict[str, Any]]]:
     count = len(model.rows)
     for i, index in enumerate(np.ndindex(model.shape)):
         colour = f"C{i}" if count <= 10 else colormaps["turbo"](0.05 + 0.9 * i / count)
-        label = "_" * (count > _MOST_LABELS) + ", ".join(map(str, index))
+        label = ", ".join(map(str, index)) if count <= _MOST_LABELS else "_nolegend_"
         yield (model.component(i), {"color": colour, "label": label}) if index else (model, {})
 
 
-class Path(NamedTuple):
+class Abscissa(NamedTuple):
     """A real coordinate along the samples."""
 
     label: str
@@ -35,7 +35,7 @@ class Path(NamedTuple):
     direction: complex | None = 1.0  # None if the samples are on no straight line
 
     @classmethod
-    def of(cls, model: Model) -> "Path":
+    def of(cls, model: Model) -> "Abscissa":
         x, clock = nb.to_double(model.x), model.clock
         if clock is not None:
             return cls("date" if clock.kind == "M" else "seconds", x)
@@ -67,7 +67,12 @@ class Path(NamedTuple):
         return ((x - self.origin) / self.direction).real
 
 
-def framed(ax: Axes, path: Path, marks: Array, reach: float) -> tuple[Scale, float, float]:
+def parts_of(values: Array) -> list[tuple[str, Any]]:
+    """The names and the functions of the real parts that `values` are drawn as."""
+    return [("Re", np.real), ("Im", np.imag)] if np.iscomplexobj(values) else [("Re", np.real)]
+
+
+def framed(ax: Axes, path: Abscissa, marks: Array, reach: float) -> tuple[Scale, float, float]:
     """Set a horizontal axis that tells the `marks` apart, and ends at |x| = `reach` at most."""
     low, high = max(path.places.min(), -reach), min(path.places.max(), reach)
     scale = Scale.of(marks[abs(marks) <= reach])
@@ -87,7 +92,7 @@ def values_at(model: Model, x: Array) -> Array:
 
 
 def traced(
-    model: Model, path: Path, scale: Scale, low: float, high: float
+    model: Model, path: Abscissa, scale: Scale, low: float, high: float
 ) -> tuple[Array, Array, bool]:
     """Places and values of the curve, with NaN at each pole on it; and whether there is one."""
     if path.direction is None:
