@@ -112,6 +112,10 @@ def test_following_the_advice_cures(size, options, decimals):
     with recorded() as caught:
         ThieleInterpolator(x, y, **options)
     assert caught or decimals == 20 or options
+    if not caught:  # then there is nothing to cure
+        r = ThieleInterpolator(x, y, **options)
+        atol = 0.03 if size < 20 else 3e-4
+        assert_allclose(r(midpoints(x)), np.sin(midpoints(x)), rtol=0, atol=atol)
     for message in (str(warning.message) for warning in caught):
         name, value = re.match(r'Use (tol|pole_free)="?(auto|True)', message).groups()
         r = ThieleInterpolator(x, y, **options | {name: value == "True" or value})

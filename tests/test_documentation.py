@@ -41,12 +41,30 @@ def test_docstrings(cls):
     assert not runner.failures
 
 
+# What each example has to find, from the names that it leaves.
+RESULTS = {
+    "analytic_continuation": lambda v: abs(v["r"].poles()[v["level"]] - (1.8 - 0.05j)) < 1e-3,
+    "best_approximation": lambda v: abs(v["wave"].error / 1.7597e-8 - 1) < 1e-3,
+    "calibration": lambda v: abs(v["unknown"] - 4.6 / 0.85) < 2 * v["margin"] < 2,
+    "float32_routine": lambda v: (
+        abs(v["scope"]["log_kernel"](v["x"]) - v["truth"]) < 4 * v["ulp"]
+    ).all(),
+    "matrix_function": lambda v: (
+        all(map(float.__le__, v["errors"], v["bounds"])) and v["errors"][-1] < 1e-8
+    ),
+    "multiport": lambda v: v["r"].degree == (6, 6),
+    "newman": lambda v: v["largest"][-1] < 1e-9,
+    "quickstart": lambda v: abs(v["poles"][v["among_samples"]] - [-3, -2, -1, 0]).max() < 1e-10,
+    "spectral_cube": lambda v: v["largest_error"] < 1e-10,
+}
+
+
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=name)
 def test_examples_save_a_figure(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if "import dask" in script.read_text(encoding="utf-8"):
         pytest.importorskip("dask")
     names = runpy.run_path(str(script))
-    assert names.get("largest_error", 0) < 1e-10
+    assert RESULTS[script.stem](names)
     pyplot.close("all")
     assert list(tmp_path.glob("*.png"))

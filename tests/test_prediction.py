@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 import regression
-from helpers import midpoints, real_poles
+from helpers import midpoints, real_poles, runge
 from numpy.testing import assert_allclose
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter, ThieleInterpolator
@@ -125,3 +125,11 @@ def test_advice_makes_no_fit_worse():
     rows = [row for row in map(regression.advised, range(2000, 2012)) if row]
     assert len(rows) > 4
     assert [name for name, before, after in rows if after > 2 * max(before, 1)] == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_weak_term_beside_a_true_peak_is_no_pole(seed):
+    # A polynomial cannot fit so narrow a peak, so only the size of its term tells against a pole.
+    x = np.linspace(-1, 1, 60)
+    y = runge(3 * x) + RNG(seed).normal(0, 1e-3, 60) + 0.03 * (np.arange(60) == 32)
+    assert not real_poles(LeastSquaresFitter(x, y, 4), -1, 1).size

@@ -139,3 +139,11 @@ def test_values_poles_and_limits_agree(growth):
     )
     assert_allclose(r.antiderivative()(1e9), 2.5e35, rtol=1e-12, atol=0)
     assert_allclose(ThieleInterpolator(X, 1 / (X**4 + 2))(1e9), 1e-36, rtol=1e-10, atol=0)
+
+
+def test_a_repeated_point_keeps_its_larger_weight():
+    x = np.linspace(0, 1, 50)
+    weight = np.append(np.ones(50), 1e6)
+    r = ThieleInterpolator(np.append(x, x[17]), np.exp(np.append(x, x[17])), 1e-7, weight=weight)
+    assert_allclose(r(x[17]), np.exp(x[17]), rtol=1e-7, atol=0)
+    assert r.nodes.size < ThieleInterpolator(x, np.exp(x), 1e-7).nodes.size

@@ -61,23 +61,3 @@ class Sampler:
         y = nb.to_double(y)
         self.eps = max(self.eps, checks.data_epsilon(y))
         return y.astype(checks.working_dtype(y))
-
-
-_FINE_POWER = 0.4  # of eps, in gaps: steps so short that third differences show only rounding
-_WIDENING = 16  # of a step that is too short to change a coarsely rounded value
-
-
-def roughness(values_at: Callable[[Array], Array], x: Array, eps: Number) -> Array:
-    """The rounding or noise in a function just above each of the ascending x but the last."""
-    gaps, found = np.diff(x), x[:-1] * 0
-    steps = np.maximum(gaps * eps**_FINE_POWER, abs(x[:-1]) * 4 * nb.epsilon(x))
-    rows = np.arange(gaps.size)
-    while rows.size:
-        starts = x[rows]
-        exact = (starts + steps[rows]) - starts  # so that the points are evenly spaced
-        points = np.minimum(starts[:, None] + exact[:, None] * np.arange(5), x[-1])
-        values = values_at(points.ravel()).reshape(-1, 5)
-        found[rows] = abs(np.diff(values, 3)).max(axis=1) / 4
-        steps = steps * _WIDENING
-        rows = rows[(values[:, 0] == values[:, -1]) & (steps[rows] * 4 < gaps[rows])]
-    return found

@@ -16,7 +16,6 @@ from .convergents import as_fit, preferred_counts
 
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
 _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
-_FLAT, _NEAR = 4, 1000  # factors: a fall of the error that is none; a distance that is small
 _NOISE_PEAK = 2  # deviations: noise of which these exceed the tolerance cannot be fitted short
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
 
@@ -48,28 +47,18 @@ class Candidates:
         )
         return self.floored(run)
 
-    @property
-    def is_noisy(self) -> bool:
-        """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
-        if not self.goal.settles:  # a given tolerance may be just above it
-            return False
-        errors, limit = self.runs[-1].errors, self.goal.limit * self.model.scale
-        if errors.size * 2 > self.x.size and (
-            self.runs[-1].fraction.low is not None or not self.unstable
-        ):
-            # Half of the nodes came near the tolerance, and the next quarter got no nearer.
-            early, later = (errors[: errors.size * k // 4 + 1].min() for k in (2, 3))
-            if limit < later <= early < min(later * _FLAT, limit * _NEAR):
-                return True
-        return self.shows_noise
-
     @cached_property
     def shows_noise(self) -> bool:
-        """The same, by the table's differences, which a stalled run cannot mislead."""
+        """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
         if self.runs[0].order.size * 2 < min(self.x.size, self.goal.max_nodes):
             return False
         noise = estimate(self.x, self.y, self.weights)
         return noise.shown and noise.deviation > self.goal.limit * self.model.scale / _NOISE_PEAK
+
+    @property
+    def is_noisy(self) -> bool:
+        """The same, under the default tolerance: a given one may be just above the noise."""
+        return self.goal.settles and self.shows_noise
 
     def audit(self, run: Run) -> Audit:
         key = run.fraction.low is None, run.order.tobytes()
@@ -137,22 +126,14 @@ class Candidates:
         return None
 
     def _pruned(self, run: Run, poles: Array) -> Run | None:
-        """The interpolant without the nodes that the Froissart doublets at `poles` have used up.
-
-        That is two nodes each, or one where the data is piecewise rational.
-        """
+        """The interpolant without the two nodes that each Froissart doublet has used up."""
         if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size) or self.is_noisy:
             return None
-        x, extended, growth = self.x, run.fraction.low is not None, self.goal.growth
-        for each in (2, 1) if growth is None else (2,):
-            kept = without_nodes_at(x, run.order, poles, each)
-            weights = None if self.weights is None else self.weights[kept]
-            stop = Stop(kept.size)
-            order = kept[
-                run_with_growth(x[kept], self.y[kept], stop, growth, extended, None, weights).order
-            ]
-            shorter = self.run(Stop(order.size), extended, order)
-            accurate = shorter.errors[-1] <= self.goal.limit * self.model.scale
-            if accurate and self.goal.admits(np.array(shorter.order.size)):
-                return shorter
-        return None
+        kept, extended = without_nodes_at(self.x, run.order, poles), run.fraction.low is not None
+        weights = None if self.weights is None else self.weights[kept]
+        reordered = run_with_growth(
+            self.x[kept], self.y[kept], Stop(kept.size), self.goal.growth, extended, None, weights
+        )
+        shorter = self.run(Stop(reordered.order.size), extended, kept[reordered.order])
+        accurate = shorter.errors[-1] <= self.goal.limit * self.model.scale
+        return shorter if accurate and self.goal.admits(np.array(shorter.order.size)) else None

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._trust.screening import local_polynomials
+from .._trust.support import Evidence, is_borne_out, local_polynomials
 from .basis import flat, orders, with_conjugates
 from .regression import Regression, State
 
@@ -33,7 +33,7 @@ _LAGS = 4  # neighbours from which a residual is foretold: enough for two oscill
 _FAINT_SIGNAL = 1.15  # residual over its innovation: that of a correlation of 0.5
 _PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
-_BORNE_OUT = 5.0  # times the held-out error nearby: the least term of a supported pole
+_POLE_LUCK = 5.0  # as `_LUCK`, for the errors beside one of many trial poles
 _TRACE = 1e-6  # of the nearest value: a term that is smaller than this elsewhere shows nothing
 _STENCIL = 8  # samples around a pole that give that error
 
@@ -147,12 +147,7 @@ def score(problem: Regression, state: State) -> Score:
 
 
 def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
-    """Which of the `intruders` show in the samples around them.
-
-    Any pole can fit the sample nearest to it, and the next by its place. So among the samples that
-    are nearest to no intruder, its term at the second has to stand out from the errors with which
-    they are predicted. So does the misfit of a polynomial, or there is nothing to explain.
-    """
+    """Which of the `intruders` show in the samples around them that are nearest to none."""
     x, poles, found = problem.x, state.poles, np.zeros(state.poles.size, bool)
     spare = problem.size - problem.parameters(state.m, state.n)
     distances = abs(x - poles[intruders, None])
@@ -164,10 +159,8 @@ def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
     residues, every = problem.residues(state), with_conjugates(poles, problem.real)
     residues = np.vstack([residues, residues[orders(poles, problem.real) > 1].conj()])
     errors = np.maximum(held_out(problem, state), problem.rounding)
-    errors *= math.exp(_BORNE_OUT * _LUCK / spare)
+    errors *= math.exp(_POLE_LUCK / spare)
     keys = problem.path.ruler(x)
-    # Over many components, chance moves a norm by less.
-    factor = _BORNE_OUT * (1 + problem.components**-0.5) / 2
     gaps = problem.path.width_at(problem.path.flattened(poles)[0].real)
     for i, own, nearest in zip(np.flatnonzero(intruders), distances, claimed, strict=True):
         # From both sides, even across a wide gap; and the nearest first.
@@ -183,6 +176,9 @@ def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
         misfit = np.linalg.norm(local_polynomials(offsets, values[:, :-1])[1] * weights[:, 1])
         trace = _TRACE * np.linalg.norm(values[:, -1] * weights[:, 1])
         error = max(np.median(errors[around]), errors[around[1:4]].mean(), trace)
-        stands_out = (terms > factor * np.maximum(errors[around[:2]], error)).all()
-        found[i] = stands_out and misfit > error and problem.discounts[nearest] > 0
+        # The sample next to the nearest is harder to predict, and the term is larger there.
+        harder = np.maximum(errors[around[:2]] / error, 1)
+        evidence = Evidence((terms / harder).min(), error, misfit)
+        is_measured = problem.discounts[nearest] > 0
+        found[i] = is_measured and is_borne_out(evidence, problem.components)
     return found

@@ -9,9 +9,10 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input import domains
-from .._input.function import Sampler, roughness
+from .._input.function import Sampler
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
+from .._trust.noise import roughness
 from .removable import Mended, Zeros
 
 Degree = tuple[int, int]

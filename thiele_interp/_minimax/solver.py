@@ -31,10 +31,9 @@ _GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greed
 _CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all progress
 _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or explain
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
-_TALL = 0.8  # of the largest |f|: a swing that counts towards the zero function's alternation
-_MOST_DEFECT = 3  # lower types tried for a degenerate best approximation
 _MOST_LOWER = 5  # lower types that are solved in full, when a type is not certified
-_LP_MOST_DEGREE, _LP_LEAST_ERROR = 40, 1e-6  # the reach of a linear program in doubles
+_LP_MOST_DEGREE = 40  # m + n: the reach of a linear program in doubles
+_LP_LEAST_ERROR = 1e-6  # the same for the relative error
 
 
 class _OutOfPrecision(Exception):
@@ -104,7 +103,7 @@ class _Solver:
             trials = []
         run, u = starts.greedy_run(self.problem, degree, starts.GRID_ROUNDS, extended=True)
         if run.order.size == m + n + 1:
-            trials += [starts.smoothed(u[run.order], domain.ends, sweeps) for sweeps in (0, 4)]
+            trials.append(starts.off_ends(u[run.order], domain.ends))
         yield from self.promising(degree, trials)
 
     def continued_starts(self, degree: Degree) -> Iterator[Iterate]:
@@ -167,22 +166,6 @@ class _Solver:
         gaps = np.diff(np.sort(u[run.order]))
         return gaps.size > 2 and 0 < int(gaps.argmin()) < gaps.size - 1
 
-    def zero_may_be_best(self) -> bool:
-        """Whether f alternates at about its full height so often that zero may be best."""
-        _, values, weights = self.whole.surveyed
-        tall = abs(values if weights is None else values * weights) > _TALL * self.whole.scale
-        return int(np.count_nonzero(np.diff(values[tall] > 0))) > self.asked[0]
-
-    def degenerate(self) -> Verdict | None:
-        """The best function may be zero, or of a lower type, and then needs fewer peaks."""
-        if (verdict := self.judge(None, self.problem.grid)).converged:
-            return verdict
-        m, n = self.degree
-        for lower in ((m - defect, n - defect) for defect in range(1, min(m, n, _MOST_DEFECT) + 1)):
-            if (found := self.finish(self.rough_solution(lower), lower)) is not None:
-                return found
-        return None
-
     def by_differential_correction(self, degree: Degree) -> Verdict | None:
         least = min(verdict.certificate.error for verdict in self.verdicts)
         if (
@@ -215,13 +198,12 @@ class _Solver:
         degree = m, n = self.degree
         if not self.whole.scale:
             yield self.judge(None, self.problem.grid)._replace(outcome=Outcome.EXACT)
-        if m < 0 or self.zero_may_be_best():
-            zero = self.judge(None, self.problem.grid)
-            yield zero if m < 0 or zero.converged else None
+        if m < 0:
+            yield self.judge(None, self.problem.grid)
         yield self.at_rounding()
         interval, accelerate = self.problem.is_interval, self.progress.accelerate
         if initial is not None and interval:
-            nodes = starts.smoothed(self.problem.parameter(initial), self.problem.domain.ends, 0)
+            nodes = starts.off_ends(self.problem.parameter(initial), self.problem.domain.ends)
             yield self.finish(self.leveller(degree).assess(nodes), degree)
             return
         if not interval or (accelerate and not n):
@@ -233,7 +215,7 @@ class _Solver:
             yield self.exchanges.of_type(degree)
         for start in self.continued_starts(degree) if interval else ():
             yield self.finish(start, degree)
-        yield self.degenerate() if interval else self.conclusive(None, self.problem.grid)
+        yield self.conclusive(None, self.problem.grid)
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
         yield self.exchanges.of_type(degree, 0) if accelerate else None

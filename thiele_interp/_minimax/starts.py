@@ -28,26 +28,15 @@ def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) ->
     return run, u
 
 
-def smoothed(nodes: Array, ends: Array, sweeps: int) -> Array:
-    """Greedy nodes, moved off the ends and with the logarithms of their gaps evened out."""
+def off_ends(nodes: Array, ends: Array) -> Array:
+    """The nodes, sorted, with any at an end moved inside: the error has to peak there."""
     nodes = np.sort(nodes)
     padded = np.concatenate([ends[:1], nodes, ends[1:]])
     if nodes[0] == ends[0]:
         nodes[0] = nodes[0] + (padded[2] - nodes[0]) / 16
     if nodes[-1] == ends[1]:
         nodes[-1] = nodes[-1] + (padded[-3] - nodes[-1]) / 16
-    breaks = np.concatenate([ends[:1], nodes, ends[1:]])
-    for _ in range(sweeps):
-        if not np.diff(breaks).all():
-            break  # nodes on neighbouring floats
-        # Each node moves towards the place that would give its two gaps their usual ratio.
-        logs = nb.log_abs(np.diff(breaks))
-        steps = logs[1:] - logs[:-1]
-        slopes = np.concatenate([steps[[0, 0]], (steps[1:] + steps[:-1]) / 2, steps[[-1, -1]]])
-        trend = np.convolve(slopes, np.full(4, 0.25), "valid")
-        wanted = breaks[:-2] + (breaks[2:] - breaks[:-2]) / (1 + np.exp(trend))
-        breaks[1:-1] += (wanted - breaks[1:-1]) * 0.45
-    return breaks[1:-1]
+    return nodes
 
 
 def _spread_like(nodes: Array, ends: Array, count: int) -> Array:

@@ -109,11 +109,11 @@ def run_of_type(
     return run_with_growth(x, y, Stop(m + n + 1), m - n, extended, None, weights)
 
 
-def without_nodes_at(x: Array, nodes: Array, poles: Array, each: int = 2) -> Array:
-    """The sorted indices `nodes`, less `each` of those nearest to every pole."""
+def without_nodes_at(x: Array, nodes: Array, poles: Array) -> Array:
+    """The sorted indices `nodes`, less the two nearest to every pole."""
     kept = np.sort(nodes)
     for pole in poles:
-        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:each])
+        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:2])
     return kept
 
 

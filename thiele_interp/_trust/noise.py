@@ -1,10 +1,11 @@
-"""How precise a table is, from its differences and from the digits of its values.
+"""How large the noise is: in a table, by its differences and its digits; or in a function.
 
 A divided difference of high order cancels the function and leaves the noise. Scaled so that
 white noise keeps its size, differences fall with their order until they level off at it.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ _ALL_NOISE = 0.1  # where relative noise is above this, the values are themselve
 _MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
 _FEWEST_LEVELS = 16  # values on fewer levels are a step function, and not a rounded one
 _TOO_SMOOTH = 8  # differences this far below the rounding show values that are round but exact
+_FINE_POWER = 0.4  # of eps, in gaps: steps so short that third differences show only rounding
+_WIDENING = 16  # of a step that is too short to change a coarsely rounded value
 
 
 class Noise(NamedTuple):
@@ -204,3 +207,19 @@ def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
 
 def _is_level(levels: Array) -> bool:
     return bool(levels.size > _SPAN and levels[-1] > _LEVEL * levels[-1 - _SPAN])
+
+
+def roughness(values_at: Callable[[Array], Array], x: Array, eps: Number) -> Array:
+    """The rounding or noise in a function just above each of the ascending x but the last."""
+    gaps, found = np.diff(x), x[:-1] * 0
+    steps = np.maximum(gaps * eps**_FINE_POWER, abs(x[:-1]) * 4 * nb.epsilon(x))
+    rows = np.arange(gaps.size)
+    while rows.size:
+        starts = x[rows]
+        exact = (starts + steps[rows]) - starts  # so that the points are evenly spaced
+        points = np.minimum(starts[:, None] + exact[:, None] * np.arange(5), x[-1])
+        values = values_at(points.ravel()).reshape(-1, 5)
+        found[rows] = abs(np.diff(values, 3)).max(axis=1) / 4
+        steps = steps * _WIDENING
+        rows = rows[(values[:, 0] == values[:, -1]) & (steps[rows] * 4 < gaps[rows])]
+    return found

@@ -4,6 +4,8 @@ A pole of the data is there whichever samples are fitted. One that the fit has m
 on the samples beside it. So those are left out, and a second fit must find the pole again.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from .._thiele.greedy import run_rows
 from .error_model import ErrorModel
 from .goal import Goal
 from .sites import Sites, locate
+from .support import Evidence, is_borne_out, local_polynomials
 
 _UNCANCELLED = 0.02  # the nearness of a zero seven gaps off
 _MOSTLY_SPARE = 0.75  # of the samples: enough to trace a pole out
@@ -25,10 +28,11 @@ _SPIKE = 10  # times the local misfit: a bump that the samples around it do not 
 _COINCIDENT = 1e-9  # and one this near a sample is on that, but for rounding
 _LAYER = 0.02  # a pole this near an end, in gaps, makes a boundary layer
 _JUMP = 1e-6  # of a sample's size: a limit that differs by more shows an unattainable point
-_CLUSTER, _SHIFT = 0.1, 0.02  # in gaps: poles that move as one, and how far true ones move
-_PREDICTED = 10  # times better than a local polynomial: a second fit that knows a left-out sample
+_CLUSTER = 0.1  # gaps: poles that move as one
+_SHIFT = 0.02  # gaps: how far true ones move
+_ON_POLE = 10  # times its neighbours: a value of which only the reciprocal can be predicted
+_PREDICTED = 10  # times worse than its misfit: how a polynomial predicts a sample beside a pole
 _SPARE_A_NODE = 4  # samples that the second fit has to choose from
-_MOST_RETRIALS = 32  # poles given a second fit each. More in doubt than this is noise
 
 
 class Findings(NamedTuple):
@@ -37,6 +41,7 @@ class Findings(NamedTuple):
     unattainable: Array  # samples at which the fraction is 0/0, and so jumps
 
 
+Refit = Callable[[Array, Array], Fraction | None]  # as `refit_without`, from its last two on
 NO_FINDINGS = Findings(np.empty(0), np.empty(0), np.empty(0))
 
 
@@ -51,16 +56,6 @@ def is_clear_of_poles(audit: Audit, goal: Goal, spare: Any) -> Any:
         return audit.poles <= 1
     traced = (audit.zeros < _UNCANCELLED) & (spare > _MOSTLY_SPARE) & (audit.error <= goal.plateau)
     return (audit.poles <= 1) | traced
-
-
-def local_polynomials(t: Array, values: Array) -> tuple[Array, Array]:
-    """For each row: the least-squares quartic's value at t = 0, and its root mean square misfit."""
-    t = t / abs(t).max(axis=1, keepdims=True)
-    degrees = np.arange(min(5, max(t.shape[1] - 2, 1)))
-    q, r = np.linalg.qr(t[..., None] ** degrees)
-    parts = q.conj().transpose(0, 2, 1) @ values[..., None]
-    misfits = np.sqrt((abs((q @ parts)[..., 0] - values) ** 2).mean(axis=1))
-    return np.linalg.solve(r + np.eye(degrees.size) * 1e-100, parts)[:, 0, 0], misfits
 
 
 def _leaps(t: Array, values: Array) -> Array:
@@ -101,79 +96,47 @@ def select(sites: Sites, which: Array) -> Sites:
     return Sites(*(field[which] for field in sites))
 
 
-class _Trial(NamedTuple):
-    """A fraction and its poles, to be held against second fits to the same table."""
-
-    fraction: Fraction
-    poles: Array
-    x: Array
-    y: Array
-    model: ErrorModel
-
-    def refit(self, sites: Sites, left_out: Array) -> Fraction | None:
-        x, count = self.x, self.fraction.nodes.size
-        used = np.zeros(x.size, bool)
-        used[:: 1 + x.size // (_SPARE_A_NODE * count + 64)] = True
-        used[sites.stencil] = True
-        used[nb.search(x, self.fraction.nodes) % x.size] = True
-        used[left_out] = False
-        if not used.any():
-            return None
-        weights = None if self.model.weights is None else self.model.weights[used]
-        stop = Stop(count + 1)
-        [run] = run_rows(x[used], self.y[None, used], stop, not nb.is_mp(x), None, weights)
-        return run.fraction.head(int((run.errors <= 2 * run.errors.min()).argmax()) + 1)
-
-    def passed(self, sites: Sites, left_out: Array) -> Array:
-        """Whether a fit without `left_out` predicts each nearest sample, and has each pole."""
-        x, y = self.x, self.y
-        if x.size < 4 or (second := self.refit(sites, left_out)) is None:
-            return np.zeros(sites.pole.size, bool)
-        t, values, units = _scaled(x, y, without_nearest(sites), x[sites.nearest])
-        smooth = local_polynomials(t, values)[0]
-        truth, found = (
-            nb.to_double(a / units) for a in (y[sites.nearest], second(x[sites.nearest]))
-        )
-        # On a pole only the reciprocals can agree.
-        passed = (abs(found - truth) * _PREDICTED <= abs(smooth - truth)) | (
-            (abs(truth) > _PREDICTED) & (abs(found) > _PREDICTED)
-        )
-        if passed.any():
-            own, others = self.poles[sites.pole, None], rootfinding.poles(second, polish=False)
-            counts, shifts = [], []
-            for poles in (self.poles, others):
-                offsets = nb.to_double((poles - own) / sites.gap[:, None])
-                counts.append((abs(offsets) < _CLUSTER).sum(axis=1))
-                shifts.append(np.where(abs(offsets) < _CLUSTER, offsets, 0).sum(axis=1))
-            passed &= (counts[0] == counts[1]) & (abs(shifts[0] - shifts[1]) < _SHIFT * counts[0])
-        return passed
-
-    def supported(self, sites: Sites) -> Array:
-        """Leave out the samples beside all the poles at once; failing that, one at a time."""
-        last = self.x.size - 1
-
-        def with_mirror(nearest: Array) -> Array:
-            # In symmetric data the sample opposite would give the left-out one away.
-            alone = nearest.min() == nearest.max()
-            return np.array([nearest[0], last - nearest[0]]) if alone else nearest
-
-        passed = self.passed(sites, with_mirror(sites.nearest))
-        spare = self.x.size - self.fraction.nodes.size
-        doubtful = np.flatnonzero(~passed)
-        if sites.pole.size > 1 and spare >= 2 and doubtful.size <= _MOST_RETRIALS:
-            for i in doubtful[:, None]:
-                passed[i] = self.passed(select(sites, i), with_mirror(sites.nearest[i]))
-                if not passed[i]:
-                    break
-        return passed
+def refit_without(
+    fraction: Fraction, x: Array, y: Array, model: ErrorModel, left_out: Array, near: Array
+) -> Fraction | None:
+    """A second fit of about the same size, to a spread of samples and those `near` the poles."""
+    count, used = fraction.nodes.size, np.zeros(x.size, bool)
+    used[:: 1 + x.size // (_SPARE_A_NODE * count + 64)] = True
+    used[near] = True
+    used[nb.search(x, fraction.nodes) % x.size] = True
+    used[left_out] = False
+    if np.count_nonzero(used) < 3:
+        return None
+    weights = None if model.weights is None else model.weights[used]
+    [run] = run_rows(x[used], y[None, used], Stop(count + 1), not nb.is_mp(x), None, weights)
+    return run.fraction.head(int((run.errors <= 2 * run.errors.min()).argmax()) + 1)
 
 
-def _are_above_noise(
-    fraction: Fraction, poles: Array, x: Array, sites: Sites, noise: Array
-) -> Array:
-    """Whether each pole's own term is above the noise at the samples around it."""
-    p, q, _ = fraction.expand(poles[sites.pole], nb.matching(sites.gap, x), 2)
-    return ~(nb.magnitude(nb.divide(p[0], q[1])) * fraction.y_unit <= noise)
+def _are_found_again(poles: Array, sites: Sites, second: Fraction) -> Array:
+    own, counts, shifts = poles[sites.pole, None], [], []
+    for found in (poles, rootfinding.poles(second, polish=False)):
+        offsets = nb.to_double((found - own) / sites.gap[:, None])
+        counts.append((abs(offsets) < _CLUSTER).sum(axis=1))
+        shifts.append(np.where(abs(offsets) < _CLUSTER, offsets, 0).sum(axis=1))
+    return np.asarray((counts[0] == counts[1]) & (abs(shifts[0] - shifts[1]) < _SHIFT * counts[0]))
+
+
+def _terms(fraction: Fraction, poles: Array, sites: Sites) -> Array:
+    """The size of each pole's own term, a gap away from it."""
+    p, q, _ = fraction.expand(poles[sites.pole], nb.matching(sites.gap, fraction.nodes), 2)
+    return nb.magnitude(nb.divide(p[0], q[1])) * fraction.y_unit
+
+
+def _shown(x: Array, y: Array, poles: Array, sites: Sites, terms: Array, second: Fraction) -> Array:
+    """Whether the `second` fit, which lacks the nearest samples, bears out each pole and has it."""
+    t, values, units = _scaled(x, y, without_nearest(sites), x[sites.nearest])
+    truth, found, terms = (
+        nb.to_double(a / units) for a in (y[sites.nearest], second(x[sites.nearest]), terms)
+    )
+    misfits = abs(local_polynomials(t, values)[0] - truth) / _PREDICTED
+    shown = is_borne_out(Evidence(terms, abs(found - truth), misfits))
+    shown |= (abs(truth) > _ON_POLE) & (abs(found) > _ON_POLE)
+    return shown & _are_found_again(poles, sites, second) if shown.any() else shown
 
 
 def _overshoots(
@@ -194,7 +157,14 @@ def _overshoots(
 
 
 @np.errstate(all="ignore")  # values at poles
-def inspect(fraction: Fraction, x: Array, y: Array, model: ErrorModel, error: Number) -> Findings:
+def inspect(
+    fraction: Fraction,
+    x: Array,
+    y: Array,
+    model: ErrorModel,
+    error: Number,
+    refit: Refit | None = None,
+) -> Findings:
     """Judge the poles among the sorted samples. Relative errors up to `error` are no spike."""
     poles = rootfinding.poles(fraction)
     if not poles.size:
@@ -217,8 +187,11 @@ def inspect(fraction: Fraction, x: Array, y: Array, model: ErrorModel, error: Nu
         heights = fraction(sites.foot[off])
         suspect[off] = are_spikes(x, y, select(sites, off), heights, sizes[off] * error)
     shown = np.zeros_like(suspect)
-    if (tried := suspect & _are_above_noise(fraction, poles, x, sites, floors * error)).any():
-        shown[tried] = _Trial(fraction, poles, x, y, model).supported(select(sites, tried))
+    terms = _terms(fraction, poles, sites)
+    if (tried := suspect & ~(terms <= floors * error)).any():  # a term below that is all noise
+        own, refit = select(sites, tried), refit or partial(refit_without, fraction, x, y, model)
+        if (second := refit(own.nearest, own.stencil)) is not None:
+            shown[tried] = _shown(x, y, poles, own, terms[tried], second)
 
     unattainable = x[:0]
     if (doubted := touching & ~shown).any():

@@ -4,11 +4,11 @@ The denominator is prescribed: a conjugate pair of poles above every second supp
 point, at a height proportional to the local spacing. So there is no real pole, and
 the interpolant adapts to graded tables, on which Floater-Hormann weights swing wildly.
 Low poles give a local, stable interpolant, and high poles one of high order; the height
-that keeps closest to the cubic spline is used. Where that is not close enough, the
-weights are tuned, and then support points are added between the rows.
+that keeps closest to the cubic spline is used. Where that is not close enough, support
+points are added between the rows.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -76,58 +76,14 @@ def _weights(support: Array, height: float) -> Array:
     return np.exp(logs - logs.max()) * (-1.0) ** np.arange(support.size)
 
 
-def _improved(
-    current: Surrogate, free: Array, t: Array, wanted: Array, damping: float
-) -> Surrogate | None:
-    """One damped Gauss-Newton step on the logarithms of the weights, and on the free values."""
-    support, values, weights = current
-    cauchy = 1 / (t[:, None] - support)
-    denominator = cauchy @ weights
-    basis = cauchy * weights / denominator[:, None]
-    fitted = basis @ values
-    before = np.linalg.norm(wanted - fitted)
-    adjoint = np.hstack([basis * (values - fitted[:, None]), basis[:, free]]).conj().T
-    gram, pull = (adjoint @ adjoint.conj().T).real, (adjoint @ (wanted - fitted)).real
-    for extra in 8.0 ** np.arange(8):
-        ridge = np.diag(gram) * 1e-12
-        ridge[: support.size] += extra * damping * before**2
-        step = np.linalg.solve(gram + np.diag(ridge), pull)
-        trial = Surrogate(support, values.copy(), weights * np.exp(step[: support.size]))
-        trial.values[free] += step[support.size :]
-        # A step may not halve the denominator anywhere, which keeps poles off the axis.
-        safe = (cauchy @ trial.weights / denominator).min() > 0.5
-        if safe and np.linalg.norm(wanted - trial(t)) < before:
-            return trial
-    return None
-
-
-def _attempts(
-    support: Array, values: Array, free: Array, spline: Spline
-) -> Iterator[tuple[Array, Surrogate]]:
-    """Ever better interpolants on one support, each with its distance to the spline, by gap."""
+def _closest(support: Array, values: Array, spline: Spline) -> tuple[Array, Surrogate]:
+    """The interpolant whose poles' height keeps it closest to the spline; its distance, by gap."""
     t = subdivided(support, _PROBES).ravel()
-    wanted = spline(t)
-
-    def misses(trial: Surrogate) -> Array:
-        return nb.magnitude(trial(t) - wanted).reshape(-1, len(_PROBES)).max(axis=1)
-
-    trials = [Surrogate(support, values, _weights(support, height)) for height in _HEIGHTS]
-    trial: Surrogate | None = min(trials, key=lambda trial: misses(trial).max())
-    for step in range(10):
-        if trial is None or not np.isfinite(by_gap := misses(trial)).all():
-            return
-        yield by_gap, trial
-        trial = _improved(trial, free, t, wanted, 1e-2 / 3**step)
-
-
-def _deviation(trial: Surrogate, spline: Spline) -> float:
-    """The distance to the spline on a finer grid than the tuning saw; inf for a real pole."""
-    t = subdivided(trial.support, np.sin(np.linspace(0.03, np.pi / 2 - 0.03, 24)) ** 2)
-    terms = trial.weights / (t[..., None] - trial.support)
-    denominator = terms.sum(axis=-1)
-    if (denominator * denominator[:, :1] <= 0).any():
-        return np.inf
-    return nb.magnitude(terms @ trial.values / denominator - spline(t)).max()
+    wanted, found = spline(t), []
+    for height in _HEIGHTS:
+        trial = Surrogate(support, values, _weights(support, height))
+        found.append((nb.magnitude(trial(t) - wanted).reshape(-1, len(_PROBES)).max(axis=1), trial))
+    return min(found, key=lambda pair: pair[0].max())
 
 
 @np.errstate(all="ignore")  # a trial that overflows is simply not the best one
@@ -136,17 +92,12 @@ def surrogates(x: Array, y: Array, spline: Spline, most_points: int) -> list[Sur
     target = max(spline_error(x, y, spline) / 2, 1e-11 * abs(y).max())
     support, found = x, []
     while True:
-        free, values = ~np.isin(support, x), spline(support)
-        values[~free] = y
-        trials, by_gap = [], np.zeros(0)
-        for by_gap, trial in _attempts(support, values, free, spline):
-            trials.append(trial)
-            if by_gap.max() <= target:
-                break
-        # The untuned one is kept too, for it alone is sure to have no real pole.
-        found += trials[:1] + trials[1:][-3:]
+        values = spline(support)
+        values[np.isin(support, x)] = y
+        by_gap, trial = _closest(support, values, spline)
+        found.append((by_gap.max(), trial))
         worst = np.argsort(-by_gap)[: min(most_points - support.size, max(x.size // 10, 2))]
         worst = worst[by_gap[worst] > target]
         if not worst.size:
-            return sorted(found[-16:], key=lambda trial: _deviation(trial, spline))
+            return [trial for _, trial in sorted(found, key=lambda pair: pair[0])]
         support = np.union1d(support, subdivided(support, [0.5])[worst])
