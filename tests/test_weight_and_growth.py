@@ -146,4 +146,6 @@ def test_a_repeated_point_keeps_its_larger_weight():
     weight = np.append(np.ones(50), 1e6)
     r = ThieleInterpolator(np.append(x, x[17]), np.exp(np.append(x, x[17])), 1e-7, weight=weight)
     assert_allclose(r(x[17]), np.exp(x[17]), rtol=1e-7, atol=0)
-    assert r.nodes.size < ThieleInterpolator(x, np.exp(x), 1e-7).nodes.size
+    once = ThieleInterpolator(x, np.exp(x), 1e-7, weight=np.where(x == x[17], 1e6, 1))
+    assert r.nodes.tolist() == once.nodes.tolist()
+    assert r.nodes.tolist() != ThieleInterpolator(x, np.exp(x), 1e-7).nodes.tolist()
