@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from thiele_interp._kernels import numpy_twin
-from thiele_interp._kernels.records import Batch, Stop
+from thiele_interp._kernels.records import Batch, Series, Stop
 from thiele_interp._thiele.fraction import Fraction
 from thiele_interp._thiele.greedy import run_of_type
 
@@ -156,3 +156,19 @@ def test_the_small_loops(kind):
     )
     grid, values = x.real[:96].reshape(8, 12).copy(), np.sin(40 * x.real[:96]).reshape(8, 12)
     assert_array_equal(*(twin.tops(grid, values) for twin in twins))
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize(("points", "orders"), [(1, 9), (2, 4), (5, 2), (9, 1), (3, 3)])
+@pytest.mark.parametrize("leaning", [0, 2, -2])
+def test_confluent_runs(kind, points, orders, leaning):
+    rng = np.random.default_rng([points, orders])
+    terms = rng.standard_normal((orders, points)).astype(kind)
+    terms += 1j * rng.standard_normal(terms.shape) if kind is complex else 0
+    series = Series(np.linspace(0, 1, points), np.full(points, 0.25), terms, np.ones(terms.shape))
+    degree, stop = (terms.size // 2 + leaning, (terms.size - 1) // 2 - leaning), Stop(0)
+    ours, twin = (own.confluent(series, degree, stop) for own in (compiled_twin, numpy_twin))
+    assert_array_equal(ours.order, twin.order)
+    assert_array_equal(ours.inverted, twin.inverted)
+    assert_allclose(ours.high, twin.high, rtol=1e-14, atol=0)
+    assert_allclose(ours.errors, twin.errors, rtol=1e-10, atol=1e-25)

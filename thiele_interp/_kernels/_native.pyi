@@ -25,6 +25,23 @@ def greedy(
     y_units: Array,
     /,
 ) -> None: ...
+def confluent(
+    x: Array,
+    steps: Array,
+    series: Array,
+    sizes: Array,
+    m: int,
+    n: int,
+    patience: int,
+    tol: float,
+    plateau: float,
+    order: Array,
+    inverted: Array,
+    high: Array,
+    low: Array,
+    errors: Array,
+    /,
+) -> int: ...
 def evaluate(
     fractions: Fractions, x: Array, out: Array, centre: complex = ..., reach: float = ..., /
 ) -> bool: ...

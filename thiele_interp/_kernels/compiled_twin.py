@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import _native
-from .records import Fractions, Levels, Runs, Stop
+from .records import Chain, Fractions, Levels, Runs, Series, Stop
 
 evaluate = _native.evaluate
 aberth = _native.aberth
@@ -38,6 +38,19 @@ def greedy(
         stop.plateau, stop.ceiling, stop.parity, *arrays, counts, y_units,
     )  # fmt: skip
     return Runs(*arrays, counts, y_units)
+
+
+def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
+    most, dtype = (
+        sum(degree) + 1,
+        complex if "c" in (series.x.dtype.kind, series.terms.dtype.kind) else float,
+    )
+    arrays = [np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)]
+    order, inverted, high, low, errors = arrays
+    count = _native.confluent(
+        *series, *degree, stop.patience, stop.tol, stop.plateau, order, inverted, high, low, errors
+    )
+    return Chain(order[:count], inverted[:count], high[:count], low[:count], errors[:count])
 
 
 def preferred(

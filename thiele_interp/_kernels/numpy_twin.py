@@ -13,6 +13,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array, Number
+from .numpy_confluent import confluent as confluent
 from .records import SPREAD, Batch, Fractions, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache
@@ -247,7 +248,7 @@ def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array,
     return _leading(p), _leading(q), exponents
 
 
-def _gaps(x: Array) -> Array:
+def gaps_of(x: Array) -> Array:
     """The distance from each sample to the farther of its two neighbours.
 
     Sorting interleaves the branches of a curve, so a complex sample's neighbour on either side
@@ -276,7 +277,7 @@ def audit(
             nb.divide(series[1], series[0]) ** 2 - nb.divide(series[2], series[0]) * 2
         )
 
-    gaps = _gaps(x)
+    gaps = gaps_of(x)
     weights = np.ones(x.size) if weights is None else weights
     audits = np.empty((len(y), 5), object if nb.is_mp(x) else float)
     for out, fraction, row, scale in zip(

@@ -48,6 +48,31 @@ class Runs(NamedTuple):
     y_units: Array
 
 
+class Series(NamedTuple):
+    """Taylor coefficients in t at x + steps * t, with a row for each order.
+
+    The steps are powers of two. A coefficient that is not known has an infinite size.
+    """
+
+    x: Array
+    steps: Array
+    terms: Array
+    sizes: Array  # what the error of each term is relative to
+
+
+class Chain(NamedTuple):
+    """A greedy run on a `Series`, in its units. Each array has one entry for each level."""
+
+    order: Array  # the point that each node is
+    inverted: Array
+    high: Array
+    low: Array | None
+    errors: Array  # the largest relative error of any term, as carried
+
+
+VANISHING = 10**6  # times below the errors after it, and on the plateau: a term that is zero
+
+
 class Batch(NamedTuple):
     """Plain fractions in doubles, one to a row: what a list of `Levels` would hold, but packed."""
 

@@ -112,6 +112,18 @@ struct GreedyJob {
     double y_unit;
 };
 
+constexpr double VANISHING = 1e6;  // as in records.py
+
+struct ConfluentJob {
+    Column x, steps, series, sizes;
+    Index orders, m, n, patience;
+    double tol, plateau;
+    std::int64_t *order;
+    bool *inverted;
+    Column high, low, errors;
+    Index count;
+};
+
 struct EvaluateJob {
     Column x, out;
     Point centre;
@@ -143,6 +155,7 @@ struct Kernels {
     void (*audit)(const Fraction &, AuditJob &, Pulse &);
     void (*expand)(const Fraction &, const ExpandJob &, Pulse &);
     void (*aberth)(const Fraction &, const AberthJob &, Pulse &);
+    void (*confluent)(ConfluentJob &, Pulse &);
 };
 
 }  // namespace thiele

@@ -223,6 +223,31 @@ PyObject *greedy(PyObject *args) {
     Py_RETURN_NONE;
 }
 
+PyObject *confluent(PyObject *args) {
+    PyObject *in[4], *out[5];
+    ConfluentJob job{};
+    parse(args, "OOOOnnnddOOOOO", in, in + 1, in + 2, in + 3, &job.m, &job.n, &job.patience,
+          &job.tol, &job.plateau, out, out + 1, out + 2, out + 3, out + 4);
+    Buffer x(in[0], READ), steps(in[1], READ), series(in[2], READ), sizes(in[3], READ);
+    Buffer order(out[0], WRITE), inverted(out[1], WRITE), high(out[2], WRITE), low(out[3], WRITE);
+    Buffer errors(out[4], WRITE);
+    job.x = x.column();
+    require(job.x.size > 0 && job.m >= 0 && job.n >= 0, "nothing to fit");
+    const Index most = job.m + job.n + 1;
+    job.orders = series.size() / job.x.size;
+    require(job.orders > 0, "no terms");
+    job.steps = steps.column(job.x.size, false);
+    job.series = series.column(job.orders * job.x.size);
+    job.sizes = sizes.column(job.orders * job.x.size, false);
+    const bool is_complex = job.x.is_complex || job.series.is_complex;
+    job.order = order.items<std::int64_t>(most), job.inverted = inverted.items<bool>(most);
+    require(job.order && job.inverted, "no array for the order");
+    job.high = high.column(most, is_complex), job.low = low.column(most, is_complex);
+    job.errors = errors.column(most, false);
+    without_gil([&](Pulse &pulse) { kernels->confluent(job, pulse); });
+    return PyLong_FromSsize_t(job.count);
+}
+
 PyObject *evaluate(PyObject *args) {
     PyObject *list, *x_in, *out_in, *centre = nullptr;
     EvaluateJob job{{}, {}, {}, INF};
@@ -375,6 +400,7 @@ template <PyObject *(*function)(PyObject *)> PyObject *guarded(PyObject *, PyObj
 
 PyMethodDef methods[] = {
     {"greedy", guarded<greedy>, METH_VARARGS, nullptr},
+    {"confluent", guarded<confluent>, METH_VARARGS, nullptr},
     {"evaluate", guarded<evaluate>, METH_VARARGS, nullptr},
     {"audit", guarded<audit>, METH_VARARGS, nullptr},
     {"expand", guarded<expand>, METH_VARARGS, nullptr},

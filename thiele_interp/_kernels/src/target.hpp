@@ -6,6 +6,8 @@
 #include "greedy.hpp"
 #include "roots.hpp"
 
+#include "confluent.hpp"
+
 #define BY_KIND(loop, is_complex, extended)                         \
     ((is_complex) ? ((extended) ? loop<Complex<Wide>> : loop<Pair>) \
                   : ((extended) ? loop<Wide> : loop<Vec>))
@@ -26,7 +28,11 @@ void aberth(const Fraction &f, const AberthJob &job, Pulse &pulse) {
     (f.extended ? aberth_as<Complex<Wide>> : aberth_as<Pair>)(f, job, pulse);
 }
 
-constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth};
+void confluent(ConfluentJob &job, Pulse &pulse) {
+    (job.high.is_complex ? confluent_as<Complex<Wide>> : confluent_as<Wide>)(job, pulse);
+}
+
+constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth, confluent};
 
 #undef BY_KIND
 #undef THIELE_NAME
