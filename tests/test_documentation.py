@@ -46,6 +46,7 @@ RESULTS = {
     "analytic_continuation": lambda v: abs(v["r"].poles()[v["level"]] - (1.8 - 0.05j)) < 1e-3,
     "best_approximation": lambda v: abs(v["wave"].error / 1.7597e-8 - 1) < 1e-3,
     "calibration": lambda v: abs(v["unknown"] - 4.6 / 0.85) < 2 * v["margin"] < 2,
+    "divergent_series": lambda v: abs(v["r"](1) - 0.596347362323194) < 1e-8,
     "float32_routine": lambda v: (
         abs(v["scope"]["log_kernel"](v["x"]) - v["truth"]) < 4 * v["ulp"]
     ).all(),

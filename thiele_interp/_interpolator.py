@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.polynomial import Polynomial
@@ -14,12 +14,13 @@ from ._export import expansions, shipping
 from ._export.check import require_close
 from ._export.choice import Target
 from ._export.expansions import PartialFractions
-from ._input import checks, table
+from ._input import checks, derivatives, table
 from ._input.checks import Flag, Integer, Real, Scalar
 from ._input.limits import require_order
 from ._input.weights import Weight
 from ._interpolation.adaptive.refinement import fit_function
-from ._interpolation.components import fit_samples
+from ._interpolation.components import fit_derivatives, fit_samples
+from ._interpolation.confluent import pade
 from ._least_squares.solver import regressed
 from ._operators import Operator, order
 from ._result import crossings, equations, evaluation, pickles
@@ -33,6 +34,17 @@ from ._warnings import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _refuse_with_derivatives(tol: Any, pole_free: bool, weight: Any, growth: Any) -> None:
+    given = {
+        'tol="auto"': tol is checks.AUTO,
+        "pole_free": pole_free,
+        "weight": weight is not None,
+        "growth": growth is not None,
+    }
+    for name in filter(given.__getitem__, given):
+        raise ValueError(f"`{name}` cannot be used with derivative data.")
 
 
 class ThieleInterpolator:
@@ -82,6 +94,10 @@ class ThieleInterpolator:
         -1 decay. By default it is left to the data.
     workers : int, optional
         Threads over the components; -1 is all cores. The result has the same bits.
+    dydx : array_like, optional
+        First derivatives in the shape of `y`, as for `scipy.interpolate.CubicHermiteSpline`;
+        NaN where one is not known. Its error counts times half the local gap. It cannot be
+        used with "auto", `pole_free`, `weight` or `growth`.
 
     Warns
     -----
@@ -146,6 +162,7 @@ class ThieleInterpolator:
         weight: Weight = None,
         growth: Integer | None = None,
         workers: Integer = 1,
+        dydx: ArrayLike | None = None,
     ) -> None:
         tol, max_nodes = checks.stopping_rule(tol, max_nodes, rtol, max_terms)
         extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
@@ -154,25 +171,21 @@ class ThieleInterpolator:
             checks.flag(clean_up, "clean_up"),
         )
         workers = checks.workers(workers)
-        data = table.prepared(x, y, axis, weight, workers=workers)
+        if dydx is None:
+            data = table.prepared(x, y, axis, weight, workers=workers)
+        else:
+            _refuse_with_derivatives(tol, pole_free, weight, growth)
+            data, orders = derivatives.samples(x, derivatives.with_slopes(y, dydx), axis, "dydx")
         if pole_free or not extrapolate:
             checks.require_real(data.x, "`pole_free=True`" if pole_free else "`extrapolate=False`")
         auto = tol is checks.AUTO
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
-        fits = fit_samples(data, goal, regressed if auto else None, pole_free, workers)
-        self._model = Model(
-            fits,
-            data.x,
-            data.rows,
-            data.eps,
-            data.dtype,
-            data.shape,
-            data.axis,
-            None,
-            data.clock,
-            goal.growth,
-        )
+        if dydx is None:
+            fits = fit_samples(data, goal, regressed if auto else None, pole_free, workers)
+        else:
+            fits = fit_derivatives(data, orders, goal, workers)
+        self._model = Model.of_samples(fits, data, goal.growth)
         self._extrapolate = extrapolate
 
     @staticmethod
@@ -230,6 +243,79 @@ class ThieleInterpolator:
         """
         rule = checks.stopping_rule(tol, max_nodes)
         return cls._of(fit_function(f, domain, *rule, weight, checks.growth(growth), regressed))
+
+    @classmethod
+    def from_derivatives(
+        cls, xi: ArrayLike, yi: Any, tol: Real | None = None, max_nodes: Integer | None = None
+    ) -> ThieleInterpolator:
+        """Match any number of derivatives at each point, as `BPoly.from_derivatives` does.
+
+        Parameters
+        ----------
+        xi : array_like, shape (n,)
+            Real or complex points, in any order.
+        yi : sequence of array_like
+            ``yi[i][j]`` is derivative j at ``xi[i]``, up to order 170. The highest may be NaN.
+        tol, max_nodes : optional
+            As for the constructor. A node is repeated for each derivative that it matches.
+
+        Examples
+        --------
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator.from_derivatives([0, 1], [[1, -1, 2], [0.5]])
+        >>> print(f"{r(3):.12f}", r.degree)
+        0.250000000000 (0, 1)
+        """
+        rule, most = checks.stopping_rule(tol, max_nodes)
+        _refuse_with_derivatives(rule, False, None, None)
+        data, orders = derivatives.samples(xi, derivatives.padded(xi, yi), 0, "yi")
+        number = rule if rule is None or nb.is_mp(data.x) else float(rule)
+        goal = Goal.of(number, data.eps, most, True, None, False)
+        return cls._of(Model.of_samples(fit_derivatives(data, orders, goal, 1), data, None))
+
+    @classmethod
+    def from_taylor(
+        cls,
+        coefficients: ArrayLike | Sequence[Any],
+        degree: Integer | tuple[Integer, Integer] | None = None,
+        *,
+        center: Scalar = 0,
+        tol: Real | None = None,
+    ) -> ThieleInterpolator:
+        """The Padé approximant of a series in powers of ``x - center``.
+
+        Parameters
+        ----------
+        coefficients : array_like, shape (n,)
+            The lowest first, at any scale. Integers and `fractions.Fraction` are taken as exact,
+            and give a fit in doubles; mpmath numbers give one in mpmath.
+        degree : int or (m, n), optional
+            Of the numerator and the denominator, with m + n at most 1000; n stands for (n, n). By
+            default all coefficients are used, with m equal to n or n + 1.
+        center : scalar, optional
+        tol : float, optional
+            The relative error of the coefficients; by default their rounding. It may also be
+            relative to the largest, where the series sinks into noise.
+
+        Returns
+        -------
+        ThieleInterpolator
+            Of the lowest type that matches the series to `tol`, so that a degenerate table or
+            noise gives no doublets. Its one sample is at `center`, and its `errors` are the
+            largest relative ones of the coefficients.
+
+        Examples
+        --------
+        Euler's series diverges everywhere, and yet has a sum.
+
+        >>> from math import factorial
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator.from_taylor([(-1) ** k * factorial(k) for k in range(41)])
+        >>> print(f"{r(1):.6f}", r.degree)
+        0.596348 (20, 20)
+        """
+        series, kind = derivatives.taylor(coefficients, degree, center)
+        return cls._of(pade.approximant(series, kind, checks.tolerance(tol, "tol")))
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
@@ -512,7 +598,7 @@ class ThieleInterpolator:
 
         A multiple root counts once. Where r stays within its own error of `y`, as in a tail,
         its crossings are no solutions. If r is the constant `y`, the result is ``[min(x), nan]``,
-        as for scipy's splines.
+        as for scipy's splines. An expansion about one point is solved on the whole line.
 
         Examples
         --------
@@ -530,7 +616,7 @@ class ThieleInterpolator:
         model, level, beyond = (
             self._model,
             checks.finite_real(y, "y"),
-            self._extrapolates(extrapolate),
+            self._extrapolates(extrapolate) or self._model.is_expansion,
         )
         if nu or times:
             return model.shown(crossings.solve(model, level, nu, times, beyond))

@@ -16,6 +16,9 @@ _SINGLE_ULPS = 1000  # the same in single precision
 
 def probes(model: Model, count: int, between: bool = True) -> Array:
     """About `count` sorted doubles: samples and, if those lie on a path, points between them."""
+    if model.is_expansion:
+        # A third of the radius stays clear of most poles.
+        return nb.to_double(model.x) + np.linspace(-1, 1, count) * model.radius() / 3
     x = np.unique(nb.to_double(model.x[nb.isfinite(model.rows).any(axis=0)]))
     if not nb.isfinite(model.ends).all():
         features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])

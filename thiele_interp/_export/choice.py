@@ -89,7 +89,8 @@ def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tup
     values = nb.to_double(source(nb.matching(limited, model.x)))
     weights, own, kind = np.ones(x.size), np.zeros(x.size), "absolute"
     # Beside a pole, the rounding of x alone makes any error.
-    kept = abs(values) <= 2 * float(nb.robust_max(model.samples()[1]))
+    heights = values if model.is_expansion else model.samples()[1]
+    kept = abs(values) <= 2 * float(nb.robust_max(heights))
     if not nb.is_complex(x) and not (target and target.discrete):
         inside = (wide[0] <= exact) & (exact <= wide[-1])
         kept &= inside if inside.any() else True

@@ -1,6 +1,7 @@
 """Sizes that no real use reaches, beyond which time or memory would run away."""
 
 MOST_ORDER = 1000  # of a derivative or an antiderivative
+MOST_DERIVATIVES = 170  # given at one point: the factorial of any more overflows
 MOST_DEGREE = 2000  # m + n
 MOST_NODES = 10_000  # in use: `max_nodes` itself may be anything
 MOST_WORKERS = 256  # threads; more are not started

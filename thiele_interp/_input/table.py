@@ -66,7 +66,7 @@ def _merged(x: Array, rows: Array, weights: Array | None) -> tuple[Array, Array,
     return x[first], merged, weights
 
 
-def _require_some(present: Array, shape: tuple[int, ...], complaint: str) -> None:
+def require_some(present: Array, shape: tuple[int, ...], complaint: str) -> None:
     if (empty := np.flatnonzero(~present.any(axis=1))).size:
         index = tuple(map(int, np.unravel_index(empty[0], shape or 1)))
         raise ValueError(complaint.format(f" in component {index}" if shape else ""))
@@ -87,20 +87,33 @@ def _copied(y: Array, workers: int) -> tuple[Array, bool]:
     return rows.reshape(-1, y.shape[-1]), all(finite)
 
 
-def prepared(
-    x: Any, y: Any, axis: Any, weight: Any = None, regression: bool = False, workers: int = 1
-) -> Samples:
-    """For a `regression`, repeats are kept and weights may be infinite."""
-    times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
-    clock = None if times is None else Clock.of(times)
-    masked = np.ma.getmaskarray(x) if times is not None and np.ma.isMaskedArray(x) else None
-    x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
+def axis_of(y: Array, axis: Any) -> int:
     if not y.ndim:
         raise ValueError("`y` must be at least 1-D, but is a scalar.")
     axis = integer(axis, "axis")
     if not -y.ndim <= axis < y.ndim:
         raise np.exceptions.AxisError(axis, y.ndim, "`axis` of `y`")
-    axis %= y.ndim
+    return int(axis % y.ndim)
+
+
+def prepared(
+    x: Any,
+    y: Any,
+    axis: Any,
+    weight: Any = None,
+    regression: bool = False,
+    workers: int = 1,
+    may_lack: bool = False,
+) -> Samples:
+    """For a `regression`, repeats are kept and weights may be infinite.
+
+    With `may_lack`, a component need have no sample at all.
+    """
+    times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
+    clock = None if times is None else Clock.of(times)
+    masked = np.ma.getmaskarray(x) if times is not None and np.ma.isMaskedArray(x) else None
+    x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
+    axis = axis_of(y, axis)
     if y.shape[axis] != x.size:
         raise ValueError(
             f"`x` and `y` must match in length: `x` has {x.size} points, and `y` has "
@@ -114,7 +127,8 @@ def prepared(
     rows, complete = _copied(np.moveaxis(y, axis, -1) if shape else y, workers)
     if not complete:
         present = nb.isfinite(rows)
-        _require_some(present, shape, "`y` has no finite sample{}: all are NaN, inf or masked.")
+        if not (may_lack and present.any()):
+            require_some(present, shape, "`y` has no finite sample{}: all are NaN, inf or masked.")
         rows[~present] = nb.matching(np.nan, rows)
 
     weights, relative = None, weight is not None and weighting.is_relative(weight)
@@ -124,12 +138,12 @@ def prepared(
         used = present if len(weights) > 1 else present.any(axis=0, keepdims=True)
         weights = weighting.checked(weights, used, regression)
         present &= weights > 0
-        _require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
+        require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
         rows[~present], complete = nb.matching(np.nan, rows), bool(present.all())
 
     if masked is not None and masked.any():
         x, rows, weights = _columns(x, rows, weights, ~masked)
-        _require_some(nb.isfinite(rows), shape, "`x` is masked at every sample{}.")
+        require_some(nb.isfinite(rows), shape, "`x` is masked at every sample{}.")
     if not _is_ordered(x):
         require_finite(x, "x")
         x, rows, weights = _columns(x, rows, weights, nb.argsort(x))

@@ -11,6 +11,7 @@ from .._trust.noise import estimate
 from .pole_free.construction import most_rows
 
 _WIDEST = 1e35  # beyond this ratio of weights, double-double cannot hold a fit
+DERIVATIVE_CURE = "Sample more densely; or, if the data is rounded, set `tol` above its rounding"
 
 
 def listed(points: Array, clock: Clock | None = None) -> str:
@@ -26,6 +27,17 @@ def about_spikes(fit: Fit, clock: Clock | None = None) -> str:
         f"The fit has a pole that the data does not support, at x = "
         f"{listed(fit.findings.spurious, clock)}: it spikes between the samples there (a "
         "pole-zero doublet makes a narrow spike)."
+    )
+
+
+def on_derivatives(fit: Fit, goal: Goal, clock: Clock | None) -> str:
+    if fit.findings.unattainable.size:
+        where = listed(fit.findings.unattainable, clock)
+        return f"{DERIVATIVE_CURE}. No fraction was found that is smooth at x = {where}."
+    return (
+        f"Raise `tol` or `max_nodes`: the values and derivatives are matched to "
+        f"{nb.show(fit.error, 3)} with {fit.values.size} nodes, short of the tolerance "
+        f"{nb.show(goal.limit, 3)}."
     )
 
 

@@ -80,7 +80,7 @@ class Candidates:
         """An accurate and clean fit from this run, if there is one."""
         self.runs.append(run)
         x, y, goal = self.x, self.y, self.goal
-        heads = [run.head(count) for count in preferred_counts(run, goal)]
+        heads = [run.head(count) for count in preferred_counts(run.errors, run.scales, goal)]
         heads = heads[:1] if heads and self.is_noisy else heads
         if run.fraction.low is not None:
             return self._first_clean(heads)

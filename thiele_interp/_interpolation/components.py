@@ -15,7 +15,8 @@ from .._result.packed import Packed, Part, unpacked
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
-from .advice import Advice
+from .advice import DERIVATIVE_CURE, Advice, about_spikes, on_derivatives
+from .confluent import hermite
 from .interpolant import Attempts, fit_row
 from .long_tables import LONG, fit_long
 from .own_precision import Regress, to_own_precision
@@ -105,4 +106,21 @@ def fit_samples(
         fit = partial(_fit, samples, goal, regress, pole_free)
         fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
     _warn_of_tables(samples, goal, auto, pole_free, unpacked(fits))
+    return fits
+
+
+def fit_derivatives(samples: Samples, derivatives: Array, goal: Goal, workers: int) -> list[Fit]:
+    """The same for `derivatives`, whose axes are component, order and point."""
+
+    def fit(own: Array) -> Fit:
+        present = slice(None) if samples.complete else nb.isfinite(own[0])
+        return hermite.interpolant(samples.x[present], np.ascontiguousarray(own[:, present]), goal)
+
+    fits = mapped(fit, list(derivatives), 1 if nb.is_mp(samples.x) else workers)
+    if short := [i for i, own in enumerate(fits) if not own.converged]:
+        message = on_derivatives(fits[short[0]], goal, samples.clock)
+        warn(about_components(short, samples.shape) + message, ConvergenceWarning)
+    if spiky := [i for i, own in enumerate(fits) if own.findings.spurious.size]:
+        message = f"{DERIVATIVE_CURE}. {about_spikes(fits[spiky[0]], samples.clock)}"
+        warn(about_components(spiky, samples.shape) + message, SpuriousPoleWarning)
     return fits

@@ -25,10 +25,10 @@ def _preferred(runs: tuple[Array, Array, Array], goal: Goal, most: int, knee: bo
     return kernels_for(runs[0]).preferred(runs, goal.limit, floor, price, most, knee)
 
 
-def preferred_counts(run: Run, goal: Goal) -> list[int]:
+def preferred_counts(errors: Array, scales: Array, goal: Goal) -> list[int]:
     """Node counts at which the carried error is within the limit, the most wanted first."""
-    size = run.errors.size
-    runs = run.errors[None], run.scales[None], np.array([size], np.int64)
+    size = errors.size
+    runs = errors[None], scales[None], np.array([size], np.int64)
     [counts] = _preferred(runs, goal, CANDIDATES if goal.growth is None else size or 1, False)
     return counts[(counts > 0) if goal.growth is None else goal.admits(counts) & (counts > 0)][
         :CANDIDATES

@@ -43,7 +43,8 @@ def _nodes_are_unlucky(tried: Candidates) -> bool:
     """Symptom: the tolerance is within reach with samples to spare, but not cleanly."""
     if any(map(tried.is_clean, tried.accurate)) or tried.is_noisy:
         return False
-    return preferred_counts(tried.runs[-1], tried.goal) not in ([], [tried.x.size])
+    run = tried.runs[-1]
+    return preferred_counts(run.errors, run.scales, tried.goal) not in ([], [tried.x.size])
 
 
 def _with_other_nodes(tried: Candidates) -> Iterator[Run]:

@@ -168,10 +168,9 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
 
     results = mapped(solve, parts, workers)
     fits = [fit for result in results for fit in result.fits]
-    layout = data.dtype, data.shape, data.axis, None, data.clock, wanted.growth
     blocks, shared = [result.block for result in results], wanted.shared or not data.shape
     summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared)
-    return Model(fits, data.x, data.rows, nb.EPS, *layout), summary
+    return Model.of_samples(fits, data._replace(eps=nb.EPS), wanted.growth), summary
 
 
 def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: bool) -> Regressed:

@@ -33,10 +33,14 @@ class Abscissa(NamedTuple):
     places: Array  # of the samples
     origin: complex = 0.0
     direction: complex | None = 1.0  # None if the samples are on no straight line
+    margin: float = 0.0  # drawn on either side of a single sample
 
     @classmethod
     def of(cls, model: Model) -> "Abscissa":
         x, clock = nb.to_double(model.x), model.clock
+        if model.is_expansion and clock is None:
+            label = r"$\mathrm{Re}\,z$" if np.iscomplexobj(x) else "$x$"
+            return cls(label, x.real, (x - x.real)[0], 1.0, model.radius())
         if clock is not None:
             return cls("date" if clock.kind == "M" else "seconds", x)
         if not np.iscomplexobj(x):
@@ -75,6 +79,7 @@ def parts_of(values: Array) -> list[tuple[str, Any]]:
 def framed(ax: Axes, path: Abscissa, marks: Array, reach: float) -> tuple[Scale, float, float]:
     """Set a horizontal axis that tells the `marks` apart, and ends at |x| = `reach` at most."""
     low, high = max(path.places.min(), -reach), min(path.places.max(), reach)
+    low, high = low - path.margin, high + path.margin
     scale = Scale.of(marks[abs(marks) <= reach])
     if scale.name != "linear":
         # The linear part ends well short of the marks, or their curve would show its corner.
@@ -117,6 +122,8 @@ def traced(
 
 def limit_height(ax: Axes, y: Array, curve: Array, has_pole: bool) -> None:
     """Keep the data in view, if poles or spikes would flatten it."""
+    if y.size <= 2 and np.ptp(y) < np.nanmax(curve) - np.nanmin(curve):  # one sample sets no scale
+        y = np.append(y, np.nanpercentile(curve, [25, 75] if has_pole else [0, 100]))
     low, high = y.min(), y.max()
     spiky = np.nanmax(curve) - np.nanmin(curve) > 3 * (high - low)
     if has_pole and spiky:

@@ -37,7 +37,7 @@ def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
     x, spectrum = model.samples()[0], model.spectrum()
     breaks = np.union1d(np.clip(model.fractions[0].nodes, x[0], x[-1]), x[[0, -1]])
     if extrapolate:
-        beyond = ((x[-1] - x[0]) or 1) * 2.0 ** np.arange(-4, math.log2(_FARTHEST) + 1)
+        beyond = ((x[-1] - x[0]) or model.radius()) * 2.0 ** np.arange(-4, math.log2(_FARTHEST) + 1)
         breaks = np.concatenate([(x[0] - beyond)[::-1], breaks, x[-1] + beyond])
     centres, radii, _ = spectrum.distinct_poles
     places = nb.real(centres)
@@ -80,7 +80,11 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
 
     excess, slope = derivative(0), derivative(1)
     rounding, found = rounding_of(model), [x[:0]]
-    stretches = grids(model, times, extrapolate) if x.size > 1 else [x]
+    stretches = (
+        grids(model, times, extrapolate)
+        if x.size > 1 or (extrapolate and model.is_expansion)
+        else [x]
+    )
     if stretches and all((abs(excess(grid)) <= size(grid) * rounding).all() for grid in stretches):
         return nb.matching([x[0], np.nan], x)
     for grid in stretches:

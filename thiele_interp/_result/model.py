@@ -12,10 +12,13 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._input import checks
 from .._input.dates import Clock
+from .._input.table import Samples
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import REMOTE, Spectrum
 from .._trust.fit import Fit
 from .packed import Packed, unpacked
+
+_BEYOND_POLES = 1.5  # times their median distance
 
 
 class _Fractions(Sequence[Fraction]):
@@ -80,6 +83,11 @@ class Model:
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 
     @classmethod
+    def of_samples(cls, fits: Sequence[Fit], data: Samples, growth: int | None) -> Model:
+        layout = data.dtype, data.shape, data.axis, None, data.clock, growth
+        return cls(fits, data.x, data.rows, data.eps, *layout)
+
+    @classmethod
     def of_fraction(cls, fraction: Fraction) -> Model:
         """A fraction that was not fitted: its samples are its own values at its nodes."""
         nodes, values = fraction.nodes, fraction(fraction.nodes)
@@ -106,6 +114,19 @@ class Model:
         if key not in self._spectra:
             self._spectra[key] = self.spectrum().without_doublets(*self.samples())
         return self._spectra[key]
+
+    @property
+    def is_expansion(self) -> bool:
+        """Whether the fit comes from derivatives at one point, and so has no range of samples."""
+        return self.x.size == 1 and any(fraction.nodes.size > 1 for fraction in self.fractions)
+
+    def radius(self) -> float:
+        """How far from its one sample an expansion shows its shape: beyond half of its poles."""
+        for roots in (self.spectrum().poles, self.spectrum().zeros):
+            distances = abs(nb.to_double(roots) - nb.to_double(self.x))
+            if distances.any():
+                return _BEYOND_POLES * float(np.median(distances[distances > 0]))
+        return float(self.fractions[0].x_unit)
 
     def is_far(self, points: Array) -> Array:
         offsets = points - self.centre

@@ -28,7 +28,10 @@ def _find(
     if count == 0:
         return nb.to_complex(nodes[:0])
     twin = kernels_for(nodes)
-    roots, floor, widest = twin.starts(nodes, count)
+    around = nodes
+    if nodes[0] == nodes[-1] and (nodes == nodes[0]).all():  # they give no scale
+        around = nodes[0] + nb.matching([-fraction.x_unit, 0.0, fraction.x_unit], nodes)
+    roots, floor, widest = twin.starts(around, count)
     rough = nb.to_double(roots)
     kernels_for(rough).aberth(
         fraction.as_double(), rough, float(p_weight), float(q_weight), 1e-10,

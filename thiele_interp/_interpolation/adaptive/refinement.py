@@ -71,7 +71,7 @@ class _Refinement:
             opening = None if place is None else np.array([int(place * x.size)])
             run = run_with_growth(x, y, stop, goal.growth, extended, opening, model.weights)
             run = run._replace(scales=np.clip(run.scales, model.scale / 2, model.scale))
-            counts = preferred_counts(run, goal)
+            counts = preferred_counts(run.errors, run.scales, goal)
             fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)
             found.append((self.error(fraction), fraction))
             if found[-1][0] <= goal.acceptable or (extended and not counts):

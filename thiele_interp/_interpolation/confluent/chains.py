@@ -1,0 +1,84 @@
+"""From a greedy run on derivative data to the fraction of the lowest type that serves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..._arithmetic.numbers import Array, Number
+from ..._kernels import kernels_for
+from ..._kernels.records import Chain, Series, Stop
+from ..._thiele.fraction import Fraction
+from ..._trust.goal import Goal
+
+Degree = tuple[int, int]
+
+_COLLAPSE = 1000  # a fall of the error at one node, to the plateau, that only rational data gives
+_AS_CLOSE = 30  # times the error: rounding moves it so much from one type to another
+_CANCELLED = 1e-3  # of its terms: a sum that may be 0 but for amplified rounding
+
+
+def head(chain: Chain, count: int) -> Chain:
+    """The first `count` levels, less any at the end that are 0 and so change nothing."""
+    while count > 1 and chain.high[count - 1] == 0:
+        count -= 1
+    order, inverted, high, low, errors = chain
+    low = None if low is None else low[:count]
+    return Chain(order[:count], inverted[:count], high[:count], low, errors[:count])
+
+
+def run(series: Series, degree: Degree, stop: Stop) -> Chain:
+    chain = kernels_for(series.terms).confluent(series, degree, stop)
+    if chain.order.size:
+        return chain
+    zero = np.zeros(1, chain.high.dtype)  # the data is all 0
+    return Chain(np.zeros(1, np.int64), np.zeros(1, bool), zero, None, abs(zero))
+
+
+def as_fraction(chain: Chain, x: Array, x_unit: float, y_unit: float) -> Fraction:
+    inverted = chain.inverted if chain.inverted.any() else None
+    return Fraction(x[chain.order], chain.high, chain.low, inverted, x_unit, y_unit)
+
+
+def collapse(chain: Chain, goal: Goal) -> int | None:
+    """The number of levels at which the error falls abruptly to the noise, if it does."""
+    before: Number = math.inf
+    for count, error in enumerate(chain.errors.tolist(), 1):
+        if error <= goal.plateau and error * _COLLAPSE < before:
+            return count
+        before = min(before, error)
+    return None
+
+
+def _may_be_lower(chain: Chain, goal: Goal) -> bool:
+    """Without Newton steps, one leading coefficient is 1 and the other is a sum of the levels'."""
+    if chain.inverted.any():
+        return True
+    terms = chain.high[::-2].tolist()
+    return float(abs(sum(terms))) <= (_CANCELLED + math.sqrt(goal.plateau)) * float(
+        sum(map(abs, terms))
+    )
+
+
+def lowest(chain: Chain, series: Series, goal: Goal) -> Chain:
+    """For a chain that matches all of its data: that of the lowest type which does so too.
+
+    The types of a chain rise together, so a polynomial comes with poles that belong at infinity.
+    """
+    if not _may_be_lower(chain, goal):
+        return chain
+    allowed = max(chain.errors[-1] * _AS_CLOSE, goal.target)
+    stop = Stop(0, goal.target, goal.plateau, series.terms.size)
+    for side in (1, 0):
+        degree = list(as_fraction(chain, series.x, 1.0, 1.0).degree)
+        fails, serves = -1, degree[side]
+        degree[side] = serves - 1  # most often there is none lower
+        while serves - fails > 1:
+            trial = run(series, (degree[0], degree[1]), stop)
+            if (matched := np.flatnonzero(trial.errors <= allowed)).size:
+                chain, serves = head(trial, matched[0] + 1), degree[side]
+            else:
+                fails = degree[side]
+            degree[side] = (fails + serves) // 2
+    return chain

@@ -1,0 +1,192 @@
+"""Hermite interpolation: the confluent fraction through values and derivatives at many points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._arithmetic import numbers as nb
+from ..._arithmetic.numbers import Array, Number
+from ..._kernels.numpy_twin import gaps_of
+from ..._kernels.records import Chain, Series
+from ..._thiele.fraction import Fraction
+from ..._thiele.greedy import x_unit_of
+from ..._trust.error_model import BLOW_UP, ErrorModel
+from ..._trust.fit import Fit, audit_of
+from ..._trust.goal import Goal
+from ..._trust.screening import NO_FINDINGS, Findings, inspect, is_clear_of_poles
+from ..convergents import preferred_counts
+from . import chains
+from .chains import Degree
+
+_LEANINGS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types that are tried in turn
+_SAME_BULGE = 0.02  # of its height: two fits that differ by less show the same peak
+_HEADS = 3  # convergents tried of each
+
+
+def _as_powers_of_two(sizes: Array) -> Array:
+    return sizes if nb.is_mp(sizes) else np.ldexp(0.5, np.frexp(sizes)[1])
+
+
+def _scaled(derivatives: Array, steps: Array) -> Array:
+    """Taylor coefficients in t at x + steps * t."""
+    terms, factorial = derivatives.copy(), 1
+    for k in range(1, len(terms)):
+        factorial *= k
+        if nb.is_mp(terms):
+            terms[k] = terms[k] * steps**k / factorial
+        else:
+            terms[k] = nb.ldexp(terms[k] / float(factorial), k * (np.frexp(steps)[1] - 1))
+    return terms
+
+
+def _radii(derivatives: Array, least_order: int) -> Array:
+    """At each point, how far off a term from `least_order` on first outweighs the leading one."""
+    orders = np.arange(len(derivatives))[:, None]
+    logs = nb.log_abs(derivatives) - np.cumsum(np.log(np.maximum(orders, 1)), axis=0)
+    leading = (logs > -math.inf).argmax(axis=0)
+    own = logs[leading, np.arange(leading.size)]
+    heights = np.where(leading, own, logs[0].max())
+    radii = np.where(orders > leading, (heights - logs) / (orders - leading), math.inf)
+    return np.asarray(np.exp(np.fmin.reduce(radii[least_order:], axis=0, initial=math.inf)))
+
+
+def _steps(x: Array, derivatives: Array) -> Array:
+    """Half a gap; or less, so that no high derivative outweighs the lower ones."""
+    if x.size == 1:
+        steps = nb.matching(_radii(derivatives, 1), x)
+    elif len(derivatives) > 2:
+        steps = np.minimum(gaps_of(x) / 2, nb.matching(_radii(derivatives, 2), x))
+    else:
+        steps = gaps_of(x) / 2
+    return _as_powers_of_two(np.where(steps < math.inf, steps, nb.matching(1.0, x)))
+
+
+class Conditions:
+    """The values and derivatives of one component, in units that keep them of order 1."""
+
+    def __init__(self, x: Array, derivatives: Array, goal: Goal) -> None:
+        self.x, self.y, self.goal, self.known = x, derivatives[0], goal, nb.isfinite(derivatives)
+        derivatives = np.where(self.known, derivatives, 0)
+        self.steps = _steps(x, derivatives)
+        self.terms = _scaled(derivatives, self.steps)
+        # Where the data blows up, its largest value says nothing of the accuracy elsewhere.
+        own = abs(self.terms).max(axis=0)
+        typical = np.sort(own)[own.size // 2] * BLOW_UP
+        scale = (min(own.max(), typical) if typical else own.max()) or 1
+        self.sizes = np.maximum(own, scale)
+        self.model = ErrorModel(None if own.max() <= scale else scale / self.sizes, scale)
+        self.x_unit = x_unit_of(x) if x.size > 1 or nb.is_mp(x) else float(self.steps[0])
+        self.y_unit = 1.0 if nb.is_mp(x) else nb.unit_of(scale)
+        sizes = np.where(self.known, self.sizes / self.y_unit, math.inf)
+        self.series = Series(
+            x / self.x_unit, self.steps / self.x_unit, self.terms / self.y_unit, sizes
+        )
+
+    def degrees(self, count: int) -> Iterator[Degree]:
+        """The types for `count` conditions: the balanced one, and then those that lean."""
+        m, n = count // 2, (count - 1) // 2
+        leanings = _LEANINGS if self.goal.clean_up else _LEANINGS[:1]
+        yield from ((m + k, n - k) for k in leanings if min(m + k, n - k) >= 0)
+
+    def heads(self, chain: Chain) -> Iterator[Chain]:
+        """The convergents that are worth checking, the most wanted first."""
+        goal, size = self.goal, chain.order.size
+        if goal.prunes and (count := chains.collapse(chain, goal)) and count < self.known.sum():
+            yield chains.lowest(chains.head(chain, count), self.series, goal)
+        scales = chain.errors * 0 + 1
+        counts = preferred_counts(chain.errors, scales, goal)
+        for count in counts[:_HEADS] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
+            yield chains.head(chain, count if goal.prunes else size)
+
+    def misses(self, fraction: Fraction) -> Array:
+        """The largest error at each point, of the value and of each scaled derivative."""
+        p, q, _ = fraction.expand(self.x, self.steps, len(self.terms))
+        for k in range(len(p)):  # the series of p / q, in place
+            p[k] = nb.divide(p[k] - (p[:k] * q[k:0:-1]).sum(axis=0), q[0])
+        errors = nb.magnitude(p * self.y_unit - self.terms)
+        return np.where(self.known, errors, 0).max(axis=0)
+
+    def bulges(self, fraction: Fraction) -> Array:
+        """In each gap, the fit's distance from the cubic, over the bending that the slopes show."""
+        if nb.is_complex(self.x) or len(self.terms) < 2:
+            return np.zeros(0)
+        gaps, rises, slopes = np.diff(self.x), np.diff(self.y), self.terms[1] / self.steps
+        left, right = slopes[:-1] * gaps - rises, slopes[1:] * gaps - rises
+        cubic = self.y[:-1] + rises / 2 + (left - right) / 8
+        bending = (abs(left) + abs(right)) / 8 + self.sizes[1:] * self.goal.limit
+        bulges = nb.to_double((fraction(self.x[:-1] + gaps / 2) - cubic) / bending)
+        return np.where(self.known[1, :-1] & self.known[1, 1:], bulges, 0)
+
+    def _without(self, left_out: Array, _: Array) -> Fraction | None:
+        """The fit to the other points."""
+        kept = np.delete(np.arange(self.x.size), left_out)
+        if self.known[:, kept].sum() < 3:
+            return None
+        series = Series(*(np.ascontiguousarray(part[..., kept]) for part in self.series))
+        count = min(int(self.known[:, kept].sum()), self.goal.max_nodes)
+        chain = chains.run(series, next(self.degrees(count)), self.goal.stop())
+        chain = chains.head(chain, int((chain.errors <= 2 * chain.errors.min()).argmax()) + 1)
+        return chains.as_fraction(chain, self.x[kept], self.x_unit, self.y_unit)
+
+    def findings(self, fraction: Fraction, error: Number) -> Findings:
+        if self.x.size < 2:
+            return NO_FINDINGS
+        audit = audit_of(fraction, self.x, self.y, self.model)
+        if is_clear_of_poles(audit, self.goal, 0):
+            return NO_FINDINGS
+        return inspect(
+            fraction,
+            self.x,
+            self.y,
+            self.model,
+            max(min(error, 1), self.goal.acceptable),
+            self._without,
+        )
+
+    def verified(self, chain: Chain) -> Fit:
+        """By evaluating the fraction, in doubles if that is accurate enough."""
+        goal, extended = self.goal, chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
+        for fraction in (extended._replace(low=None), extended):
+            misses = self.misses(fraction)
+            if (error := (misses / self.sizes).max()) <= goal.acceptable / 8 or nb.is_mp(self.x):
+                break
+        errors = chain.errors * self.model.scale
+        errors[-1] = misses.max()
+        findings = self.findings(fraction, error)
+        converged = bool(error <= goal.limit) and not findings.unattainable.size
+        fit = Fit(fraction, self.y[chain.order], errors, error, converged, findings)
+        tidy = goal.prunes and not findings.spurious.size
+        return fit._replace(tidy=tidy).under(self.model, self.x, self.y)
+
+
+def _faults(fit: Fit) -> tuple[bool, Number]:
+    return (False, fit.findings.spurious.size) if fit.converged else (True, fit.error)
+
+
+@np.errstate(all="ignore")  # trial fractions have poles
+def interpolant(x: Array, derivatives: Array, goal: Goal) -> Fit:
+    """`derivatives` have a row for each order, with NaN for those that are not known."""
+    conditions = Conditions(x, derivatives, goal)
+    tried: list[Fit] = []
+    bulging: list[tuple[Array, Fit]] = []
+    for degree in conditions.degrees(min(int(conditions.known.sum()), goal.max_nodes)):
+        chain = chains.run(conditions.series, degree, goal.stop())
+        for head in conditions.heads(chain):
+            tried.append(fit := conditions.verified(head))
+            if not fit.is_clean:
+                continue
+            # A peak between samples is believed once a fit of another type has it too.
+            bulges = conditions.bulges(fit.fraction)
+            if (size := abs(bulges).max(initial=0)) <= 1:
+                return fit
+            for others, earlier in bulging:
+                if abs(bulges - others).max() <= _SAME_BULGE * size:
+                    return earlier
+            bulging.append((bulges, fit))
+            break
+    if bulging:
+        return min(bulging, key=lambda pair: abs(pair[0]).max())[1]
+    return min(tried, key=_faults)

@@ -1,0 +1,152 @@
+"""Padé approximants: the confluent fraction at one point."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..._arithmetic import numbers as nb
+from ..._arithmetic.numbers import Array, Number
+from ..._input.derivatives import Taylor
+from ..._kernels.records import Chain, Series, Stop
+from ..._result.model import Model
+from ..._trust.fit import Fit
+from ..._trust.goal import Goal
+from . import chains
+from .chains import Degree
+
+_ULPS = 4  # of the coefficients: the default tolerance
+_AMPLIFIED = 2000  # times the tolerance: what the fit of earlier terms can make of their noise
+_FLAT = 10  # an error that later levels lower by less is at the noise
+_MOST_POWER = 1000  # of two, in a unit: it must be a double
+_TAIL = 3  # last coefficients, which bound a noise that is the same in all
+_ABOVE_TAIL = 10  # times the largest of those
+# Exact coefficients are carried in decimals. The error falls by under a digit a term until the
+# series is matched, and a digit a term is lost.
+_SPARE_DIGITS = 40
+_DIGITS_A_TERM = 3
+
+
+def _log2_sizes(terms: Array) -> Array:
+    if not terms.dtype.hasobject or nb.is_mp_number(terms[0]):
+        return nb.log_abs(terms) / math.log(2)
+    return np.array(
+        [math.log2(abs(c.numerator)) - math.log2(c.denominator) if c else -math.inf for c in terms]
+    )
+
+
+def _powers(logs: Array) -> tuple[int, int]:
+    """Those of two for x and y which bring the first and last terms that are not 0 near 1."""
+    known = [(k, log) for k, log in enumerate(logs.tolist()) if log > -math.inf]
+    if not known:
+        return 0, 0
+    (first, start), (last, end) = known[0], known[-1]
+    slope = round((start - end) / (last - first)) if last > first else 0
+    slope = min(max(slope, -_MOST_POWER), _MOST_POWER)
+    return slope, min(max(round(start + slope * first), -_MOST_POWER), _MOST_POWER)
+
+
+def _log2_noise(logs: Array, tol: Number | None) -> Array:
+    """What the error of each coefficient is relative to.
+
+    That is itself, or its neighbours where it vanishes by symmetry. With a given `tol` the noise
+    may instead be the same in all; but it is no larger than the last of them.
+    """
+    sizes = logs.copy()
+    sizes[1:-1] = np.maximum(logs[1:-1], (logs[:-2] + logs[2:]) / 2)
+    if logs.size > 3:  # at the ends, extrapolated from the next two of the other parity
+        for end, inward in ((0, 1), (-1, -1)):
+            near, far = logs.item(end + inward), logs.item(end + 3 * inward)
+            if near > -math.inf and far > -math.inf:
+                sizes[end] = max(logs.item(end), near + min((near - far) / 2, 1))
+    if tol and logs.size > 2 * _TAIL:
+        tail = logs[-_TAIL:].max() + math.log2(_ABOVE_TAIL / float(tol))
+        floor = np.full(
+            logs.size, logs[: logs.size // 2].max() if logs[-1] < logs.max() else -math.inf
+        )
+        sizes = np.maximum(sizes, np.minimum(np.minimum(floor, np.maximum.accumulate(logs)), tail))
+    return sizes
+
+
+def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
+    """The fewest levels that leave an error which is within reach of the noise, and stays there."""
+    errors = chain.errors[: max(chain.errors.size * 3 // 4, 1)]
+    count = int((errors <= errors.min() * _FLAT).argmax()) + 1
+    is_flat = count + 2 <= errors.size and errors[count - 1] <= goal.plateau
+    return count if is_flat else None
+
+
+def _solved(series: Series, degree: Degree, goal: Goal, is_noisy: bool) -> Chain:
+    chain = chains.run(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
+    count = chains.collapse(chain, goal) or (_at_the_noise(chain, goal) if is_noisy else None)
+    chain = chains.head(chain, count or chain.order.size)
+    return chains.lowest(chain, series, goal) if chain.errors[-1] <= goal.plateau else chain
+
+
+def _goal(tol: Number) -> Goal:
+    plateau = tol * _AMPLIFIED
+    return Goal(tol, tol, tol, plateau if plateau * 100 < 1 else tol, 0, True)
+
+
+@contextmanager
+def _more_digits(terms: Array) -> Iterator[Number]:
+    """Working precision for objects, and the rounding that they then have."""
+    if nb.is_mp_number(terms[0]):
+        import mpmath
+
+        eps = nb.epsilon(terms)
+        with mpmath.workprec(2 * nb.precision(terms)):
+            yield eps
+        return
+    digits = _SPARE_DIGITS + _DIGITS_A_TERM * terms.size
+    with decimal.localcontext(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX):
+        yield decimal.Decimal(10) ** -(digits // 2)
+
+
+def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: Any) -> Chain:
+    is_mp = nb.is_mp_number(terms[0])
+    with _more_digits(terms) as eps:
+        kind = type(eps)
+        if not is_mp:
+            terms = np.array([kind(c.numerator) / c.denominator for c in terms])
+        terms = terms * np.array([kind(2) ** int(power) for power in powers])
+        sizes = np.array([kind(2) ** round(log) if log > -math.inf else kind(0) for log in logs])
+        one = np.array([kind(1)])
+        series = Series(one * 0, one, terms[:, None], sizes[:, None])
+        chain = _solved(series, degree, _goal(kind(tol) if tol else eps * _ULPS), bool(tol))
+        if not is_mp:
+            high = chain.high.astype(float)
+            low = np.array([float(a - kind(b)) for a, b in zip(chain.high, high, strict=True)])
+            return chain._replace(high=high, low=low, errors=chain.errors.astype(float))
+    return chain._replace(high=nb.to_mp(chain.high) * 1, errors=nb.to_mp(chain.errors) * 1)
+
+
+@np.errstate(all="ignore")  # the logarithms of zeros
+def approximant(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
+    terms, x = taylor.terms, taylor.center
+    logs = _log2_sizes(terms)
+    x_power, y_power = _powers(logs)
+    powers = np.arange(terms.size) * x_power - y_power
+    logs = _log2_noise(logs, tol) + powers
+    if terms.dtype.hasobject:
+        chain = _of_objects(terms, powers, logs, degree, tol)
+    else:
+        scaled = nb.ldexp(terms, powers)[:, None]
+        series = Series(np.zeros(1), np.ones(1), scaled, np.exp2(logs)[:, None])
+        chain = _solved(series, degree, _goal(tol or taylor.eps * _ULPS), bool(tol))
+    if nb.is_complex(x) and not nb.is_mp(x):
+        low = None if chain.low is None else chain.low.astype(complex)
+        chain = chain._replace(high=chain.high.astype(complex), low=low)
+    fraction = chains.as_fraction(chain, x, 2.0**x_power, 2.0**y_power)
+    value = terms[:1] if nb.is_mp(x) or not terms.dtype.hasobject else terms[:1].astype(float)
+    values = value[chain.order]
+    # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
+    rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _ULPS * _AMPLIFIED
+    tidy = bool(chain.errors[:-1].min(initial=math.inf) < rounding)
+    fit = Fit(fraction, values, chain.errors, min(chain.errors[-1], tol or 0), True, tidy=tidy)
+    return Model([fit], x, value[None], taylor.eps)
