@@ -1,7 +1,6 @@
 """Real matrices with C (x I - A)^-1 B + D + x E equal to a fit.
 
-Each form of A is block lower triangular, with a block for each real pole or pair. The modal form
-is what users expect, but multiple poles would give it residues that cancel.
+The modal form is what users expect, but multiple poles would give it residues that cancel.
 """
 
 from __future__ import annotations
@@ -14,6 +13,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._result.model import Model
+from .._thiele.sections import Form, all_pass, chained, modal
 from .check import probes
 
 _CLOSE = 1e-11  # relative: a form this close to the fit needs no rival
@@ -32,90 +32,26 @@ class System(NamedTuple):
     miss: float  # the largest relative error against the fit
 
 
-class _Form(NamedTuple):
-    a: Array
-    b: Array
-    blocks: list[slice]
-
-    @classmethod
-    def empty(cls, poles: Array) -> _Form:
-        ends = np.cumsum(np.where(poles.imag > 0, 2, 1)).tolist()
-        blocks = [slice(first, end) for first, end in zip([0, *ends], ends, strict=False)]
-        size = ends[-1] if ends else 0
-        return cls(np.zeros((size, size)), np.zeros(size), blocks)
-
-    def states(self, x: Array) -> Array:
-        """(x I - A)^-1 b, with a row for each point."""
-        found = np.zeros((x.size, self.b.size), complex)
-        for own in self.blocks:
-            inputs = self.b[own] + found[:, : own.start] @ self.a[own, : own.start].T
-            if inputs.shape[1] == 1:
-                found[:, own] = inputs / (x[:, None] - self.a[own, own])
-                continue
-            (first, upper), (lower, second) = self.a[own, own]
-            determinant = (x - first) * (x - second) - upper * lower
-            found[:, own.start] = ((x - second) * inputs[:, 0] + upper * inputs[:, 1]) / determinant
-            found[:, own.stop - 1] = (
-                lower * inputs[:, 0] + (x - first) * inputs[:, 1]
-            ) / determinant
-        return found
-
-
-def _modal(poles: Array) -> _Form:
-    form = _Form.empty(poles)
-    for pole, own in zip(poles, form.blocks, strict=True):
-        form.a[own, own] = (
-            [[pole.real, pole.imag], [-pole.imag, pole.real]] if pole.imag else pole.real
-        )
-        form.b[own.start] = np.sqrt(abs(pole) or 1)
-    return form
-
-
-def _all_pass(poles: Array) -> _Form:
-    """All-pass sections in series, whose states are orthonormal if the poles are stable."""
-    a, b, blocks = _modal(poles)
-    for pole, own in zip(poles, blocks, strict=True):
-        b[own.start] = np.sqrt(abs(pole.real) * (4 if pole.imag else 2)) or 1
-        if pole.imag:
-            a[own, own] = [[2 * pole.real, abs(pole)], [-abs(pole), 0]]
-    return _Form(a - np.tril(np.outer(b, b), -1), b, blocks)
-
-
-def _chained(chains: list[Array], x: Array) -> _Form:
-    """Low-pass sections in series within each chain. That serves any poles, on the axis too."""
-    poles = np.concatenate(chains)
-    form, heads = _Form.empty(poles), np.cumsum([0, *map(len, chains)])
-    for k, (pole, own) in enumerate(zip(poles, form.blocks, strict=True)):
-        gain = np.exp(np.log(abs(x - pole) * abs(x - pole.conjugate()) + 1e-300).mean() / 2)
-        block = [[pole.real, gain], [-pole.imag * (pole.imag / gain), pole.real]]
-        form.a[own, own] = block if pole.imag else pole.real
-        if k in heads:
-            form.b[own.stop - 1] = gain
-        else:
-            form.a[own.stop - 1, form.blocks[k - 1].start] = gain
-    return form
-
-
-def _forms(poles: Array, x: Array) -> Iterator[_Form]:
+def _forms(poles: Array, x: Array) -> Iterator[Form]:
     from scipy.sparse.csgraph import connected_components
 
-    yield _modal(poles)
+    yield modal(poles)
     if not poles.size:
         return
     room = abs(poles[:, None] - x).min(axis=1) + np.median(abs(poles[:, None] - x), axis=1) / 100
     count, labels = connected_components(abs(poles[:, None] - poles) < _CLUSTER * room)
-    yield _chained([poles[labels == label] for label in range(count)], x)
-    yield _all_pass(poles)
+    yield chained([poles[labels == label] for label in range(count)], x)
+    yield all_pass(poles)
     # Far apart from those before, so that no partial product is much larger in one place.
     order, logs = [], np.zeros(poles.size)
     for _ in poles:
         order.append(int(logs.argmax()))
         logs += np.log(abs(poles - poles[order[-1]]) + 1e-300)
         logs[order] = -np.inf
-    yield _chained([poles[order]], x)
+    yield chained([poles[order]], x)
 
 
-def _outputs(form: _Form, x: Array, values: Array, growth: int) -> tuple[Array, float]:
+def _outputs(form: Form, x: Array, values: Array, growth: int) -> tuple[Array, float]:
     """Rows of (C, D, E) for the rows of `values`, and their relative error."""
     powers = [np.full(x.size, float(growth >= 0)), x * float(growth >= 1)]
     terms, sizes = np.column_stack([form.states(x), *powers]), np.linalg.norm(values, axis=0)
