@@ -55,14 +55,23 @@ def shipped():
     return [System(network.name, network.f, network.s) for network in networks]
 
 
-def vector_fit(system, order=None):
-    """The number of poles and the residual of `VectorFitting`, by default of `auto_fit`."""
+def vector_fitting(system):
+    """scikit-rf's fitter, before it has run."""
     import skrf
 
     network = skrf.Network(frequency=skrf.Frequency.from_f(system.f, unit="Hz"), s=system.y)
-    fit = skrf.vectorFitting.VectorFitting(network)
+    return skrf.vectorFitting.VectorFitting(network)
+
+
+def residual(fit):
+    ports = range(fit.network.nports)
+    values = [[fit.get_model_response(i, j, fit.network.f) for j in ports] for i in ports]
+    return np.sqrt(np.mean(abs(np.moveaxis(values, -1, 0) - fit.network.s) ** 2))
+
+
+def vector_fit(system, order=None):
+    """The number of poles and the residual of `VectorFitting`, by default of `auto_fit`."""
+    fit = vector_fitting(system)
     with quietly():
         fit.auto_fit() if order is None else fit.vector_fit(order % 2, order // 2)
-    ports = range(network.nports)
-    values = [[fit.get_model_response(i, j, system.f) for j in ports] for i in ports]
-    return fit.get_model_order(fit.poles), system.rms(np.moveaxis(values, -1, 0))
+    return fit.get_model_order(fit.poles), residual(fit)

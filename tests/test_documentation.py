@@ -53,7 +53,7 @@ RESULTS = {
     "matrix_function": lambda v: (
         all(map(float.__le__, v["errors"], v["bounds"])) and v["errors"][-1] < 1e-8
     ),
-    "multiport": lambda v: v["r"].degree == (6, 6),
+    "multiport": lambda v: v["r"].rms < 2e-6 and not v["r"].passivity_violations().size,
     "newman": lambda v: v["largest"][-1] < 1e-9,
     "quickstart": lambda v: abs(v["poles"][v["among_samples"]] - [-3, -2, -1, 0]).max() < 1e-10,
     "spectral_cube": lambda v: v["largest_error"] < 1e-10,
@@ -63,8 +63,9 @@ RESULTS = {
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=name)
 def test_examples_save_a_figure(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    if "import dask" in script.read_text(encoding="utf-8"):
-        pytest.importorskip("dask")
+    for optional in ("dask", "skrf"):
+        if f"import {optional}" in script.read_text(encoding="utf-8"):
+            pytest.importorskip(optional)
     names = runpy.run_path(str(script))
     assert RESULTS[script.stem](names)
     pyplot.close("all")

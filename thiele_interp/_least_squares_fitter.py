@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arithmetic import numbers as nb
 from ._arithmetic.numbers import Array, Number
-from ._export import state_space
+from ._export import network, spice, state_space
 from ._input import checks, table
 from ._input.checks import Flag, Integer, Real
 from ._input.weights import Weight
@@ -24,6 +24,8 @@ from ._warnings import ConvergenceWarning, about_components, warn
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from scipy.signal import StateSpace
+
+Kind = Literal["scattering", "admittance", "impedance"]
 
 _NEGLIGIBLE = 1e-2  # of the residual: the error that another form of the fit may add
 
@@ -69,12 +71,19 @@ class LeastSquaresFitter(ThieleInterpolator):
     tol : float, optional
         The automatic degree stops at the fewest poles whose weighted residual is within `tol`
         of the weighted data, both as root mean squares. With a given `degree` it is only checked.
+    passive : {None, "scattering", "admittance", "impedance"}, optional
+        Make the fit passive at every frequency from 0 to infinity: no singular value over 1, or
+        else positive real, with a term in x allowed. `x` is ``2j * pi * f``, and `y` is scalar or
+        has square components. It implies `real`, ``poles_in="left"`` and `shared_poles`.
+        Symmetric data gives a symmetric model. `standard_error` and `pole_errors` ignore the
+        constraint: they are those of a free fit with these poles, and so leave out any bias from
+        it, and are too wide where it binds.
 
     Warns
     -----
     ConvergenceWarning
         If a signal is plainly left in the residual, `tol` is not met, or no minimum was reached
-        for a given `degree`.
+        for a given `degree`; or if `passive` has cost much, as it does on data that is active.
 
     Notes
     -----
@@ -109,20 +118,26 @@ class LeastSquaresFitter(ThieleInterpolator):
         *,
         weight: Weight = None,
         axis: Integer = 0,
-        real: Flag = False,
+        real: Flag | None = None,
         poles_in: Literal["left", "disc", "lower", "real"] | None = None,
-        shared_poles: Flag = False,
+        shared_poles: Flag | None = None,
         pole_free: Flag = False,
         growth: Integer | None = None,
         max_degree: Integer | None = None,
         extrapolate: Flag = True,
         workers: Integer = 1,
         tol: Real | None = None,
+        passive: Kind | None = None,
     ) -> None:
         data = table.prepared(x, y, axis, weight, regression=True)
+        real, poles_in, shared_poles = arguments.implied(
+            data, passive, real, poles_in, shared_poles
+        )
         wanted = arguments.request(
             data, (degree, growth, max_degree), real, poles_in, pole_free, shared_poles, tol
         )
+        if passive is not None:
+            wanted = arguments.as_passive(wanted, data, passive)
         self._extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
         if not self._extrapolate:
             checks.require_real(data.x, "`extrapolate=False`")
@@ -262,19 +277,105 @@ class LeastSquaresFitter(ThieleInterpolator):
             raise ValueError(
                 "The fit grows at infinity, so it has no state-space form. Fit with `growth=0`."
             )
-        systems = [(block.poles, block.growth) for block in summary.blocks]
-        found = state_space.realised(self._model, systems, summary.poles_in)
+        found = self._realised(summary.poles_in)
         self._check_form("to_state_space()", found.miss, "its states cancel at this degree")
         parts = found.a, found.b, found.c, found.d
         return StateSpace(*parts, dt=True) if summary.poles_in == "disc" else StateSpace(*parts)
+
+    def _realised(self, region: str | None) -> state_space.System:
+        systems = [(block.poles, block.growth) for block in self._view.summary.blocks]
+        return state_space.realised(self._model, systems, region)
+
+    def _network(self, subject: str, kind: Kind | None) -> network.Network:
+        summary, model = self._view.summary, self._model
+        name = summary.passive or "scattering" if kind is None else arguments.kind_of(kind, "kind")
+        arguments.require_ports(model.x, model.shape, subject)
+        if not summary.real:
+            raise ValueError(f"{subject} needs a real fit: use `real=True`, or `passive`.")
+        poles = np.concatenate([block.poles for block in summary.blocks])
+        if (poles.real >= 0).any():
+            raise ValueError(
+                f"{subject} needs a stable fit, but this has a pole at "
+                f'{nb.show(poles[poles.real.argmax()])}: use `poles_in="left"`, or `passive`.'
+            )
+        if any(block.growth > 1 for block in summary.blocks):
+            raise ValueError(f"{subject} needs a fit that grows no faster than x: set `growth`.")
+        return network.Network(model, self._realised("left"), poles, name)
+
+    def passivity_violations(self, kind: Kind | None = None) -> Array:
+        """The bands of angular frequency in which the fit is active, with shape (k, 2).
+
+        Their ends are eigenvalues of a Hamiltonian pencil, so no band is too narrow to be found.
+        The last may be inf. An excess below 1e-10 of the response counts as rounding.
+
+        Parameters
+        ----------
+        kind : {None, "scattering", "admittance", "impedance"}, optional
+            What `y` is. By default it is `passive`, or else "scattering".
+
+        Raises
+        ------
+        ValueError
+            Unless the fit is real, stable and square, with samples on the imaginary axis.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import LeastSquaresFitter
+        >>> s = 1j * np.linspace(2, 10, 50)
+        >>> print(LeastSquaresFitter(s, 2 / (s + 1), real=True).passivity_violations() ** 2)
+        [[0. 3.]]
+        """
+        return self._network("`passivity_violations`", kind).violations()
+
+    def to_spice(
+        self, name: str = "model", *, kind: Kind | None = None, z0: ArrayLike = 50.0
+    ) -> str:
+        """The text of a subcircuit ``.subckt name p1 ... pN ref`` that has the fit's response.
+
+        It is made of R, C, L and linear controlled sources. `x` must be in radians a second, and
+        `y` in siemens or ohms unless it is a scattering matrix.
+
+        Parameters
+        ----------
+        name : str, optional
+            Of ASCII letters, digits and underscores, and not starting with a digit.
+        kind : {None, "scattering", "admittance", "impedance"}, optional
+            As for `passivity_violations`, whose conditions on the fit apply here too.
+        z0 : float or array_like, optional
+            The reference impedance of a scattering matrix, or one for each port.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the model is not passive, or the circuit is far less accurate than the fit.
+        """
+        found = self._network("`to_spice`", kind)
+        text = spice.subcircuit(found, name, z0)
+        self._check_form("to_spice()", found.system.miss, "its states cancel at this degree")
+        if (bands := found.violations()).size:
+            warn(
+                f'The model is not passive, so a simulation may blow up: fit with `passive="'
+                f'{found.kind}"`. It is active in {len(bands)} band(s) of angular frequency, the '
+                f"first from {bands[0, 0]:.4g} to {bands[0, 1]:.4g}.",
+                RuntimeWarning,
+            )
+        return text
 
     def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the data and the fit with its 95% band, or another `kind`.
 
         "residuals" are the weighted ones along the samples, "convergence" is their root mean
         square against the number of poles, and "poles" has error bars and the allowed region.
+        "passivity" has the singular values, or for an admittance or impedance the eigenvalues of
+        the Hermitian part, with their limit and any violations.
         The other kinds are those of `ThieleInterpolator.plot`.
         """
         from . import _plotting
 
+        if isinstance(kind, str) and kind == "passivity":
+            found = self._network('`plot("passivity")`', None)
+            return _plotting.draw_passivity(
+                self._model, found.kind, found.poles, found.violations(), ax, kwargs
+            )
         return _plotting.draw(self._model, kind, ax, kwargs, self._view)

@@ -6,7 +6,8 @@ relaxed vector-fitting step (Gustavsen) and a Gauss-Newton step (Golub and Perey
 with Kaufman's Jacobian) both choose d by least squares (`pole_steps`): the first finds a basin
 from afar, and the second its minimum. `search` adds and trades poles within their
 `regions`, `degree` chooses how many by `prediction`, and `taming` bounds a stable fit outside its
-`band`. `solver` runs these in turn, and has `conversion` make the continued fractions.
+`band`. `passive` keeps a network so. `solver` runs these in turn, and has `conversion` make the
+continued fractions.
 
 With real coefficients, an array of poles holds only those with Im >= 0.
 """

@@ -10,6 +10,7 @@ from .._input import checks
 from .._input import weights as weighting
 from .._input.limits import MOST_DEGREE
 from .._input.table import Samples
+from .._trust import passivity
 from .._trust.path import Path
 from .regions import REGIONS
 
@@ -27,6 +28,7 @@ class Request(NamedTuple):
     pole_free: bool
     shared: bool
     tol: float = 0.0
+    passive: str | None = None
 
 
 def types(
@@ -113,6 +115,56 @@ def request(
         real, poles_in = True, "real" if poles_in == "lower" else poles_in
     shared, tol = checks.flag(shared, "shared_poles"), float(checks.tolerance(tol, "tol") or 0)
     return Request(*types(*kinds), real, poles_in, pole_free, shared, tol)
+
+
+def kind_of(value: Any, name: str) -> str:
+    if not (isinstance(value, str) and value in passivity.KINDS):
+        raise ValueError(f"`{name}` must be None or one of {passivity.KINDS}, not {value!r}.")
+    return value
+
+
+def require_ports(x: Array, shape: tuple[int, ...], subject: str) -> None:
+    """That these are the samples of a network."""
+    if shape and not (len(shape) == 2 and shape[0] == shape[1] > 0):
+        raise ValueError(
+            f"{subject} needs a scalar `y` or square components, ports by ports, but they have "
+            f"shape {shape}."
+        )
+    if not x.any() or abs(x.real).max() > _ON_BOUNDARY * abs(x).max():
+        raise ValueError(f"{subject} needs samples on the imaginary axis, x = 2j * pi * f.")
+
+
+def implied(data: Samples, passive: Any, real: Any, poles_in: Any, shared: Any) -> tuple[Any, ...]:
+    """`real`, `poles_in` and `shared_poles`, where None stands for what `passive` implies."""
+    if passive is None:
+        return False if real is None else real, poles_in, False if shared is None else shared
+    require_ports(nb.to_double(data.x), data.shape, f'`passive="{kind_of(passive, "passive")}"`')
+    for name, value in (("real", real), ("shared_poles", shared)):
+        if value is not None and not checks.flag(value, name):
+            raise ValueError(f"`passive` implies `{name}=True`, which was given as False.")
+    if poles_in is not None and not (isinstance(poles_in, str) and poles_in == "left"):
+        raise ValueError(f'`passive` implies `poles_in="left"`, not {poles_in!r}.')
+    return True, "left", True
+
+
+def as_passive(wanted: Request, data: Samples, kind: str) -> Request:
+    growth = wanted.degree[0] - wanted.degree[1] if wanted.degree else wanted.growth
+    if growth is not None and (growth > 0 if kind == passivity.SCATTERING else abs(growth) > 1):
+        allowed = "at most 0" if kind == passivity.SCATTERING else "-1, 0 or 1"
+        raise ValueError(
+            f"A passive {kind} has m - n {allowed}, but `degree` or `growth` asks for {growth}."
+        )
+    exact = (weights_of(data) == np.inf).all(axis=0)
+    if exact.any():
+        excess = passivity.excess(passivity.as_matrices(data.rows[:, exact]), kind)
+        if excess.max() > passivity.ROUNDING:
+            raise ValueError(
+                f"`weight` is inf at x = {nb.show(data.x[exact][excess.argmax()])}, where `y` is "
+                f"active by {excess.max():.3g}. No passive fit can match that row."
+            )
+    if kind == passivity.SCATTERING and growth is None:
+        wanted = wanted._replace(growth=0)
+    return wanted._replace(passive=kind)
 
 
 def weights_of(data: Samples) -> Array:

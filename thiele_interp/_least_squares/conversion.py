@@ -22,7 +22,7 @@ def _emphasis(values: Array, weights: Array) -> Array:
     return largest / np.maximum(np.maximum(sizes, floors), largest * 1e-290)
 
 
-def _as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -> Fit:
+def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -> Fit:
     """The continued fraction with these values. Its `error` is how far it is from them."""
     count, emphasis = 2 * poles.size + growth + 1, _emphasis(values, weights)
     stop, scale = Stop(count, _CONVERTED, parity=count % 2), nb.robust_max(values) or 1
@@ -57,5 +57,5 @@ def fractions(problem: Regression, state: State, samples: Array, further: Array)
         weights = group.weights[rows[first]]
         for row in values * problem.y_unit:
             kept = np.isfinite(row)
-            fits.append(_as_fit(points[kept], row[kept], weights[kept], poles, state.m - state.n))
+            fits.append(as_fit(points[kept], row[kept], weights[kept], poles, state.m - state.n))
     return fits

@@ -30,6 +30,7 @@ class Estimates(NamedTuple):
     real: bool
     poles_in: str | None
     shared: bool  # or there is only one component
+    passive: str | None = None  # pickles before format 3 lack it
 
     def members(self, index: int) -> slice:
         """The components of one block."""

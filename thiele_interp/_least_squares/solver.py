@@ -20,6 +20,7 @@ from .arguments import Request, most_poles, weights_of
 from .band import Outside
 from .basis import orders, with_conjugates
 from .degree import Chooser
+from .passive import result as passive
 from .prediction import UNEXPLAINED, Score
 from .regression import Regression, State
 from .result import Block, Estimates
@@ -123,21 +124,31 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
     total = np.nansum(abs(rows * scaled) ** 2)
     scatter = max(total - problem.total, 0) if table.x.size < x.size else 0  # of the replicates
+    enough = max(wanted.tol**2 * total - scatter, 0)
     if wanted.degree:
         found = Solution(search, *search.of_type(*wanted.degree))
     else:
-        enough = max(wanted.tol**2 * total - scatter, 0)
         found = _automatic(Chooser(search, wanted.growth, most, enough), outside)
-    state, further = found.state, x[:0] if outside is None else outside.points
-    fits = conversion.fractions(found.search.problem, state, table.x, further)
+    state, source, enforced = found.state, found.search.problem, None
+    if wanted.passive and state.m > state.n + 1:
+        return solved(x, rows, weights, wanted._replace(growth=1))
+    if wanted.passive:
+        enforced = passive.enforced(search.region, state, wanted.passive, enough)
+        (source, state), fits = enforced.restated(), enforced.fractions()
+    else:
+        further = x[:0] if outside is None else outside.points
+        fits = conversion.fractions(source, state, table.x, further)
 
     # Every claim is checked on the fractions, which are what the user gets.
     misses = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, rows, strict=True)])
     misses = np.where(weights > 0, misses, 0)
     rss = ((misses * scaled) ** 2).sum(axis=1)
     unmatched = (misses * exact > _MATCHED * np.nanmax(abs(rows), axis=1, keepdims=True)).any()
-    distorted = not rss.sum() <= 2 * (state.rss + scatter) + total * _MATCHED**2
-    complaint = _advice_on_form(found, wanted, unmatched, distorted) or _advice_on_degree(
+    expected = state.rss if enforced is None else enforced.fit.rss
+    distorted = not rss.sum() <= 2 * (expected + scatter) + total * _MATCHED**2
+    complaint = "" if enforced is None else enforced.complaint(fits, scatter)
+    complaint = complaint or _advice_on_form(found, wanted, unmatched, distorted)
+    complaint = complaint or _advice_on_degree(
         found, search, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
     )
     for i, fit in enumerate(fits):
@@ -147,7 +158,7 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     unit, history = problem.y_unit * problem.w_unit, search.history(state.n, rss.sum() - scatter)
     history[:, 1] = (history[:, 1] + scatter) * np.square(unit)
     block = Block(
-        *_poles_and_residues(found.search.problem, state),
+        *_poles_and_residues(source, state),
         degree=wanted.degree or (state.m, state.n),
         growth=state.m - state.n,
         rss=rss * np.square(unit),
@@ -169,7 +180,7 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
     results = mapped(solve, parts, workers)
     fits = [fit for result in results for fit in result.fits]
     blocks, shared = [result.block for result in results], wanted.shared or not data.shape
-    summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared)
+    summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared, wanted.passive)
     return Model.of_samples(fits, data._replace(eps=nb.EPS), wanted.growth), summary
 
 

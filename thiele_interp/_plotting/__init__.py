@@ -6,10 +6,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from .._arithmetic.numbers import Array
 from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._result.model import Model
-from . import bode, curves, plane, regression
+from . import bode, curves, passivity, plane, regression
 from .date_axis import dated
 
 _KINDS: dict[str, Callable[..., None]] = {
@@ -38,7 +39,8 @@ def draw(
 ) -> Axes:
     kinds = _KINDS | _REGRESSION if isinstance(more, View) else _KINDS
     if not isinstance(kind, str) or kind not in kinds:
-        raise ValueError(f"`kind` must be one of {', '.join(map(repr, kinds))}, not {kind!r}.")
+        names = [*kinds, "passivity"] if isinstance(more, View) else list(kinds)
+        raise ValueError(f"`kind` must be one of {', '.join(map(repr, names))}, not {kind!r}.")
     if not model.rows.size or (kind == "phase" and model.shape):
         raise ValueError(
             f"This plot shows one component of shape {model.shape}: use `r.component`."
@@ -57,6 +59,13 @@ def draw_operator(
 ) -> Axes:
     with dated(ax := _axes(ax), model):
         curves.operator(ax, model, nu, times, style)
+    return ax
+
+
+def draw_passivity(
+    model: Model, kind: str, poles: Array, bands: Array, ax: Axes | None, style: dict[str, Any]
+) -> Axes:
+    passivity.draw(ax := _axes(ax), model, kind, poles, bands, style)
     return ax
 
 

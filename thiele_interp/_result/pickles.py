@@ -17,7 +17,7 @@ from .._thiele.fraction import Fraction
 from .._trust.fit import Fit
 from .model import Model
 
-VERSION = 2
+VERSION = 3
 
 State = dict[str, Any]
 

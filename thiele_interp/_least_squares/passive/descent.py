@@ -1,0 +1,80 @@
+"""Moving the poles of a passive fit, which decide what the constraint costs."""
+
+import math
+
+import numpy as np
+
+from ..._arithmetic.numbers import Array
+from ..._trust import passivity
+from ..regions import Region
+from ..regression import triangle
+from . import cutting
+from .least_distance import shortest
+from .residues import Passive, Residues, stacked
+
+_STEPS = 16  # of Levenberg-Marquardt
+_STALLED = 0.05  # of the rss: a change that is not worth another step
+_ROUNDS = 10  # of cutting, between steps
+_LAST_ROUNDS = 40
+
+
+def _moved(task: Residues, fit: Passive, damping: float) -> Array:
+    """The poles after a Gauss-Newton step within the planes that hold `fit`.
+
+    Multiplying the denominator by 1 + d, where d = states @ c, takes H d from the response H.
+    """
+    assert fit.planes is not None
+    x, planes, grid = task.problem.x, fit.planes, passivity.frequencies(fit.poles, 1.0)
+    ridge, terms = task.ridge(fit, grid, fit.rss), fit.terms(np.append(x, 1j * grid))
+    best, moves = task.coordinates(fit, grid, ridge)
+    wanted = np.pad(task.target - np.outer(fit.slope, x), ((0, 0), (0, grid.size)))
+    reduced = np.pad(stacked(terms[x.size :, :-1]), ((0, 0), (0, 1)))
+    reduced *= math.sqrt(damping * fit.rss / grid.size)
+    slopes = -(planes.terms @ fit.coefficients.T * planes.mixes).sum(axis=1)[:, None]
+    slopes = slopes * planes.terms[:, :-1]
+    for k, own in enumerate(fit.coefficients):
+        weights = np.append(task.emphasis[k % len(moves)], ridge)[:, None]
+        system, move = stacked(terms * weights), moves[k % len(moves)]
+        changes = stacked(-(terms @ own)[:, None] * terms[:, :-1] * weights)
+        undone = move @ (move.T @ (system.T @ changes))  # by the residues
+        misses = system @ best[k] - stacked(wanted[k] * weights[:, 0])
+        block = np.column_stack([changes - system @ undone, misses])
+        reduced = triangle(np.vstack([reduced, block]))
+        slopes -= planes.mixes[:, k, None] * (planes.terms @ undone)
+    # In the coordinates w = R c + z, too, a step costs its square.
+    r, z = reduced[:-1, :-1], reduced[:-1, -1]
+    rows, room = cutting.as_rows(task, planes, best, moves)
+    more = np.linalg.solve(r.T, slopes.real.T).T
+    rows = np.hstack([rows, more])
+    lengths = np.linalg.norm(rows, axis=1) + 1e-300
+    accuracy = math.sqrt(task.noise / task.problem.size)
+    step = shortest(rows / lengths[:, None], (room + more @ z) / lengths, accuracy)[0]
+    change = np.linalg.solve(r, step[-z.size :] - z)
+    poles = np.linalg.eigvals(fit.form.a - np.outer(fit.form.b, change)).astype(complex)
+    return poles[poles.imag >= 0]
+
+
+def descended(task: Residues, region: Region, poles: Array, enough: float) -> Passive:
+    """A passive fit, whose poles have been moved until its rss is `enough` or stalls.
+
+    Poor poles take the most rounds of cutting, so they are moved before that has finished.
+    """
+    region = region._replace(exempt=poles[region.intruders(poles)])
+    best, damping = cutting.solved(task, poles, None, _ROUNDS), 1.0
+    for _ in range(_STEPS):
+        if best.rss > enough and poles.size and best.planes is not None:
+            poles = region.confined(_moved(task, best, damping), mirror=True)
+            fit = cutting.solved(task, poles, best.planes, _ROUNDS, best.rss)
+            if abs(fit.rss / best.rss - 1) < _STALLED:
+                break
+            if fit.rss < best.rss:
+                best, damping = fit, damping / 3
+                continue
+            damping *= 20
+        elif best.is_proved:
+            break
+        if not best.is_proved:
+            best = cutting.solved(task, best.poles, best.planes, _ROUNDS)
+    if not best.is_proved:
+        best = cutting.solved(task, best.poles, best.planes, _LAST_ROUNDS)
+    return best if best.is_proved else cutting.forced(task, best)
