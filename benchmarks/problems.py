@@ -79,6 +79,26 @@ HARD = {
     ),
 }
 
+# These need double-double or a second greedy run.
+HARD |= {
+    "sin(60x)": (lambda x: np.sin(60 * x + 0.3), _line(-1, 1)),
+    "cos(150x)": (lambda x: np.cos(150 * x), _line(-1, 1)),
+    "sin(40x) exp(x)": (lambda x: np.sin(40 * x) * np.exp(x), _line(-1, 2)),
+    "two tones": (lambda x: np.sin(37 * x) + np.cos(83 * x) / 2, _line(0, 2)),
+    "chirp": (lambda x: np.sin(120 * x**2), _line(0, 1)),
+    "cubic chirp": (lambda x: np.cos(60 * x**3), _line(-1, 1)),
+    "sin(1/x)": (lambda x: np.sin(1 / x), _decades(0.01, 1)),
+    "J5 on [0, 200]": (lambda x: special.jv(5, x), _line(0, 200)),
+    "T40": (lambda x: special.eval_chebyt(40, x), _line(-1, 1)),
+    "exp(80ix)": (lambda x: np.exp(80j * x), _line(-1, 1)),
+    "exp(50ix^2)": (lambda x: np.exp(50j * x**2), _line(-1, 1)),
+    "z^35": (lambda z: z**35, _circle),
+    "z^25 + z^-10": (lambda z: z**25 + z**-10, _circle),
+    "exp(z^8)": (lambda z: np.exp(z**8), _circle),
+    "log(1.01-z^3)": (lambda z: np.log(1.01 - z**3), _circle),
+    "sqrt(1.002-z^2)": (lambda z: np.sqrt(1.002 - z**2), _circle),
+}
+
 # Name: (function, interval).
 BEST = {
     "exp(x)": (np.exp, (-1, 1)),

@@ -14,15 +14,19 @@ import baryrat
 import numpy as np
 from least_squares import SYSTEM, noisy_tables
 from problems import BEST, HARD, wave
-from scipy.interpolate import AAA, CubicSpline, make_smoothing_spline
-from systems import synthetic, vector_fit
+from scipy.interpolate import AAA, CubicSpline, UnivariateSpline, make_smoothing_spline
+from scipy.optimize import curve_fit
+from systems import delayed, vector_fit
 from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
 
 from thiele_interp import LeastSquaresFitter, MinimaxFitter, ThieleInterpolator, backend
+from thiele_interp._interpolation.interpolant import Attempts
+from thiele_interp._trust.goal import Goal
 
 TOL = 1e-12
 CHECK = np.linspace(-1, 2, 20001)
-EVERY_FOURTH = list(HARD)[::4]
+EVERY_SIXTH = list(HARD)[::6]
+SMOOTH = ["exp(x)", "1/(1+25x^2)", "cos(exp(x))", "Planck", "sqrt(1.001+x)", "K0", "exp(z), circle"]
 
 
 def error(fit, f=wave, t=CHECK):
@@ -40,12 +44,12 @@ def report(work, peer, target, ours, theirs, our_error, their_error):
     )
 
 
-def summarise(work, peer, cases, mean=0, least=0):
+def summarise(work, peer, cases, mean=0, least=0, verbose=True):
     """`cases` yields a name, both times and both errors."""
     rows = []
     for name, *row in cases:
         rows.append((name, np.maximum(row, 1e-17)))
-        if "-v" in sys.argv:
+        if verbose and "-v" in sys.argv:
             report(f"  {name}", peer, least, *row)
     means = map(geometric_mean, np.transpose([row for _, row in rows]))
     report(f"{work}, mean of {len(rows)}", peer, mean, *means)
@@ -58,43 +62,61 @@ def functions(size, names, after=lambda fit: fit):
         f, grid = HARD[name]
         x = grid(size)
         builds = partial(ThieleInterpolator, x, f(x)), partial(AAA, x, f(x), rtol=1e-13)
-        times = [side_by_side(lambda b=b: after(b()), budget=0.15)[0] for b in builds]
+        times = [side_by_side(lambda b=b: after(b()), budget=0.08)[0] for b in builds]
         yield name, *times, *(error(build(), f, grid(20001)) for build in builds)
 
 
+def needs_recovery(name):
+    f, grid = HARD[name]
+    x = grid(1000)
+    y = f(x).astype(np.result_type(x, f(x)))
+    goal, order = Goal.of(None, np.finfo(float).eps, 512, True, None, False), x.argsort()
+    return not Attempts.of(x[order], y[None, order], goal).are_final(goal, x.size)[0]
+
+
+def by_class(work, after=lambda fit: fit, mean=0, least=0):
+    cases = list(functions(1000, HARD, after))
+    summarise(work, "AAA", cases, mean, least)
+    for label, wanted in (("one run", False), ("recovery", True)):
+        own = [case for case in cases if needs_recovery(case[0]) == wanted]
+        summarise(f"  those that take {label}", "AAA", own, verbose=False)
+
+
 def exact():
-    summarise("construct, 1000 samples", "AAA", functions(1000, HARD), 100, 20)
+    by_class("construct, 1000 samples", mean=70, least=20)
 
 
 def residues():
-    cases = functions(1000, HARD, lambda fit: (fit.poles(), fit.residues()))
-    summarise("the same with poles and residues", "AAA", cases, 50)
+    by_class("the same with poles and residues", lambda fit: (fit.poles(), fit.residues()), 35)
 
 
 def long():
-    summarise("construct, 100,000 samples", "AAA", functions(100_000, EVERY_FOURTH), 1000)
+    summarise("construct, 100,000 samples", "AAA", functions(100_000, EVERY_SIXTH), 1000)
+
+
+def short():
+    for size, mean in ((5, 0), (10, 12), (50, 0)):
+        summarise(f"construct, {size} rows", "AAA", functions(size, SMOOTH), mean)
 
 
 def inexact_tables(tol):
     rng = np.random.default_rng(0)
     for name in ("exp(x)", "sin(x) on [0, 20]", "Dawson", "exp(-s)/(s+1)"):
         f, grid = HARD[name]
-        for size in (100, 300, 500, 1000):
+        for size in (8, 30, 120, 500, 2000):
             x = grid(size)
-            flawed = {f"noise {n:g}": f(x) + n * rng.standard_normal(size) for n in (1e-4, 1e-11)}
-            for flaw, y in (flawed | {"7 decimals": f(x).round(7)}).items():
-                builds = partial(ThieleInterpolator, x, y, tol), partial(AAA, x, y, rtol=1e-13)
-                times = [side_by_side(build, budget=0.05)[0] for build in builds]
-                yield (
-                    f"{name}, {size}, {flaw}",
-                    *times,
-                    *(error(b(), f, grid(20001)) for b in builds),
-                )
+            flawed = {f"noise {n:g}": (f(x) + n * rng.standard_normal(size), n) for n in (1e-4, 1e-11)}
+            for flaw, (y, noise) in (flawed | {"7 decimals": (f(x).round(7), 3e-8)}).items():
+                rtol = 10 * noise / abs(y).max()
+                builds = partial(ThieleInterpolator, x, y, tol), partial(AAA, x, y, rtol=rtol)
+                times = [side_by_side(build, budget=0.02)[0] for build in builds]
+                errors = (error(build(), f, grid(20001)) for build in builds)
+                yield f"{name}, {size}, {flaw}", *times, *errors
 
 
 def inexact():
     summarise("inexact tables, default", "AAA", inexact_tables(None), least=1)
-    summarise('inexact tables, tol="auto"', "AAA", inexact_tables("auto"), 10)
+    summarise('inexact tables, tol="auto"', "AAA", inexact_tables("auto"))
 
 
 def builders(size):
@@ -154,7 +176,7 @@ def one_function():
 def minimax():
     def cases():
         for name, (f, interval) in BEST.items():
-            for degree in (2, 4, 8, 12):
+            for degree in (5, 7, 10):
                 ours = partial(MinimaxFitter, f, interval, degree)
                 theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, info=True)
                 if (fit := ours()).converged and (info := theirs()[1]).converged:
@@ -164,26 +186,55 @@ def minimax():
     summarise("minimax", "baryrat", cases(), 100)
 
 
-def least_squares():
-    def tables():
+def tables():
+    def cases(peer):
         for noise in (1e-2, 1e-4, 1e-8):
             for k, (f, x, y) in enumerate(noisy_tables(noise, [1000])):
-                builds = partial(LeastSquaresFitter, x, y), partial(make_smoothing_spline, x, y)
-                times = [side_by_side(build, budget=0.1)[0] for build in builds]
+                builds = partial(LeastSquaresFitter, x, y), partial(peer, x, y, noise)
+                times = [side_by_side(build, budget=0.05)[0] for build in builds]
                 yield f"table {k}, noise {noise:g}", *times, *(error(b(), f, x) for b in builds)
 
-    def networks():
-        for seed in range(12):
-            system = synthetic(seed, ports=2 + seed % 3, pairs=3 + 2 * seed)
-            ours = partial(LeastSquaresFitter, system.s, system.y, **SYSTEM)
+    def quintic(x, y, noise):
+        return UnivariateSpline(x, y, k=5, s=x.size * noise**2)
+
+    summarise("least squares, tables", "smoothing", cases(lambda x, y, _: make_smoothing_spline(x, y)), 7)
+    summarise("the same", "quintic", cases(quintic))
+
+
+def networks():
+    def cases():
+        for seed, ports in enumerate((2, 2, 3, 3, 4, 4, 6, 8, 12, 16)):
+            system = delayed(seed, ports)
+            order, rms = vector_fit(system)
+            ours = partial(LeastSquaresFitter, system.s, system.y, max_degree=order, **SYSTEM)
             times = side_by_side(ours, partial(vector_fit, system), budget=0)
-            yield system.name, *times, ours().rms, vector_fit(system)[1]
+            yield f"{system.name}, order {order}", *times, ours().rms, rms
 
-    summarise("least squares, tables", "spline", tables(), 1)
-    summarise("least squares, multi-ports", "auto_fit", networks(), 3)
+    summarise("least squares, multi-ports", "auto_fit", cases(), 4)
 
 
-PARTS = [exact, residues, long, inexact, minimax, least_squares, one_function]
+def columns():
+    def model(x, a, b, c):
+        return (a + b * x) / (1 + c * x)
+
+    def cases():
+        rng = np.random.default_rng(0)
+        for size, noise in ((12, 1e-3), (40, 1e-2), (200, 3e-2)):
+            x = np.linspace(0, 10, size)
+            truth = model(x[:, None], *rng.uniform([0, 1, 0.2], [0.3, 3, 2], (300, 3)).T)
+            y = truth + noise * rng.standard_normal(truth.shape)
+
+            def theirs(x=x, y=y):
+                return np.transpose([model(x, *curve_fit(model, x, own)[0]) for own in y.T])
+
+            ours = partial(LeastSquaresFitter, x, y, 1)
+            errors = (abs(values - truth).max() for values in (ours()(x), theirs()))
+            yield f"{size} rows", *side_by_side(ours, theirs, budget=0.3), *errors
+
+    summarise("type (1, 1), 300 noisy columns", "curve_fit", cases(), 3)
+
+
+PARTS = [exact, residues, long, short, inexact, minimax, tables, networks, columns, one_function]
 
 
 def main():

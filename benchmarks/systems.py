@@ -46,6 +46,15 @@ def synthetic(seed, ports=None, pairs=None, rows=400):
     return System(f"seed {seed}, {ports}-port", f, y, np.sort(poles))
 
 
+def delayed(seed, ports):
+    """The same behind a line at each port, with noise that rises with the frequency."""
+    system, rng = synthetic(seed, ports, 2 + seed % 5, 300), np.random.default_rng([1, seed])
+    share = system.f / system.f[-1]
+    lines = np.exp(-(2j * np.pi * share + np.sqrt(1j * share) / 20)[:, None] * rng.uniform(0, 1.5, ports))
+    noise = rng.standard_normal((*system.y.shape, 2)) @ [1, 1j] * (1e-4 * 30**share)[:, None, None]
+    return system._replace(y=lines[:, :, None] * system.y * lines[:, None] + noise, poles=None)
+
+
 def shipped():
     """The sample networks of scikit-rf."""
     import skrf
