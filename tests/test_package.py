@@ -104,3 +104,24 @@ def test_pickles_of_format_version_2_open():
     assert_allclose(
         stored["component"].standard_error(s), system.standard_error(s)[:, 1], rtol=1e-12, atol=0
     )
+
+
+def test_pickles_of_format_version_3_open():
+    stored = pickle.loads((Path(__file__).parent / "data" / "version_3.pickle").read_bytes())
+    t = np.linspace(0.1, 1, 9)
+    assert_allclose(stored["packed"](t).T, [np.exp(t), 1 / (t + 1), t**3], rtol=1e-13, atol=0)
+    assert_allclose(stored["packed"].component(1).poles(), [-1], rtol=1e-12, atol=0)
+    assert_allclose(stored["passive"](1j * t), 2 + 1 / (1j * t + 1), rtol=1e-10, atol=0)
+    assert not stored["passive"].passivity_violations().size  # as an impedance
+    assert_allclose(stored["series"](t), np.exp(t), rtol=1e-13, atol=0)
+
+
+def test_many_components_are_pickled_as_arrays():
+    x, rates = np.linspace(0, 1, 30), np.linspace(0.5, 2, 2000)
+    y = np.exp(x[:, None] * rates)
+    y[:, 7] = np.tan(3 * x)  # takes more than one greedy run
+    r, buffers = ThieleInterpolator(x, y), []
+    again = pickle.loads(pickle.dumps(r, 5, buffer_callback=buffers.append), buffers=buffers)
+    assert len(buffers) < 200
+    assert (again(0.31) == r(0.31)).all()
+    assert abs(again.component(7).poles() - np.pi / 6).min() < 1e-9

@@ -49,7 +49,7 @@ class Part(NamedTuple):
 
 class Packed(Sequence[Fit]):
     def __init__(self, parts: list[Part], x: Array, rows: Array, tidy: bool) -> None:
-        self.parts, self._x, self._rows, self._tidy = parts, x, rows, tidy
+        self.parts, self._x, self._rows, self.tidy = parts, x, rows, tidy
         self.step = parts[0].relative.size
 
     def __len__(self) -> int:
@@ -63,7 +63,7 @@ class Packed(Sequence[Fit]):
         fraction = Fraction(*part.batch.levels(row))
         values = self._rows[index, nb.search(self._x, fraction.nodes)]
         errors = part.errors[row, : values.size]
-        return Fit(fraction, values, errors, part.relative.item(row), True, tidy=self._tidy)
+        return Fit(fraction, values, errors, part.relative.item(row), True, tidy=self.tidy)
 
 
 def unpacked(fits: Sequence[Fit]) -> dict[int, Fit]:

@@ -4,7 +4,7 @@ A change to what is written needs a new VERSION, and a migration in `load` from 
 earlier one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,9 +13,11 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
 from .._input.dates import Clock
+from .._kernels.records import Batch
 from .._thiele.fraction import Fraction
 from .._trust.fit import Fit
 from .model import Model
+from .packed import Packed, Part
 
 VERSION = 3
 
@@ -67,12 +69,23 @@ def decoded(value: Any) -> Any:
     return {key: decoded(item) for key, item in value.items()}
 
 
+def _fit_state(fit: Fit) -> State:
+    fraction = {name: getattr(fit.fraction, name) for name in _FRACTION}
+    return fraction | {name: getattr(fit, name) for name in _FIT}
+
+
+def _part_state(part: Part) -> State:
+    others = {row: _fit_state(fit) for row, fit in part.others.items()}
+    return part._asdict() | {"batch": part.batch._asdict(), "others": others}
+
+
 def dump(model: Model, extrapolate: bool) -> State:
-    components = [
-        {name: getattr(fit.fraction, name) for name in _FRACTION}
-        | {name: getattr(fit, name) for name in _FIT}
-        for fit in model.fits
-    ]
+    fits = model.fits
+    components: State | list[State]
+    if isinstance(fits, Packed):  # since format 3
+        components = {"parts": list(map(_part_state, fits.parts)), "tidy": fits.tidy}
+    else:
+        components = list(map(_fit_state, fits))
     state = {
         "version": VERSION,
         "components": components,
@@ -133,6 +146,34 @@ def _fit_from(part: State) -> Fit:
     return Fit(Fraction(*(part[name] for name in _FRACTION)), **{name: part[name] for name in _FIT})
 
 
+def _part_from(state: State) -> Part:
+    others = {row: _fit_from(fit) for row, fit in state["others"].items()}
+    part = Part(Batch(**state["batch"]), state["errors"], state["relative"], others)
+    (nodes, high, counts, y_units, _), shape = part.batch, part.errors.shape
+    for name, a in (("nodes", nodes), ("high", high), ("errors", part.errors)):
+        require_array(name, a, shape, "dD")
+    for name, a, kinds in (
+        ("counts", counts, "lq"),
+        ("y_units", y_units, "d"),
+        ("relative", part.relative, "d"),
+    ):
+        require_array(name, a, shape[:1], kinds)
+    if not ((counts > 0) & (counts <= shape[1])).all():
+        raise ValueError("its node counts are out of range")
+    return part
+
+
+def _fits_from(state: State) -> Sequence[Fit]:
+    components = state["components"]
+    if isinstance(components, list):
+        defaults = {"sizes": None, "tidy": False} if state["version"] == 1 else {}
+        return [_fit_from(defaults | part) for part in components]
+    parts = list(map(_part_from, components["parts"]))
+    if sum(part.relative.size for part in parts) != len(state["rows"]):
+        raise ValueError("its fits do not match its components")
+    return Packed(parts, state["x"], state["rows"], components["tidy"])
+
+
 def load(state: State) -> tuple[Model, bool]:
     with checked():
         version = state["version"]
@@ -143,9 +184,8 @@ def load(state: State) -> tuple[Model, bool]:
         )
     with checked():
         state = decoded({key: item for key, item in state.items() if key != "attributes"})
-        defaults = {"sizes": None, "tidy": False} if version == 1 else {}
         state = {"clock": None, "growth": None} | state if version == 1 else state
-        fits = [_fit_from(defaults | part) for part in state["components"]]
+        fits = _fits_from(state)
         x, shape, axis = state["x"], tuple(state["shape"]), state["axis"]
         require_array("x", x, (max(np.size(x), 1),))
         require_array("rows", state["rows"], (len(fits), x.size))
@@ -154,6 +194,5 @@ def load(state: State) -> tuple[Model, bool]:
             raise ValueError(f"{len(fits)} components do not make shape {shape} with axis {axis}")
         layout = np.dtype(state["dtype"]), shape, axis, state["ends"]
         clock = state["clock"] and Clock(*state["clock"])
-        return Model(fits, x, state["rows"], state["eps"], *layout, clock, state["growth"]), state[
-            "extrapolate"
-        ]
+        model = Model(fits, x, state["rows"], state["eps"], *layout, clock, state["growth"])
+        return model, state["extrapolate"]
