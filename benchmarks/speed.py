@@ -105,7 +105,9 @@ def inexact_tables(tol):
         f, grid = HARD[name]
         for size in (8, 30, 120, 500, 2000):
             x = grid(size)
-            flawed = {f"noise {n:g}": (f(x) + n * rng.standard_normal(size), n) for n in (1e-4, 1e-11)}
+            flawed = {
+                f"noise {n:g}": (f(x) + n * rng.standard_normal(size), n) for n in (1e-4, 1e-11)
+            }
             for flaw, (y, noise) in (flawed | {"7 decimals": (f(x).round(7), 3e-8)}).items():
                 rtol = 10 * noise / abs(y).max()
                 builds = partial(ThieleInterpolator, x, y, tol), partial(AAA, x, y, rtol=rtol)
@@ -197,7 +199,9 @@ def tables():
     def quintic(x, y, noise):
         return UnivariateSpline(x, y, k=5, s=x.size * noise**2)
 
-    summarise("least squares, tables", "smoothing", cases(lambda x, y, _: make_smoothing_spline(x, y)), 7)
+    summarise(
+        "least squares, tables", "smoothing", cases(lambda x, y, _: make_smoothing_spline(x, y)), 7
+    )
     summarise("the same", "quintic", cases(quintic))
 
 

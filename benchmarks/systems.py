@@ -50,7 +50,9 @@ def delayed(seed, ports):
     """The same behind a line at each port, with noise that rises with the frequency."""
     system, rng = synthetic(seed, ports, 2 + seed % 5, 300), np.random.default_rng([1, seed])
     share = system.f / system.f[-1]
-    lines = np.exp(-(2j * np.pi * share + np.sqrt(1j * share) / 20)[:, None] * rng.uniform(0, 1.5, ports))
+    lines = np.exp(
+        -(2j * np.pi * share + np.sqrt(1j * share) / 20)[:, None] * rng.uniform(0, 1.5, ports)
+    )
     noise = rng.standard_normal((*system.y.shape, 2)) @ [1, 1j] * (1e-4 * 30**share)[:, None, None]
     return system._replace(y=lines[:, :, None] * system.y * lines[:, None] + noise, poles=None)
 

@@ -95,6 +95,9 @@ class LeastSquaresFitter(ThieleInterpolator):
     weak ones for new; it usually finds the least, but cannot prove so. Where the minimum has
     a pole at infinity, `poles` has fewer entries than `degree` says.
 
+    A fit that takes over two seconds logs its degree and residual at level INFO, to the logger
+    "thiele_interp".
+
     The result is a full `ThieleInterpolator`, whose `values` are its own and not the data's.
 
     Examples

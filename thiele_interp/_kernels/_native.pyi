@@ -1,3 +1,5 @@
+from typing import Any
+
 from .._arithmetic.numbers import Array
 from .records import Fractions, Levels
 
@@ -78,3 +80,20 @@ def starts(nodes: Array, out: Array, /) -> tuple[float, float]: ...
 def settled(roots: Array, real: float, imag: float, reach: float, is_real: bool, /) -> int: ...
 def neighbourhoods(roots: Array, nodes: Array, isolated: float, out: Array, /) -> None: ...
 def tops(grid: Array, values: Array, out: Array, /) -> None: ...
+def basis(
+    x: Array, weights: Array, poles: Array, m: int, real: bool, count: int, out: Array, /
+) -> None: ...
+def descend(
+    problem: tuple[Any, ...],
+    region: tuple[Any, ...],
+    start: Array,
+    m: int,
+    vector_steps: int,
+    vector_tol: float,
+    steps: int,
+    tol: float,
+    poles: Array,
+    results: Array,
+    /,
+) -> None: ...
+def held_out(problem: tuple[Any, ...], poles: Array, m: int, out: Array, /) -> None: ...

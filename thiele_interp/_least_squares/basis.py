@@ -67,7 +67,8 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
         last = rows[size - 1]
         mass = abs(last[:count]) ** 2
         centre = mass @ x[:count]
-        offsets = x - (centre.real if real else centre)
+        centre = centre.real if real else centre
+        offsets = x - centre
         if pole is None:
             append(last * offsets)
             continue

@@ -11,7 +11,7 @@ from .basis import with_conjugates
 from .regression import Regression, State
 
 _CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
-_IN_DOUBLES = 1e-13  # and one this close needs no low parts
+IN_DOUBLES = 1e-13  # and one this close needs no low parts
 _PEAK = 100  # a value beside a pole does not set the scale of those this many times smaller
 
 
@@ -35,7 +35,7 @@ def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -
             for fraction in (run.fraction._replace(low=None), run.fraction):
                 miss = (nb.magnitude(fraction(x) - values) * emphasis).max() / scale
                 found.append(Fit(fraction, values[nodes[run.order]], run.errors, miss))
-                if miss <= _IN_DOUBLES * (1 if fraction.low is None else _PEAK):
+                if miss <= IN_DOUBLES * (1 if fraction.low is None else _PEAK):
                     return found[-1]
     return min(found, key=lambda fit: fit.error)
 

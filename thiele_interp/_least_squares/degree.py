@@ -10,7 +10,8 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import basis
-from .pole_steps import vector_fitted
+from .compiled import Effort
+from .pole_steps import descended
 from .prediction import DECISIVE, UNEXPLAINED, Score, score
 from .regression import Regression, State
 from .search import FINAL, SINGLY, Search
@@ -83,7 +84,7 @@ class Chooser(NamedTuple):
         search = self.search
         count = min(2 * max(round(state.n * _LEAP / 2), 2), self.most - state.n)
         start = search.grown(state, count, state.m + count)
-        start = vector_fitted(search.region, start, _LEAP_STEPS, _LEAP / 4)
+        start = descended(search.region, start, Effort(_LEAP_STEPS, 0, _LEAP / 4))[0]
         return search.offer(start, search.quick._replace(vector_steps=0, steps=2))
 
     def climbed(self, start: State) -> Candidate:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from . import basis
+from . import basis, compiled
 from .basis import flat
+from .compiled import Effort
 from .regions import Region
 from .regression import Regression, State, triangle
 
@@ -139,7 +140,7 @@ class Tangent:
         return found[found.imag >= 0] if problem.real else found
 
 
-def vector_fitted(region: Region, state: State, steps: int, tol: float) -> State:
+def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> State:
     """The best of these steps. They need not lower the residual, and so can leave a basin."""
     problem, best = region.problem, state
     for _ in range(steps if state.n else 0):
@@ -154,7 +155,7 @@ def vector_fitted(region: Region, state: State, steps: int, tol: float) -> State
     return best
 
 
-def minimised(region: Region, state: State, steps: int, tol: float) -> tuple[State, bool]:
+def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[State, bool]:
     """The state after at most so many `steps`, and whether it is a minimum to within `tol`."""
     problem, damping, stalled = region.problem, _FIRST_DAMPING, 0
     history = [np.inf] * _CREEPING
@@ -187,3 +188,18 @@ def minimised(region: Region, state: State, steps: int, tol: float) -> tuple[Sta
         if stalled >= (_STALLED if tol < 1e-6 else 1):
             return state, True
     return state, history[-_CREEPING] - state.rss < state.rss / problem.size
+
+
+def descended(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
+    """After vector fitting and then Levenberg-Marquardt; and whether that is a minimum.
+
+    The states that go in and come out may be light.
+    """
+    problem = region.problem
+    if not compiled.serves(problem):
+        state = problem.restored(state)
+        state = _vector_fitted(region, state, effort.vector_steps, effort.vector_tol)
+        return _minimised(region, state, effort.steps, effort.tol)
+    found = compiled.descended(problem, region.record(), state.poles, (state.m, state.n), effort)
+    poles = found.poles[0, : int(found.counts[0])]
+    return State(poles, state.m, state.n, found.rss.item(), [], []), bool(found.minimal[0])

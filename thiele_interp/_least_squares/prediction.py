@@ -15,6 +15,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._trust.support import Evidence, is_borne_out, local_polynomials
+from . import compiled
 from .basis import flat, orders, with_conjugates
 from .regression import Regression, State
 
@@ -65,8 +66,8 @@ class Score(NamedTuple):
         return self.error * factor < other.error
 
 
-def held_out(problem: Regression, state: State) -> Array:
-    """The size of each sample's residual under the fit to all the others, over its components."""
+def _held_out_squares(problem: Regression, state: State) -> Array:
+    """Rows of the squared residuals at each sample: when it is left out, and as they are."""
     changes = problem.changes(state)[0]
     matrix, residual = problem.reduced(state, changes)
     # The moves of the poles, in coordinates in which their Jacobian is orthonormal.
@@ -82,7 +83,15 @@ def held_out(problem: Regression, state: State) -> Array:
         errors[slack == _LEAST_SLACK] = np.inf
         squares += (abs(errors) ** 2).sum(axis=0)
         own += (abs(misses) ** 2).sum(axis=0)
-    errors, own = (np.sqrt(np.reshape(a, (problem.x.size, -1)).sum(axis=1)) for a in (squares, own))
+    return np.asarray(np.reshape([squares, own], (2, problem.x.size, -1)).sum(axis=2))
+
+
+def held_out(problem: Regression, state: State) -> Array:
+    """The size of each sample's residual under the fit to all the others, over its components."""
+    if compiled.serves(problem):
+        errors, own = np.sqrt(compiled.held_out_squares(problem, state.poles, state.m))
+    else:
+        errors, own = np.sqrt(_held_out_squares(problem, state))
     # An extrapolation can be off by any amount, which says little of the fit between the samples.
     # There it errs by no more than a chord does, and its own distance from that chord.
     bounds = own + _CHORD * problem.variations

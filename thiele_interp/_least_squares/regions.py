@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from .._trust.path import Path
 from .basis import with_conjugates
+from .compiled import path_record
 from .regression import Regression
 
 REGIONS = ("left", "disc", "lower", "real")
@@ -41,8 +42,17 @@ class Region(NamedTuple):
         far = abs(poles) > _FAR
         if self.name == "lower":
             return 1j, far, np.zeros(poles.size)
-        least = self.problem.lowest * (_OFF_ZERO if self.problem.has_zero else _MARGIN)
-        return 1, far, np.maximum(_MARGIN * abs(poles), least)
+        return 1, far, np.maximum(_MARGIN * abs(poles), self._least_depth)
+
+    @property
+    def _least_depth(self) -> float:
+        return float(self.problem.lowest * (_OFF_ZERO if self.problem.has_zero else _MARGIN))
+
+    def record(self) -> tuple[Any, ...]:
+        """What the compiled twin reads."""
+        path = None if self.exempt is None else self.problem.path
+        name = (*REGIONS, None).index(self.name)
+        return name, self._rim, self._least_depth, self.exempt, path and path_record(path)
 
     @property
     def _rim(self) -> float:

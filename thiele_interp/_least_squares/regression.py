@@ -11,7 +11,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._trust.path import Path, folded
-from . import basis
+from . import basis, compiled
 from .basis import flat
 
 _ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
@@ -114,6 +114,7 @@ class Regression:
             Group(w, part, np.flatnonzero(e))
             for w, part, e in zip(weights, parts, exact, strict=True)
         ]
+        self.has_exact_rows = bool(exact.any())
         self.components, self.total = len(rows), float(np.vdot(values, values).real)
         self.floor = self.total * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
         self.spread = self.state(np.zeros(0, complex), 0).rss  # about a constant
@@ -189,7 +190,8 @@ class Regression:
         x = self.x
         if more is not None:
             x, weights = np.append(x, more), np.append(weights, np.ones(more.size))
-        return basis.orthonormal(x, weights, poles, m, self.real, self.x.size)
+        twin = compiled.orthonormal if compiled.AVAILABLE else basis.orthonormal
+        return twin(x, weights, poles, m, self.real, self.x.size)
 
     def _projection(self, group: Group, poles: Array, m: int) -> Projection:
         rows, exact = flat(self.basis(group.weights, poles, m), self.real), group.exact

@@ -1,25 +1,19 @@
 """Finding the best minimum of a type with no start, by adding poles and trading them."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from .basis import orders
-from .pole_steps import minimised, vector_fitted
+from .compiled import Effort
+from .pole_steps import descended
 from .prediction import borne_out
+from .progress import Progress
 from .regions import Region
 from .regression import Regression, State
 
-
-class Effort(NamedTuple):
-    vector_steps: int
-    steps: int
-    tol: float  # a relative change of the rss that is not worth another step
-
-
-FINAL = Effort(0, 300, 1e-10)
+FINAL = Effort(0, 1500, 1e-10)
 _THOROUGH = Effort(20, 30, 1e-4)
 _SAMPLED = 2000  # samples that are enough to rank the poles
 SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
@@ -35,7 +29,7 @@ class Search:
         self, problem: Regression, poles_in: str | None, pole_free: bool, admits: bool = True
     ) -> None:
         self.admits = admits  # whether any pole may come near the samples
-        self.problem, self.pole_free = problem, pole_free
+        self.problem, self.pole_free, self.progress = problem, pole_free, Progress()
         self.region = Region(problem, poles_in)
         self.on_real_axis = problem.path is not None and problem.path.is_real
         self.pairs = problem.real and poles_in != "real"
@@ -45,16 +39,18 @@ class Search:
 
     def of(self, problem: Regression) -> "Search":
         """The same search on other data."""
-        return Search(problem, self.region.name, self.pole_free)
+        other = Search(problem, self.region.name, self.pole_free)
+        other.progress = self.progress
+        return other
 
     def refined(self, state: State, effort: Effort) -> tuple[State, bool]:
         """A minimum near `state`, with no pole among the samples that they do not bear out."""
         problem, region = self.problem, self.region
-        state = vector_fitted(region, state, effort.vector_steps, max(effort.tol, 1e-3))
-        state, minimal = minimised(region, state, effort.steps, effort.tol)
+        state, minimal = descended(region, state, effort)
         for may_stay in (self.admits, self.admits, False):
             if not problem.path or not (intruders := self.region.intruders(state.poles)).any():
                 break
+            state = problem.restored(state)
             allowed = borne_out(problem, state, intruders) if may_stay else np.zeros_like(intruders)
             if may_stay and effort is FINAL and self.region.name and (intruders & ~allowed).any():
                 allowed |= intruders & self._are_pressed(state)
@@ -65,13 +61,15 @@ class Search:
                 break
             region = region._replace(exempt=state.poles[allowed])
             state = problem.state(region.confined(state.poles), state.m)
-            state, minimal = minimised(region, state, effort.steps, effort.tol)
-        return state, minimal
+            state, minimal = descended(region, state, effort._replace(vector_steps=0))
+        self.progress.report(problem, state)
+        return problem.restored(state), minimal
 
     def _are_pressed(self, state: State) -> Array:
         """Which poles stand for one that the data bears out, just outside their region."""
         problem = self.problem
-        free = minimised(Region(problem, None), state, _THOROUGH.steps, _THOROUGH.tol)[0]
+        free = descended(Region(problem, None), state, _THOROUGH._replace(vector_steps=0))[0]
+        free = problem.restored(free)
         inside = np.array([self.region.confined(pole[None])[0] for pole in free.poles])
         places = inside[borne_out(problem, free, inside != free.poles)]
         return self.region.are_near(state.poles, places)

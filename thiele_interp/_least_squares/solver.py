@@ -15,7 +15,7 @@ from .._result.model import Model
 from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
 from .._trust.noise import rounding_steps
-from . import conversion, replicates, taming
+from . import columns, conversion, replicates, taming
 from .arguments import Request, most_poles, weights_of
 from .band import Outside
 from .basis import orders, with_conjugates
@@ -134,6 +134,10 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
         return solved(x, rows, weights, wanted._replace(growth=1))
     if wanted.passive:
         enforced = passive.enforced(search.region, state, wanted.passive, enough)
+        may_grow = wanted.growth is None and not wanted.degree and state.m == state.n
+        if may_grow and enforced.is_dear(scatter) and search.without_runaways(state):
+            # Far poles stand in for a term in s, whose symmetry they cannot easily keep.
+            return solved(x, rows, weights, wanted._replace(growth=1))
         (source, state), fits = enforced.restated(), enforced.fractions()
     else:
         further = x[:0] if outside is None else outside.points
@@ -172,14 +176,25 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
     weights, count = weights_of(data), len(data.rows)
     parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
 
-    def solve(part: slice) -> Solved:
+    def samples(part: slice) -> tuple[Array, Array, Array]:
         own = weights if len(weights) == 1 else weights[part]
         kept = (own > 0).any(axis=0)
-        return solved(data.x[kept], data.rows[part][:, kept], own[:, kept], wanted)
+        return data.x[kept], data.rows[part][:, kept], own[:, kept]
 
-    results = mapped(solve, parts, workers)
-    fits = [fit for result in results for fit in result.fits]
-    blocks, shared = [result.block for result in results], wanted.shared or not data.shape
+    def together(first: int) -> dict[int, Solved]:
+        found = columns.solved(*samples(slice(first, first + columns.AT_ONCE)), wanted)
+        return {first + i: Solved(block, [fit], np.inf) for i, (block, fit) in found.items()}
+
+    results: dict[int, Solved] = {}
+    if columns.are_alike(wanted, weights, count):
+        for some in mapped(together, range(0, count, columns.AT_ONCE), workers):
+            results |= some
+    left = [i for i in range(len(parts)) if i not in results]
+    results |= zip(
+        left, mapped(lambda i: solved(*samples(parts[i]), wanted), left, workers), strict=True
+    )
+    fits = [fit for i in range(len(parts)) for fit in results[i].fits]
+    blocks, shared = [results[i].block for i in range(len(parts))], wanted.shared or not data.shape
     summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared, wanted.passive)
     return Model.of_samples(fits, data._replace(eps=nb.EPS), wanted.growth), summary
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "jobs.hpp"
+#include "regions.hpp"
 
 #if defined(__x86_64__) && !defined(_WIN32)  // MinGW cannot align wide vectors on the stack
 #define THIELE_X86

@@ -6,9 +6,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <initializer_list>
 #include <limits>
 #include <new>
+#include <numeric>
 #include <vector>
 
 #ifdef __linux__
@@ -148,6 +150,10 @@ struct AberthJob {
     Index sweeps;
 };
 
+struct BasisJob;  // these are in regions.hpp
+struct DescentJob;
+struct HeldOutJob;
+
 struct Kernels {
     const char *name;
     void (*greedy)(GreedyJob &, Pulse &);
@@ -156,6 +162,9 @@ struct Kernels {
     void (*expand)(const Fraction &, const ExpandJob &, Pulse &);
     void (*aberth)(const Fraction &, const AberthJob &, Pulse &);
     void (*confluent)(ConfluentJob &, Pulse &);
+    void (*basis)(const BasisJob &);
+    void (*descend)(DescentJob &, Pulse &);
+    void (*held_out)(const HeldOutJob &);
 };
 
 }  // namespace thiele

@@ -248,6 +248,114 @@ PyObject *confluent(PyObject *args) {
     return PyLong_FromSsize_t(job.count);
 }
 
+// Keeps the arrays of a least-squares job for as long as it lives.
+class Held {
+public:
+    Column operator()(PyObject *array, Access access = READ) {
+        return buffers_.emplace_back(array, access).column();
+    }
+    Column reals(PyObject *array, Index size, Access access = READ) {
+        return buffers_.emplace_back(array, access).column(size, false);
+    }
+    Poles poles(PyObject *array) { return numbers_of((*this)(array)); }
+
+    Problem problem(PyObject *tuple) {
+        PyObject *x, *weights, *values;
+        Problem p{};
+        double re, im;
+        parse(tuple, "OOOpdddddd", &x, &weights, &values, &p.real, &re, &im, &p.radius, &p.size,
+              &p.total, &p.floor);
+        p.x = (*this)(x), p.weights = (*this)(weights), p.values = (*this)(values);
+        p.centre = {re, im};
+        require(p.x.size && p.values.size && p.values.size % p.x.size == 0 &&
+                    (p.weights.size == p.x.size || p.weights.size == p.values.size),
+                "array of the wrong size");
+        require(p.values.is_complex == (p.x.is_complex || !p.real), "array of the wrong type");
+        return p;
+    }
+
+    Region region(PyObject *tuple, const Problem &problem) {
+        PyObject *exempt, *path, *in[6];
+        Region r{};
+        r.real = problem.real, r.centre = problem.centre.real();
+        parse(tuple, "iddOO", &r.name, &r.rim, &r.least_depth, &exempt, &path);
+        if (path == Py_None) return r;
+        double parts[4];
+        Path &p = r.path;
+        parse(path, "ddddpppOOOOOO", parts, parts + 1, parts + 2, parts + 3, &p.is_angle,
+              &p.is_closed, &p.is_real, in, in + 1, in + 2, in + 3, in + 4, in + 5);
+        p.origin = {parts[0], parts[1]}, p.direction = {parts[2], parts[3]};
+        p.points = (*this)(in[0]), p.tangents = (*this)(in[3]);
+        const Index gaps = p.tangents.size;
+        require(gaps > 0 && p.points.size == gaps + 1, "array of the wrong size");
+        p.keys = reals(in[1], gaps + 1), p.places = reals(in[2], gaps + 1);
+        p.middles = reals(in[4], gaps), p.widths = reals(in[5], gaps);
+        r.exempt = poles(exempt);
+        return r;
+    }
+
+private:
+    std::deque<Buffer> buffers_;
+};
+
+PyObject *basis(PyObject *args) {
+    PyObject *x, *weights, *poles, *out;
+    BasisJob job{};
+    parse(args, "OOOnpnO", &x, &weights, &poles, &job.m, &job.real, &job.count, &out);
+    Held held;
+    job.x = held(x), job.weights = held.reals(weights, job.x.size), job.poles = held.poles(poles);
+    job.out = held(out, WRITE);
+    require(job.m >= 0 && 0 < job.count && job.count <= job.x.size &&
+                job.out.size == (job.m + 1) * job.x.size,
+            "array of the wrong size");
+    require(job.out.is_complex == (job.x.is_complex || !job.real), "array of the wrong type");
+    without_gil([&](Pulse &) { kernels->basis(job); });
+    Py_RETURN_NONE;
+}
+
+// With several rows of results, each component is fitted alone from the same start.
+PyObject *descend(PyObject *args) {
+    PyObject *problem, *region, *start_in, *poles_out, *results_out;
+    DescentJob job{};
+    parse(args, "OOOnndndOO", &problem, &region, &start_in, &job.m, &job.vector_steps,
+          &job.vector_tol, &job.steps, &job.tol, &poles_out, &results_out);
+    Held held;
+    const Problem all = job.problem = held.problem(problem);
+    job.region = held.region(region, all);
+    const Poles start = held.poles(start_in);
+    const Column poles = held(poles_out, WRITE), results = held(results_out, WRITE);
+    const Index rows = results.size / 3, n = baseline::degree_of(start, all.real);
+    require(job.m >= 0 && poles.is_complex && poles.size == rows * n && !results.is_complex &&
+                (rows == 1 || (rows * all.x.size == all.values.size && all.weights.size == all.x.size)),
+            "array of the wrong size");
+    without_gil([&](Pulse &pulse) {
+        for (Index i = 0; i < rows && !pulse.interrupted(all.x.size); ++i) {
+            if (rows > 1) job.problem.values = all.values.row(i, all.x.size);
+            job.poles = start;
+            kernels->descend(job, pulse);
+            const Index count = std::min(Index(job.poles.size()), n);
+            for (Index k = 0; k < count; ++k)
+                poles.set(i * n + k, {job.poles[k].real(), job.poles[k].imag()});
+            double *result = results.data + 3 * i;
+            result[0] = double(count), result[1] = job.rss, result[2] = job.minimal;
+        }
+    });
+    Py_RETURN_NONE;
+}
+
+PyObject *held_out(PyObject *args) {
+    PyObject *problem, *poles, *out;
+    HeldOutJob job{};
+    parse(args, "OOnO", &problem, &poles, &job.m, &out);
+    require(job.m >= 0, "negative degree");
+    Held held;
+    job.problem = held.problem(problem), job.poles = held.poles(poles);
+    job.errors = held.reals(out, 2 * job.problem.x.size, WRITE).data;
+    job.misses = job.errors + job.problem.x.size;
+    without_gil([&](Pulse &) { kernels->held_out(job); });
+    Py_RETURN_NONE;
+}
+
 PyObject *evaluate(PyObject *args) {
     PyObject *list, *x_in, *out_in, *centre = nullptr;
     EvaluateJob job{{}, {}, {}, INF};
@@ -401,6 +509,9 @@ template <PyObject *(*function)(PyObject *)> PyObject *guarded(PyObject *, PyObj
 PyMethodDef methods[] = {
     {"greedy", guarded<greedy>, METH_VARARGS, nullptr},
     {"confluent", guarded<confluent>, METH_VARARGS, nullptr},
+    {"basis", guarded<basis>, METH_VARARGS, nullptr},
+    {"descend", guarded<descend>, METH_VARARGS, nullptr},
+    {"held_out", guarded<held_out>, METH_VARARGS, nullptr},
     {"evaluate", guarded<evaluate>, METH_VARARGS, nullptr},
     {"audit", guarded<audit>, METH_VARARGS, nullptr},
     {"expand", guarded<expand>, METH_VARARGS, nullptr},

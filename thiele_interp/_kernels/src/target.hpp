@@ -8,6 +8,14 @@
 
 #include "confluent.hpp"
 
+// Least squares. Each builds on the one before.
+// clang-format off
+#include "dense.hpp"
+#include "basis.hpp"
+#include "regression.hpp"
+#include "descent.hpp"
+// clang-format on
+
 #define BY_KIND(loop, is_complex, extended)                         \
     ((is_complex) ? ((extended) ? loop<Complex<Wide>> : loop<Pair>) \
                   : ((extended) ? loop<Wide> : loop<Vec>))
@@ -32,7 +40,8 @@ void confluent(ConfluentJob &job, Pulse &pulse) {
     (job.high.is_complex ? confluent_as<Complex<Wide>> : confluent_as<Wide>)(job, pulse);
 }
 
-constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth, confluent};
+constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth,
+                             confluent,   basis,  descend,  held_out};
 
 #undef BY_KIND
 #undef THIELE_NAME

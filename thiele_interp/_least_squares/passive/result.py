@@ -76,6 +76,10 @@ class Enforced(NamedTuple):
         excess = passivity.excess(values, task.kind, task.typical) - passivity.ROUNDING
         return bool((excess * sizes > _BEYOND_NOISE * np.maximum(misses, even)).any())
 
+    def is_dear(self, scatter: float) -> bool:
+        harmless = _HARMLESS * self.task.problem.total
+        return self.fit.rss > max(_DEAR * (self.free.rss + scatter), harmless)
+
     def complaint(self, fits: list[Fit], scatter: float) -> str:
         """On the fractions that the user gets. `scatter` is the rss of the replicates."""
         task, problem = self.task, self.task.problem
@@ -92,7 +96,7 @@ class Enforced(NamedTuple):
         cost = f"passivity has raised the root mean square residual from {free:.3g} to {held:.3g}"
         if self._is_active_data():
             return f"Check the calibration of `y`, and `passive`: the data is active, and {cost}."
-        if self.fit.rss > max(_DEAR * (self.free.rss + scatter), _HARMLESS * problem.total):
+        if self.is_dear(scatter):
             return f"Allow more poles, or measure a wider band: {cost}."
         return ""
 
