@@ -180,8 +180,12 @@ def minimax():
         for name, (f, interval) in BEST.items():
             for degree in (5, 7, 10):
                 ours = partial(MinimaxFitter, f, interval, degree)
-                theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, info=True)
-                if (fit := ours()).converged and (info := theirs()[1]).converged:
+                theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, maxiter=1000, info=True)
+                try:
+                    info = theirs()[1]
+                except (ValueError, np.linalg.LinAlgError):
+                    continue
+                if info.converged and (fit := ours()).converged:
                     times = side_by_side(ours, budget=0.03) + side_by_side(theirs, budget=0)
                     yield f"{name}, {degree}", *times, fit.error, info.error
 

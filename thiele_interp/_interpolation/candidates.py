@@ -10,7 +10,7 @@ from .._thiele.greedy import Run, run_with_growth, without_nodes_at
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
-from .._trust.noise import estimate
+from .._trust.noise import FEWEST_ROWS, estimate
 from .._trust.screening import is_clear_of_poles
 from .convergents import as_fit, preferred_counts
 
@@ -50,8 +50,11 @@ class Candidates:
     @cached_property
     def shows_noise(self) -> bool:
         """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
-        if self.runs[0].order.size * 2 < min(self.x.size, self.goal.max_nodes):
+        size, errors = self.x.size, self.runs[0].errors
+        if size < FEWEST_ROWS or errors.size * 2 < min(size, self.goal.max_nodes):
             return False
+        if errors[: size // 2].min() <= self.goal.limit * self.model.scale:
+            return False  # half of the samples have been foretold
         noise = estimate(self.x, self.y, self.weights)
         return noise.shown and noise.deviation > self.goal.limit * self.model.scale / _NOISE_PEAK
 
@@ -81,7 +84,7 @@ class Candidates:
         self.runs.append(run)
         x, y, goal = self.x, self.y, self.goal
         heads = [run.head(count) for count in preferred_counts(run.errors, run.scales, goal)]
-        heads = heads[:1] if heads and self.is_noisy else heads
+        heads = heads[:1] if len(heads) > 1 and self.is_noisy else heads
         if run.fraction.low is not None:
             return self._first_clean(heads)
         # In doubles an audit costs far less than finding poles, so a few are audited first.

@@ -84,6 +84,8 @@ class Attempts(NamedTuple):
             self.batch.counts.item(row),
         )
         first, last = runs.scales.item(row, 0), runs.scales.item(row, runs.counts.item(row) - 1)
+        if count == x.size > 1 and runs.errors[row, : count - 1].min() > goal.limit * first:
+            last = first  # it has needed every sample, so there is no other convergent to try
         if _is_sound(audit, first, last, 1 - count / x.size, goal):
             fraction, values = Fraction(*self.batch.levels(row)), y[runs.order[row, :count]]
             fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
