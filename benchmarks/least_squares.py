@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import make_smoothing_spline
+from scipy.interpolate import UnivariateSpline, make_smoothing_spline
 from systems import shipped, synthetic, vector_fit
-from timing import geometric_mean, with_one_blas_thread
+from timing import geometric_mean, quietly, with_one_blas_thread
 
 from thiele_interp import LeastSquaresFitter
 
@@ -41,17 +41,21 @@ def noisy_tables(noise, sizes=(100, 1000) * 3):
 
 
 def against_a_spline():
-    print("Error between the samples, in deviations of the noise: medians, and ratios")
-    print(f"{'noise':>8}{'spline':>10}{'ours':>8}{'mean ratio':>12}{'least':>8}")
+    print("Error between the samples, over the noise: medians; the better spline's over ours")
+    print(f"{'noise':>8}{'smoothing':>10}{'quintic':>10}{'ours':>8}{'mean ratio':>12}{'least':>8}")
     for noise in (1e-2, 1e-4, 1e-8):
         rows = []
         for f, x, y in noisy_tables(noise):
             t = (x[1:] + x[:-1]) / 2
-            fits = make_smoothing_spline(x, y), LeastSquaresFitter(x, y)
+            with quietly():
+                quintic = UnivariateSpline(x, y, k=5, s=x.size * noise**2)
+            fits = make_smoothing_spline(x, y), quintic, LeastSquaresFitter(x, y)
             rows.append([np.sqrt(np.mean((fit(t) - f(t)) ** 2)) / noise for fit in fits])
-        (spline, ours), ratios = np.median(rows, axis=0), np.divide(*np.transpose(rows))
+        smoothing, quintic, ours = np.median(rows, axis=0)
+        ratios = [min(row[:2]) / row[2] for row in rows]
         print(
-            f"{noise:8.0e}{spline:10.3g}{ours:8.2f}{geometric_mean(ratios):12.3g}{ratios.min():8.2f}"
+            f"{noise:8.0e}{smoothing:10.3g}{quintic:10.3g}{ours:8.2f}"
+            f"{geometric_mean(ratios):12.3g}{min(ratios):8.2f}"
         )
 
 

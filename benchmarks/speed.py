@@ -180,7 +180,9 @@ def minimax():
         for name, (f, interval) in BEST.items():
             for degree in (5, 7, 10):
                 ours = partial(MinimaxFitter, f, interval, degree)
-                theirs = partial(baryrat.brasil, f, interval, degree, tol=1e-4, maxiter=1000, info=True)
+                theirs = partial(
+                    baryrat.brasil, f, interval, degree, tol=1e-4, maxiter=1000, info=True
+                )
                 try:
                     info = theirs()[1]
                 except (ValueError, np.linalg.LinAlgError):

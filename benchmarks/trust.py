@@ -160,7 +160,7 @@ def main():
     if "--measurements" not in sys.argv:
         interpolation(count)
     with ProcessPoolExecutor() as pool:
-        regression.sweep(pool, range(10**6, 10**6 + count // 4), "-v" in sys.argv)
+        regression.sweep(pool, range(10**7, 10**7 + count // 6), "-v" in sys.argv)
 
 
 if __name__ == "__main__":

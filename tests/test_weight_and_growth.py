@@ -149,3 +149,16 @@ def test_a_repeated_point_keeps_its_larger_weight():
     once = ThieleInterpolator(x, np.exp(x), 1e-7, weight=np.where(x == x[17], 1e6, 1))
     assert r.nodes.tolist() == once.nodes.tolist()
     assert r.nodes.tolist() != ThieleInterpolator(x, np.exp(x), 1e-7).nodes.tolist()
+
+
+@pytest.mark.parametrize("tol", [None, 1e-8])
+def test_columns_with_one_weight_are_fitted_as_they_are_alone(tol):
+    x = np.linspace(0, 1, 60)
+    y = np.transpose([np.exp(x), 1e9 * np.sin(9 * x), np.exp(-30 * x), 1 / (x + 1e-9), 0 * x])
+    weight = 1e20 * (1 + 30 * x)
+    r = ThieleInterpolator(x, y, tol, weight=weight)
+    for k, own in enumerate(y.T):
+        alone = ThieleInterpolator(x, own, tol, weight=weight)
+        assert r.component(k).nodes.tolist() == alone.nodes.tolist()
+        assert_allclose(r.component(k).errors, alone.errors, rtol=1e-12, atol=0)
+        assert_allclose(r.component(k)(x + 0.005), alone(x + 0.005), rtol=0, atol=0)

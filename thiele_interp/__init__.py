@@ -8,7 +8,7 @@ from ._minimax_fitter import MinimaxFitter
 from ._operators import Operator
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ConvergenceWarning",

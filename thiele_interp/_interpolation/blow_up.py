@@ -6,16 +6,25 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._trust.error_model import ErrorModel, Profile, along
+from .._trust.error_model import BLOW_UP, ErrorModel, Profile, along
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 
 # Of the domain. A table that is within three digits of its largest value on so much of it loses
 # little to one scale for all, even beside a pole of high order.
 SPREAD_OUT = 0.2
+_MOSTLY = 0.75  # of the domain: safely more than the half that sets the typical size
 _GIVEN_TOL_SLACK = 100  # a given `tol` keeps the paper's scale unless that costs two digits more
 _MISSED = 1e-2  # a relative error that only a sample on a pole may have
 _LARGE = 100  # times its neighbours: the least that a fit must be at a sample on a pole
+
+
+def are_spread_out(x: Array, magnitudes: Array) -> Array:
+    """For each row, a quick test that `pointwise` would leave its fit alone."""
+    places = along(x) / 4
+    lengths = np.gradient(places) if x.size > 1 else places * 0
+    large = magnitudes > magnitudes.max(axis=1, keepdims=True) / BLOW_UP
+    return np.asarray(large @ lengths > _MOSTLY * lengths.sum())
 
 
 def _reaches_poles(fit: Fit, x: Array, y: Array, model: ErrorModel) -> bool:

@@ -1,6 +1,6 @@
 """Fitting checked samples: which method each component gets, and what the user is told."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
 from .advice import DERIVATIVE_CURE, Advice, about_spikes, on_derivatives
+from .blow_up import are_spread_out
 from .confluent import hermite
 from .interpolant import Attempts, fit_row
 from .long_tables import LONG, fit_long
@@ -32,25 +33,44 @@ def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]
     return x, y, None if weights is None else normalised(weights, y)
 
 
-def _part(x: Array, rows: Array, goal: Goal, finish: Callable[[int, Fit], Fit]) -> Part:
-    attempts = Attempts.of(x, rows, goal)
-    others = np.flatnonzero(~attempts.are_final(goal, x.size)).tolist()
-    fits = {row: finish(row, attempts.fit(row, x, rows[row], goal)) for row in others}
+def _part(x: Array, rows: Array, goal: Goal, weights: Array | None) -> Part:
+    """`weights` serve all of the rows."""
+
+    def finished(row: int) -> Fit:
+        y = rows[row]
+        if weights is None:
+            return completed(attempts.fit(row, x, y, goal), x, y, goal, None)
+        own = normalised(weights, y)
+        return completed(fit_row(x, y, goal, own), x, y, goal, own)
+
+    shared = None if weights is None else normalised(weights, np.ones(x.size))
+    attempts = Attempts.of(x, rows, goal, shared)
+    final = attempts.are_final(goal, x.size)
+    if shared is not None:
+        final &= are_spread_out(x, abs(rows) * shared)
+    fits = {row: finished(row) for row in np.flatnonzero(~final).tolist()}
     batch, used = attempts.batch, slice(attempts.batch.counts.max())
     errors = attempts.runs.errors[:, used].copy()
+    if shared is not None:  # to the weights that each row would have alone
+        shares_of_peak = (abs(rows) * shared).max(axis=1) / batch.y_units
+        errors /= np.ldexp(0.5, np.frexp(shares_of_peak)[1])[:, None]
     audit = Audit(*attempts.audits.T)
     errors[np.arange(len(rows)), batch.counts - 1] = audit.absolute
     nodes, high = (np.ascontiguousarray(a[:, used]) for a in (batch.nodes, batch.high))
     return Part(batch._replace(nodes=nodes, high=high), errors, audit.error.copy(), fits)
 
 
-def _packed(x: Array, rows: Array, goal: Goal, workers: int) -> Packed:
-    def part(some: slice) -> Part:
-        own = rows[some]
-        return _part(x, own, goal, lambda row, fit: completed(fit, x, own[row], goal, None))
-
+def _packed(samples: Samples, goal: Goal, workers: int) -> Packed:
+    x, rows, weights = (
+        samples.x,
+        samples.rows,
+        None if samples.weights is None else samples.weights[0],
+    )
     count = max(rows.size // _PART, workers * _PARTS_A_WORKER if workers > 1 else 1)
-    return Packed(mapped(part, shares(len(rows), count), workers), x, rows, goal.prunes)
+    parts = mapped(
+        lambda some: _part(x, rows[some], goal, weights), shares(len(rows), count), workers
+    )
+    return Packed(parts, x, rows, goal.prunes, weights)
 
 
 def _fit(samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool, index: int) -> Fit:
@@ -99,9 +119,9 @@ def fit_samples(
     elif (
         rows.size and samples.complete and x.size <= LONG and goal.growth is None
         and not (auto or pole_free or samples.relative or nb.is_mp(x))
-        and samples.weights is None
+        and (samples.weights is None or len(samples.weights) == 1)
     ):  # fmt: skip
-        fits = _packed(x, rows, goal, workers)
+        fits = _packed(samples, goal, workers)
     else:  # mpmath's precision is one setting for the process, so it gets one thread
         fit = partial(_fit, samples, goal, regress, pole_free)
         fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)

@@ -9,9 +9,11 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._input.weights import normalised
 from .._kernels.records import Batch
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import falls_away
+from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 
 
@@ -48,8 +50,11 @@ class Part(NamedTuple):
 
 
 class Packed(Sequence[Fit]):
-    def __init__(self, parts: list[Part], x: Array, rows: Array, tidy: bool) -> None:
+    def __init__(
+        self, parts: list[Part], x: Array, rows: Array, tidy: bool, weights: Array | None
+    ) -> None:
         self.parts, self._x, self._rows, self.tidy = parts, x, rows, tidy
+        self.weights = weights  # of all rows alike
         self.step = parts[0].relative.size
 
     def __len__(self) -> int:
@@ -63,7 +68,11 @@ class Packed(Sequence[Fit]):
         fraction = Fraction(*part.batch.levels(row))
         values = self._rows[index, nb.search(self._x, fraction.nodes)]
         errors = part.errors[row, : values.size]
-        return Fit(fraction, values, errors, part.relative.item(row), True, tidy=self.tidy)
+        fit = Fit(fraction, values, errors, part.relative.item(row), True, tidy=self.tidy)
+        if self.weights is None:
+            return fit
+        y = self._rows[index]
+        return fit.under(ErrorModel.uniform(y, normalised(self.weights, y)), self._x, y)
 
 
 def unpacked(fits: Sequence[Fit]) -> dict[int, Fit]:

@@ -83,7 +83,11 @@ def dump(model: Model, extrapolate: bool) -> State:
     fits = model.fits
     components: State | list[State]
     if isinstance(fits, Packed):  # since format 3
-        components = {"parts": list(map(_part_state, fits.parts)), "tidy": fits.tidy}
+        components = {
+            "parts": list(map(_part_state, fits.parts)),
+            "tidy": fits.tidy,
+            "weights": fits.weights,
+        }
     else:
         components = list(map(_fit_state, fits))
     state = {
@@ -171,7 +175,9 @@ def _fits_from(state: State) -> Sequence[Fit]:
     parts = list(map(_part_from, components["parts"]))
     if sum(part.relative.size for part in parts) != len(state["rows"]):
         raise ValueError("its fits do not match its components")
-    return Packed(parts, state["x"], state["rows"], components["tidy"])
+    if components["weights"] is not None:
+        require_array("weights", components["weights"], state["x"].shape, "d")
+    return Packed(parts, state["x"], state["rows"], components["tidy"], components["weights"])
 
 
 def load(state: State) -> tuple[Model, bool]:
