@@ -96,8 +96,11 @@ class Search:
         """With `count` more poles, beside the largest residuals."""
         problem, state = self.problem, self.problem.restored(state)
         power = (np.abs(np.vstack(state.misses).view(problem.dtype)) ** 2).sum(axis=0)
-        window = np.hanning(2 * (problem.x.size // (8 * (state.n + 4))) + 5)
-        power = np.convolve(power, window)[window.size // 2 :][: problem.x.size]
+        run = 1 + power.size // _SAMPLED  # summing runs keeps the smoothing linear in the samples
+        power = np.add.reduceat(power, np.arange(0, power.size, run))
+        window = np.hanning(2 * (power.size // (8 * (state.n + 4))) + 5)
+        power = np.convolve(power, window)[window.size // 2 :][: power.size]
+        power = np.repeat(power, run)[: problem.x.size]
         poles = state.poles.tolist()
         while count:
             index, pair = int(power.argmax()), self.pairs and count > 1
