@@ -76,7 +76,7 @@ def judged(case, r, messages):
     ratios = [
         np.linalg.norm(ours[even]) / (np.linalg.norm(e[even]) + 1e-300) for e in (theirs, plain)
     ]
-    excess = np.fmin(ours, np.inf).max() / max(noise, theirs.max(), 1e-14)
+    excess = np.fmin(ours, np.inf).max(initial=0) / max(noise, theirs.max(initial=0), 1e-14)
     return Verdict(case.name, bool(messages), excess, *ratios)
 
 

@@ -243,3 +243,14 @@ def test_the_least_data():
     assert_allclose(r(3), 1 / 4, rtol=1e-12, atol=0)
     with pytest.raises(ValueError, match="as many parameters"):
         r.standard_error(0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_that_no_fit_predicts_do_not_hide_the_digits_of_the_rest(seed):
+    rng = np.random.default_rng(seed)
+    levels, strengths = rng.uniform(-1, 1, 40) ** 3, rng.random(40)
+    z = 1j * np.pi * (2 * np.arange(1000) + 1) / 100  # the first few points are far too coarse
+    between = z[20:] + 0.03j
+    y, truth = ((strengths / (t[:, None] - levels)).sum(axis=1) for t in (z, between))
+    r = LeastSquaresFitter(z, y + noise(1000, 1e-11, seed=seed))
+    assert_allclose(r(between), truth, rtol=0, atol=1e-10)

@@ -26,6 +26,9 @@ _MOST_PRICE = 0.1  # of the error. Few samples need no more: leverage charges fo
 _COLOURED_PRICE = 0.015  # what residuals that are uneven or correlated can raise the price to
 DECISIVE = 3.0  # times less error: worth any number of parameters
 _END_SHARE = 0.3  # of the error at an end, which is extrapolated to when it is left out
+# The most that one sample adds to the mean, over what nine in ten stay below. A few samples that
+# no fit predicts, as at a kink or a coarse end, must not hide digits that are gained at the rest.
+_MOST_FROM_ONE = 30
 _CHORD = 0.3  # of the steps to the neighbours: the error of a chord, where a table is coarse
 _SWING = 4.0  # times the distance from that chord: it counts for more, as nothing vouches for it
 _SHARES = np.linspace(0, 1, 5)  # of a gap
@@ -136,6 +139,9 @@ def score(problem: Regression, state: State) -> Score:
         return Score(1e100 if state.rss < math.inf else math.inf, each, _MOST_PRICE, 1.0)
     errors = (held_out(problem, state) * problem.discounts)[problem.measured]
     errors[[0, -1]] *= _END_SHARE
+    worst, rank = float(errors.max()), errors.size * 9 // 10
+    usual = max(np.partition(errors, rank)[rank], problem.rounding)
+    errors = np.minimum(errors, _MOST_FROM_ONE * errors.size * usual)
     misses = np.vstack(state.misses).view(problem.dtype)[:, problem.measured]
     signal, correlation = _signal(misses)
     # Uneven or correlated residuals hold fewer independent numbers than there are samples.
@@ -152,7 +158,7 @@ def score(problem: Regression, state: State) -> Score:
     if problem.is_rounding(state):
         signal = 1.0
     error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_LUCK / spare)
-    return Score(float(error), each, price, signal, float(errors.max()), state.rss)
+    return Score(float(error), each, price, signal, worst, state.rss)
 
 
 def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
