@@ -23,6 +23,9 @@ from .residues import Passive, Planes, Residues
 _SETBACK = 0.5
 _MOST_SETBACK = 1e-2  # of the response
 _BUDGET = 0.1  # of the rss: what all setbacks together may cost
+_PATIENCE = 10  # rounds, after which that budget grows: it is cheaper than the last resort
+_HASTE = 1.05  # by this factor a round
+_MOST_BUDGET = 0.8
 _REWEIGHED = 30  # times the rss for which the ridge was weighed
 _ALLOWED = passivity.ROUNDING / 10
 _MOST_FORCINGS = 20
@@ -135,7 +138,7 @@ def solved(
     free = fit = task.unconstrained(poles, base)
     planes = planes and planes._replace(terms=fit.terms(1j * planes.omega))
     rss, weighed, share, cost = max(free.rss, task.noise), 0.0, 1.0, 0.0
-    for _ in range(rounds):
+    for done in range(rounds):
         if rss > _REWEIGHED * weighed:
             weighed = rss
             best, moves = task.coordinates(fit, base, task.ridge(free, base, rss))
@@ -143,7 +146,8 @@ def solved(
         if planes is not None and planes.omega.size:
             coefficients, planes, cost = _within(task, planes, best, moves, rss, share)
         fit = task.judged(fit, coefficients)
-        share = min(share * min(_BUDGET * fit.rss / (cost + 1e-300), 2), 1) or 1
+        budget = min(_BUDGET * _HASTE ** max(done - _PATIENCE, 0), _MOST_BUDGET)
+        share = min(share * min(budget * fit.rss / (cost + 1e-300), 2), budget / _BUDGET) or 1
         rss = max(fit.rss, task.noise)
         if rss - cost > useless:
             break

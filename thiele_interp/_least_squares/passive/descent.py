@@ -13,9 +13,9 @@ from .least_distance import shortest
 from .residues import Passive, Residues, stacked
 
 _STEPS = 16  # of Levenberg-Marquardt
-_STALLED = 0.05  # of the rss: a change that is not worth another step
+_STALLED = 0.05  # of the rss: a gain that is not worth another step
 _ROUNDS = 10  # of cutting, between steps
-_LAST_ROUNDS = 40
+_LAST_ROUNDS = 150
 
 
 def _moved(task: Residues, fit: Passive, damping: float) -> Array:
@@ -65,10 +65,10 @@ def descended(task: Residues, region: Region, poles: Array, enough: float) -> Pa
         if best.rss > enough and poles.size and best.planes is not None:
             poles = region.confined(_moved(task, best, damping), mirror=True)
             fit = cutting.solved(task, poles, best.planes, _ROUNDS, best.rss)
-            if abs(fit.rss / best.rss - 1) < _STALLED:
-                break
             if fit.rss < best.rss:
-                best, damping = fit, damping / 3
+                before, best, damping = best.rss, fit, damping / 3
+                if fit.rss > before * (1 - _STALLED):
+                    break
                 continue
             damping *= 20
         elif best.is_proved:
