@@ -7,7 +7,7 @@ import pytest
 from helpers import circle, distances, midpoints, real_poles, runge, wave
 from numpy.polynomial.polynomial import polyfit, polyval
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import optimize
+from scipy import optimize, special
 from systems import synthetic
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter, ThieleInterpolator
@@ -254,3 +254,16 @@ def test_rows_that_no_fit_predicts_do_not_hide_the_digits_of_the_rest(seed):
     y, truth = ((strengths / (t[:, None] - levels)).sum(axis=1) for t in (z, between))
     r = LeastSquaresFitter(z, y + noise(1000, 1e-11, seed=seed))
     assert_allclose(r(between), truth, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("rows", [7, 22, 28])
+def test_auto_keeps_a_cubic_that_its_neighbours_predict_as_well(rows):
+    x, t, cubic = np.linspace(0, 1, rows), np.linspace(0, 1, 200), [0.9, -1.3, np.pi / 7, -0.1]
+    r = ThieleInterpolator(x, np.polyval(cubic, x).round(11), "auto")
+    assert_allclose(r(t), np.polyval(cubic, t), rtol=0, atol=2e-11)
+
+
+def test_auto_follows_the_large_values_of_a_short_steep_decay():
+    x = np.linspace(0, 5, 8)
+    y = special.erfc(x).astype(np.float32).astype(float)
+    assert_allclose(ThieleInterpolator(x, y, "auto")(x), y, rtol=0, atol=0.05)

@@ -1,7 +1,7 @@
 """Which fit a table gets under ``tol="auto"``: the first of these that it bears out.
 
 1. The default fit, if the table is exact.
-2. The least-squares fit, if it predicts the samples better than a local cubic does.
+2. The least-squares fit, if it predicts the samples better than a local cubic, or to the noise.
 3. The interpolant, if it is clean.
 4. A pole-free fit that follows the cubic spline.
 
@@ -32,6 +32,7 @@ _EXPLAINED = 0.2  # of the spread: a short table that is predicted so well has a
 _AGREEING = 10  # times the mean error of prediction: an interpolant this close is a refinement
 _DENSE = 8  # samples a parameter. With so many, what neighbours share is likely correlated noise
 _CORRELATED = 4  # times better than a smooth fit: how well neighbours predict such noise
+_AT_NOISE = 2  # deviations: a mean error of prediction that the noise alone explains
 _ROOM = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
 _SHARES = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
 _ABOVE_FLOOR = (4, 40, 400)  # times the least error of a greedy run: tolerances clear of noise
@@ -91,9 +92,13 @@ class _Task(NamedTuple):
         return found
 
     def has_a_trend(self, smooth: Regressed, noise: Noise) -> bool:
-        weights = 1 if noise.weights is None else noise.weights
-        spread = np.mean(abs(self.y - self.y.mean()) * weights)
-        return self.x.size >= FEWEST_ROWS or bool(smooth.prediction < _EXPLAINED * spread)
+        if self.x.size >= FEWEST_ROWS:
+            return True
+        weights, spread = 1 if noise.weights is None else noise.weights, abs(self.y - self.y.mean())
+        # Weights that follow the digits may let a fit ignore the largest values of a steep decay.
+        misses = abs(smooth.fit.fraction(self.x) - self.y)
+        is_followed = self.weights is not None or misses.mean() < _EXPLAINED * spread.mean()
+        return bool(is_followed and smooth.prediction < _EXPLAINED * np.mean(spread * weights))
 
     def swing(self, fit: Fit) -> float:
         """The fit's largest distance from the chords between the samples."""
@@ -140,6 +145,8 @@ class _Task(NamedTuple):
         smooth = self.regressed(noise)
         is_dense = smooth is not None and x.size > _DENSE * smooth.fit.values.size
         rival = cubic_error(x, y, noise.weights) * (_CORRELATED if is_dense else 1) if smooth else 0
+        if (noise.shown or noise.rounded) and level < _UNRESOLVED:  # a cubic may do no better
+            rival = max(rival, _AT_NOISE * noise.deviation)
         if smooth and smooth.prediction <= rival and self.has_a_trend(smooth, noise):
             if plain and self.is_sound(plain) and not noise.rounded:  # the table may be exact
                 return plain if self.refines(plain, smooth, noise) else smooth.fit
