@@ -4,8 +4,12 @@
 // Some points, padded to whole vectors, and the arithmetic of rows of values there.
 struct Grid {
     Grid(Column from, Index first, Index count, bool is_complex)
-        : first(first), count(count), half((count + W - 1) / W * W), is_complex(is_complex),
-          length(half * (1 + is_complex)), x(1, length) {
+        : first(first),
+          count(count),
+          half((count + W - 1) / W * W),
+          is_complex(is_complex),
+          length(half * (1 + is_complex)),
+          x(1, length) {
         read(x[0], from);
         for (Index k = count; k < length; ++k)
             if (k % half >= count) x[0][k] = x[0][k - 1];
@@ -114,8 +118,10 @@ inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m,
     for (const Part &p : parts) std::copy_n(p.weights, p.grid.length, p.rows[0]);
     for (; n > m; poles.pop_back()) {
         const Index order = order_of(poles.back(), real);
-        for (const Part &p : parts) p.grid.over_factor(p.rows[0], p.rows[0], poles.back(), order > 1);
-        const double norm = std::sqrt(dot(parts[0].rows[0], parts[0].rows[0], parts[0].grid.length));
+        for (const Part &p : parts)
+            p.grid.over_factor(p.rows[0], p.rows[0], poles.back(), order > 1);
+        const double norm =
+            std::sqrt(dot(parts[0].rows[0], parts[0].rows[0], parts[0].grid.length));
         for (const Part &p : parts) p.grid.scale(p.rows[0], 1 / norm);
         n -= order;
     }

@@ -15,7 +15,9 @@ struct Choice {
 template <class T> class Confluent {
 public:
     explicit Confluent(const ConfluentJob &job)
-        : job_(job), points_(job.x.size), blocks_((points_ + W - 1) / W),
+        : job_(job),
+          points_(job.x.size),
+          blocks_((points_ + W - 1) / W),
           scratch_(blocks_ * (job.orders * sizeof(Term<T>) + sizeof(Vec))),
           terms_(static_cast<Term<T> *>(scratch_.data())),
           matched_(reinterpret_cast<Vec *>(terms_ + blocks_ * job.orders)) {
@@ -25,8 +27,12 @@ public:
                 Vec size = load<Vec>(job.sizes.row(k, points_), i * W);
                 for (Index lane = points_ - i * W; lane < W; ++lane) size[lane] = INF;
                 const T first = constant<T>(splat(k == 0));
-                at(i, k) = {widen<T>(load<T>(job.series.row(k, points_), i * W)), -first, first, T{},
-                            size, Vec{}};
+                at(i, k) = {widen<T>(load<T>(job.series.row(k, points_), i * W)),
+                            -first,
+                            first,
+                            T{},
+                            size,
+                            Vec{}};
             }
         }
     }
@@ -101,7 +107,8 @@ private:
     void rescale(Index i) {
         Vec size{};
         for (Index k = 0; k < job_.orders; ++k)
-            size = larger(larger(size_of(at(i, k).denominator), size_of(at(i, k).old_denominator)), size);
+            size = larger(larger(size_of(at(i, k).denominator), size_of(at(i, k).old_denominator)),
+                          size);
         const Vec unit = inverse_unit(size);
         for (Index k = 0; k < job_.orders; ++k)
             for (T *part : {&at(i, k).residual, &at(i, k).old_residual, &at(i, k).denominator,
@@ -139,7 +146,8 @@ template <class T> void confluent_as(ConfluentJob &job, Pulse &pulse) {
         job.errors.data[job.count++] = choice.largest;
         if (choice.largest <= job.tol) break;
         if (choice.largest < record / 2) record = choice.largest, record_count = job.count;
-        if (record <= job.plateau && job.count - record_count >= job.patience + record_count / 8) break;
+        if (record <= job.plateau && job.count - record_count >= job.patience + record_count / 8)
+            break;
         if (pulse.interrupted(job.x.size * job.orders * job.orders)) break;
     }
 }

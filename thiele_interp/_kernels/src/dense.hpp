@@ -133,7 +133,8 @@ inline void absorb(Matrix &r, std::vector<double> &row) {
 inline void cholesky(Matrix &a, double shift) {
     for (Index j = 0; j < a.columns; ++j) {
         const double pivot = std::sqrt(std::max(a[j][j], 0.0) + shift);
-        for (Index k = 0; k < a.columns; ++k) a[j][k] = k > j ? a[j][k] / pivot : k == j ? pivot : 0;
+        for (Index k = 0; k < a.columns; ++k)
+            a[j][k] = k > j ? a[j][k] / pivot : k == j ? pivot : 0;
         for (Index i = j + 1; i < a.columns; ++i)
             for (Index k = i; k < a.columns; ++k) a[i][k] -= a[j][i] * a[j][k];
     }

@@ -38,7 +38,8 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
             const Number value = residues[i] + moves[i] * rest;
             const Number step = value / (rest + moves[i] * slope + value * repulsion);
             const bool is_finite = std::isfinite(std::norm(step));
-            done[i] = !is_finite || distance(value, 0.0) <= 8 * EPS * bound * distance(moves[i], 0.0);
+            done[i] =
+                !is_finite || distance(value, 0.0) <= 8 * EPS * bound * distance(moves[i], 0.0);
             if (is_finite) moves[i] -= step;
         }
     for (Index i = 0; i < n; ++i) moves[i] += poles[i];
@@ -98,7 +99,8 @@ public:
             for (Index k = 0; !walls.empty() && k < x.size; k += 1 + x.size / SAMPLED)
                 nearest = std::min(nearest, std::norm(poles_[i] - Number(x[k].re, x[k].im)));
             for (std::size_t w = 0; w < walls.size(); ++w) {
-                if (!(walls[w].straight || walls[w].slack <= NEAR_WALL * std::sqrt(nearest))) continue;
+                if (!(walls[w].straight || walls[w].slack <= NEAR_WALL * std::sqrt(nearest)))
+                    continue;
                 Vector row(size_);
                 for (Index c = 0; c < size_; ++c)
                     row[c] = -(std::conj(walls[w].normal) * residues_[i][c]).real();
@@ -119,7 +121,8 @@ public:
         Vector step = solved(r, held);
         while (true) {
             const auto through = std::stable_partition(loose.begin(), loose.end(), [&](auto &own) {
-                return !(std::inner_product(step.begin(), step.end(), own.row.begin(), 0.0) > own.bound);
+                return !(std::inner_product(step.begin(), step.end(), own.row.begin(), 0.0) >
+                         own.bound);
             });
             if (through == loose.end()) break;
             held.insert(held.end(), through, loose.end()), loose.erase(through, loose.end());
@@ -131,9 +134,9 @@ public:
             double largest_drift = 0;
             for (Limit &limit : held) {
                 const Number aim = poles_[limit.pole] - applied(residues_[limit.pole], step);
-                const Number landed = *std::min_element(poles.begin(), poles.end(), [&](auto a, auto b) {
-                    return std::norm(a - aim) < std::norm(b - aim);
-                });
+                const Number landed = *std::min_element(
+                    poles.begin(), poles.end(),
+                    [&](auto a, auto b) { return std::norm(a - aim) < std::norm(b - aim); });
                 const Wall wall = region.walls(landed)[limit.wall];
                 const double drift = wall.straight ? 0 : wall.slack / limit.size;
                 limit.bound += drift, largest_drift = std::max(largest_drift, std::abs(drift));

@@ -6,13 +6,23 @@ constexpr double EPS = std::numeric_limits<double>::epsilon();
 class Regression {
 public:
     Regression(const Problem &problem, Index m, Index n)
-        : problem(problem), grid(problem.x, 0, problem.x.size, problem.values.is_complex), m(m),
-          n(n), each(problem.real ? 1 : 2), unknowns(n * each), functions_((m + 1) * each),
-          groups_(problem.weights.size / grid.count), components_(problem.values.size / grid.count),
-          members_(components_ / groups_), weights_(groups_ + 1, grid.length),
-          values_(components_, grid.length), misses_(components_, grid.length),
-          sources_(members_, grid.length), changes_(unknowns + each, grid.length),
-          block_(unknowns + each, grid.length), work_(3, grid.length) {
+        : problem(problem),
+          grid(problem.x, 0, problem.x.size, problem.values.is_complex),
+          m(m),
+          n(n),
+          each(problem.real ? 1 : 2),
+          unknowns(n * each),
+          functions_((m + 1) * each),
+          groups_(problem.weights.size / grid.count),
+          components_(problem.values.size / grid.count),
+          members_(components_ / groups_),
+          weights_(groups_ + 1, grid.length),
+          values_(components_, grid.length),
+          misses_(components_, grid.length),
+          sources_(members_, grid.length),
+          changes_(unknowns + each, grid.length),
+          block_(unknowns + each, grid.length),
+          work_(3, grid.length) {
         for (Index g = 0; g < groups_; ++g) {
             grid.read(weights_[g], problem.weights.row(g, grid.count));
             bases_.emplace_back(functions_, grid.length);
@@ -29,6 +39,7 @@ public:
 
     // Fits the numerators for these poles, and returns the rss.
     double fit(const Poles &poles) {
+        if (degree_of(poles, problem.real) != n) return INF;  // rounding has made a pair real
         std::copy_n(values_[0], components_ * grid.length, misses_[0]);
         for (Index g = 0; g < groups_; ++g) {
             orthonormalise({{grid, weights_[g], bases_[g], work_[0]}}, poles, m, problem.real);
@@ -149,7 +160,8 @@ private:
     // What a change is multiplied by: the data, or else the fit.
     void make_source(double *out, Index i, bool of_data) const {
         const double *values = values_[i], *misses = misses_[i];
-        for (Index k = 0; k < grid.length; ++k) out[k] = of_data ? values[k] : values[k] - misses[k];
+        for (Index k = 0; k < grid.length; ++k)
+            out[k] = of_data ? values[k] : values[k] - misses[k];
     }
 
     void multiply_changes(const double *source) {
@@ -201,18 +213,21 @@ private:
         for (Index i = 0; i < members_; ++i) {
             make_source(sources_[i], group * members_ + i, of_data);
             for (Index k = 0; k < grid.half; k += W) {
-                const Pair f = grid.get(sources_[i], k), miss = grid.get(misses_[group * members_ + i], k);
+                const Pair f = grid.get(sources_[i], k),
+                           miss = grid.get(misses_[group * members_ + i], k);
                 grid.put(pull, k, multiply_add(Pair{f.re, -f.im}, miss, grid.get(pull, k)));
             }
         }
         const Matrix gradient = products(pull, 1, changes_[each], unknowns, grid.length);
         for (Index j = 0; j < unknowns; ++j) r[j][unknowns] += gradient[0][j];
-        const Index count = compress_sources(rss_ * (of_data ? 1e-1 : 1e-3) + problem.total * 16 * EPS);
+        const Index count =
+            compress_sources(rss_ * (of_data ? 1e-1 : 1e-3) + problem.total * 16 * EPS);
         for (Index i = 0; i < count; ++i) {
             for (Index k = 0; k < grid.half; k += W)
                 *reinterpret_cast<Vec *>(power + k) += square(grid.get(sources_[i], k));
             multiply_changes(sources_[i]);
-            const Matrix p = products(bases_[group][0], functions_, block_[0], unknowns, grid.length);
+            const Matrix p =
+                products(bases_[group][0], functions_, block_[0], unknowns, grid.length);
             for (Index l = 0; l < functions_; ++l)
                 for (Index j = 0; j < unknowns; ++j) {
                     const double factor = p[l][j];

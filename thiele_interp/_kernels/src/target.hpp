@@ -40,8 +40,8 @@ void confluent(ConfluentJob &job, Pulse &pulse) {
     (job.high.is_complex ? confluent_as<Complex<Wide>> : confluent_as<Wide>)(job, pulse);
 }
 
-constexpr Kernels KERNELS = {THIELE_NAME, greedy, evaluate, audit, expand, aberth,
-                             confluent,   basis,  descend,  held_out};
+constexpr Kernels KERNELS = {THIELE_NAME, greedy,    evaluate, audit,   expand,
+                             aberth,      confluent, basis,    descend, held_out};
 
 #undef BY_KIND
 #undef THIELE_NAME
