@@ -20,6 +20,7 @@ ROUNDING = 1e-10  # of the response: an excess that evaluating a fit can make
 
 _LEAST_SIZE = 1e-2  # of the median response: beside a zero, rounding is relative to this
 _PHASES = np.tan(np.linspace(-1, 1, 9) * 0.45 * np.pi)  # even steps of the phase of a pole's term
+_FLANKS = np.outer([-1, 1], np.geomspace(30, 1e10, 15)).ravel()  # half widths from a peak
 _A_DECADE = 6  # points, away from the poles
 _BEYOND = 100  # times the outermost pole: from there on the response only settles
 _INFINITY = 1e7  # times that again: where it has settled to rounding
@@ -75,7 +76,10 @@ def frequencies(poles: Array, top: float) -> Array:
     low, high = moduli.min() / _BEYOND, moduli.max() * _BEYOND
     spread = np.geomspace(low, high, round(math.log10(high / low) * _A_DECADE))
     beside = abs(poles.imag[:, None]) + poles.real[:, None] * _PHASES
-    return np.unique(np.concatenate([[0, high * _INFINITY], spread, beside[beside > 0]]))
+    # Rounding blurs the crossings of a nearly lossless network, so sharp peaks get their flanks.
+    centres, offsets = np.broadcast_arrays(abs(poles.imag[:, None]), poles.real[:, None] * _FLANKS)
+    flanks = (centres + offsets)[abs(offsets) < centres / 4]
+    return np.unique(np.concatenate([[0, high * _INFINITY], spread, beside[beside > 0], flanks]))
 
 
 def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float) -> Array:
