@@ -34,6 +34,9 @@ class Form(NamedTuple):
                 continue
             (first, upper), (lower, second) = self.a[own, own]
             determinant = (x - first) * (x - second) - upper * lower
+            if upper == -lower:  # the same, without cancelling at a sharp resonance
+                determinant = (x - 1j * upper) * (x + 1j * upper) - (first + second) * x
+                determinant += first * second
             found[:, own.start] = ((x - second) * inputs[:, 0] + upper * inputs[:, 1]) / determinant
             found[:, own.stop - 1] = (
                 lower * inputs[:, 0] + (x - first) * inputs[:, 1]

@@ -40,13 +40,16 @@ class Enforced(NamedTuple):
         x = 1j * np.union1d(
             passivity.frequencies(self.fit.poles, 1.0), abs(x[:: 1 + x.size // _SAMPLED])
         )
-        rows = self.fit.rows(x)
+        # In the user's unit: beside a sharp resonance, rounding x would change the values.
+        unit, fit = self.task.problem.x_unit, self.fit
+        form, x = fit.form._replace(a=fit.form.a * unit, b=fit.form.b * unit), x * unit
+        rows = fit._replace(form=form, slope=fit.slope / unit).rows(x)
         return x, rows, passivity.moduli(passivity.as_matrices(rows), self.task.typical)
 
     def fractions(self) -> list[Fit]:
         (x, rows, sizes), unit = self._table(), self.task.problem.x_unit
         # With the mirrored points, so that each fraction is real. The first point is 0.
-        x, rows = np.append(-x[:0:-1], x) * unit, np.hstack([rows[:, :0:-1].conj(), rows])
+        x, rows = np.append(-x[:0:-1], x), np.hstack([rows[:, :0:-1].conj(), rows])
         sizes, poles = np.append(sizes[:0:-1], sizes), with_conjugates(self.fit.poles, True) * unit
         fits = [as_fit(x, row, 1 / sizes, poles, self._growth) for row in rows]
         if sizes.max() < _EVEN * self.task.typical:
@@ -58,7 +61,7 @@ class Enforced(NamedTuple):
         x, rows, sizes = self._table()
         kept = (sizes < _EVEN * self.task.typical) & (x.imag < x[-1].imag)
         table = Regression(
-            x[kept] * self.task.problem.x_unit, rows[:, kept], 1 / sizes[None, kept], True
+            x[kept], rows[:, kept], 1 / sizes[None, kept], True
         )
         poles = self.fit.poles * (self.task.problem.x_unit / table.x_unit)
         return table, table.state(poles, self.fit.form.b.size + self._growth)
