@@ -267,3 +267,13 @@ def test_auto_follows_the_large_values_of_a_short_steep_decay():
     x = np.linspace(0, 5, 8)
     y = special.erfc(x).astype(np.float32).astype(float)
     assert_allclose(ThieleInterpolator(x, y, "auto")(x), y, rtol=0, atol=0.05)
+
+
+@pytest.mark.parametrize("size", [0, 1e-4])
+@pytest.mark.parametrize("seed", range(8))
+def test_several_poles_on_the_path_are_borne_out_together(seed, size):
+    rng, s = np.random.default_rng(seed), 1j * np.linspace(0.1, 3, 150)
+    strengths, places = rng.uniform(0.3, 2, 3), rng.uniform(0.3, 2.8, 3)
+    y = (strengths * s[:, None] / (s[:, None] ** 2 + places**2)).sum(axis=1)
+    r = LeastSquaresFitter(s, y + noise(150, size), real=True)
+    assert abs(r.poles() - 1j * places[:, None]).min(axis=1).max() < 1e-4

@@ -20,6 +20,8 @@ from .search import FINAL, SINGLY, Search
 _LOOK_AHEAD = 3
 _FAR_AHEAD = 8
 _FARTHEST_AHEAD = 40
+_PEAKED = 8  # times the mean error: twice the largest that white noise has
+_TELLING = 0.9  # of the rss: what a pair of poles leaves when it has found a peak
 _LEADING = 3  # combinations of the components that are enough to place shared poles roughly
 _LEAP = 0.4  # of the poles so far, added at once while a plain signal is left
 _LEAP_STEPS = 3  # of vector fitting, after each leap
@@ -184,11 +186,32 @@ class Chooser(NamedTuple):
             rough = self._replace(search=search.of(leading))
             found = rough._pruned(rough.climbed(rough.search.constant(growth))).state
             start = search.offer(problem.state(found.poles, found.m), search.quick)
-        best = self.climbed(start)
+        best = self._with_sharp_peaks(self.climbed(start))
         for state in self._improper() if self._may_grow and self.most <= SINGLY else ():
             if self.prefers(trial := self.judged(state), best):
                 best = trial
         return self._without_intruders(self._polished(self.settled(best)))
+
+    def _with_sharp_peaks(self, best: Candidate) -> Candidate:
+        """Where the residual has peaks, a fit whose poles were all placed before any was judged.
+
+        One of several true poles among the samples is not borne out while the rest are missing.
+        """
+        search, problem, state = self.search, self.search.problem, best.state
+        is_done = state.rss <= self.enough or problem.is_rounding(state)
+        if is_done or best.score.worst < _PEAKED * best.score.error:
+            return best
+        most, found, idle = min(self.most, state.n + _FARTHEST_AHEAD), best, 0
+        while state.n + 2 <= most and idle < _LOOK_AHEAD and state.rss > problem.floor:
+            if problem.parameters(state.m + 2, state.n + 2) > problem.size / 2:
+                break
+            before, start = state.rss, search.grown(state, 2, state.m + 2)
+            state = descended(search.region, start, search.quick)[0]
+            idle = 0 if state.rss < _TELLING * before else idle + 1
+            if state.rss < UNEXPLAINED * found.state.rss:
+                trial = self.judged(search.offer(state, search.quick))
+                found = trial if trial.score.error * DECISIVE < found.score.error else found
+        return best if found is best else self.climbed(problem.restored(found.state))
 
     def _without_intruders(self, best: Candidate) -> Candidate:
         """A fit with no pole by the samples, if that predicts nearly as well even at its worst.

@@ -60,9 +60,7 @@ class Enforced(NamedTuple):
         """A problem whose free fit is this one, for its residues."""
         x, rows, sizes = self._table()
         kept = (sizes < _EVEN * self.task.typical) & (x.imag < x[-1].imag)
-        table = Regression(
-            x[kept], rows[:, kept], 1 / sizes[None, kept], True
-        )
+        table = Regression(x[kept], rows[:, kept], 1 / sizes[None, kept], True)
         poles = self.fit.poles * (self.task.problem.x_unit / table.x_unit)
         return table, table.state(poles, self.fit.form.b.size + self._growth)
 
