@@ -160,6 +160,9 @@ class Residues:
         full = np.ones(grid.size)
         if self.kind != SCATTERING:
             full = np.maximum(abs(fit.proper(grid)).max(axis=(1, 2)), abs(self.values).max() or 1)
+            # A zero between two poles on the axis is not worth holding: rounding decides its sign.
+            padded = np.pad(full, 1, mode="edge")
+            full = np.maximum(full, np.maximum(padded[:-2], padded[2:]))
         return math.sqrt(_RIDGE * rss / grid.size / self.problem.components) / full
 
     def unconstrained(self, poles: Array, grid: Array) -> Passive:
