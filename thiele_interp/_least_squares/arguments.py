@@ -12,10 +12,9 @@ from .._input.limits import MOST_DEGREE
 from .._input.table import Samples
 from .._trust import passivity
 from .._trust.path import Path
-from .regions import REGIONS
+from .regions import ON_BOUNDARY, REGIONS
 
 DEFAULT_MAX_DEGREE = 200
-_ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
 _ASYMMETRIC = 30  # times the scatter of neighbours: mirrored values that are not conjugate
 
 
@@ -54,7 +53,7 @@ def types(
 
 
 def _require_symmetry(x: Array, rows: Array) -> None:
-    if not x.imag.any() and np.nanmax(abs(rows.imag)) > np.nanmax(abs(rows)) * _ON_BOUNDARY:
+    if not x.imag.any() and np.nanmax(abs(rows.imag)) > np.nanmax(abs(rows)) * ON_BOUNDARY:
         raise ValueError(
             "`real=True` gives real values at real `x`, but `y` is complex there. For a frequency "
             "response, give x = 2j * pi * f."
@@ -75,7 +74,7 @@ def _require_symmetry(x: Array, rows: Array) -> None:
 
 def _require_outside(x: Array, poles_in: str) -> None:
     depths = {"left": -x.real / abs(x).max(), "lower": -x.imag / abs(x).max(), "disc": 1 - abs(x)}
-    if poles_in in depths and depths[poles_in].max() > _ON_BOUNDARY:
+    if poles_in in depths and depths[poles_in].max() > ON_BOUNDARY:
         raise ValueError(
             f'`poles_in="{poles_in}"` keeps poles on one side of a boundary and the samples on '
             f"the other, but x = {nb.show(x[depths[poles_in].argmax()])} is on the poles' side."
@@ -130,7 +129,7 @@ def require_ports(x: Array, shape: tuple[int, ...], subject: str) -> None:
             f"{subject} needs a scalar `y` or square components, ports by ports, but they have "
             f"shape {shape}."
         )
-    if not x.any() or abs(x.real).max() > _ON_BOUNDARY * abs(x).max():
+    if not x.any() or abs(x.real).max() > ON_BOUNDARY * abs(x).max():
         raise ValueError(f"{subject} needs samples on the imaginary axis, x = 2j * pi * f.")
 
 
@@ -223,7 +222,7 @@ def most_poles(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
         z, values = x[row == np.inf], y[row == np.inf]
         clash = (np.diff(z) == 0) & (np.diff(values) != 0)
         if clash.any() or (
-            wanted.real and (abs(values.imag) > _ON_BOUNDARY * abs(values))[z.imag == 0].any()
+            wanted.real and (abs(values.imag) > ON_BOUNDARY * abs(values))[z.imag == 0].any()
         ):
             raise ValueError(
                 "`weight` is inf at rows that no fit can match: a repeated x with different y, "

@@ -12,19 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .regions import FARTHEST
+from .regions import FARTHEST, ON_BOUNDARY
 from .regression import Regression, State
 
 _WIDENING = 1.25  # from one gap to the next beyond the band, so a pole there may have a Q of 10
 _NEARBY = 10  # times the top of the band. Further out the gaps widen faster
 _FAR_WIDENING = 2.5
-_ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
 
 
 def _offsets(gap: float, reach: float) -> Array:
     """Distances from an edge of the band, the last of which is `reach`."""
     found = [0.0]
-    while found[-1] + gap * (0.5 if found[-1] else _ON_BOUNDARY) < reach:
+    while found[-1] + gap * (0.5 if found[-1] else ON_BOUNDARY) < reach:
         found.append(found[-1] + gap)
         gap = gap * _WIDENING if found[-1] < _NEARBY else found[-1] * (_FAR_WIDENING - 1)
     return np.array(found[1:]) * (reach / (found[-1] or 1))
@@ -43,9 +42,9 @@ class Outside(NamedTuple):
         x, path = problem.x, problem.path
         if path is None or path.is_closed or x.dtype.kind != "c":
             return None
-        if region == "left" and abs(x.real).max() < _ON_BOUNDARY:
+        if region == "left" and abs(x.real).max() < ON_BOUNDARY:
             places, ends = x.imag, [0 if problem.real else -FARTHEST, FARTHEST]
-        elif region == "disc" and abs(abs(x) * problem.x_unit - 1).max() < _ON_BOUNDARY:
+        elif region == "disc" and abs(abs(x) * problem.x_unit - 1).max() < ON_BOUNDARY:
             places = np.unwrap(np.angle(x))
             middle = (places[0] + places[-1]) / 2
             ends = [0, np.pi] if problem.real else [middle - np.pi * 0.99, middle + np.pi * 0.99]

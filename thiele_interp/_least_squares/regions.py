@@ -14,6 +14,7 @@ from .regression import Regression
 
 REGIONS = ("left", "disc", "lower", "real")
 FARTHEST = 1e6  # times the largest |x|. Further out, a pole's term would cancel the constant
+ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
 _MARGIN = 1e-10  # relative: keeps a stable pole so when a state matrix is rounded
 _OFF_ZERO = 1e-4  # of the lowest frequency: how near a pole may come to a sample at 0
 _FAR = 2  # times the largest |x|
