@@ -17,9 +17,6 @@ class System(NamedTuple):
     def s(self):
         return 2j * np.pi * self.f
 
-    def rms(self, values):
-        return np.sqrt(np.mean(abs(values - self.y) ** 2))
-
 
 def synthetic(seed, ports=None, pairs=None, rows=400):
     """Resonances spread over a band, perhaps a real pole, and white noise."""
