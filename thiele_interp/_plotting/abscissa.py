@@ -1,5 +1,6 @@
 """A coordinate along the samples, and the curve of a fit over it."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -15,15 +16,21 @@ from .scales import Scale
 _MOST_LABELS = 16
 
 
-def components(model: Model) -> Iterator[tuple[Model, dict[str, Any]]]:
-    """Each component, with the colour and the label that tell it from the rest."""
+def looks(shape: tuple[int, ...]) -> Iterator[dict[str, Any]]:
+    """The colour and the label that tell each component from the rest."""
     from matplotlib import colormaps
 
-    count = len(model.rows)
-    for i, index in enumerate(np.ndindex(model.shape)):
+    count = math.prod(shape)
+    for i, index in enumerate(np.ndindex(shape)):
         colour = f"C{i}" if count <= 10 else colormaps["turbo"](0.05 + 0.9 * i / count)
         label = ", ".join(map(str, index)) if count <= _MOST_LABELS else "_nolegend_"
-        yield (model.component(i), {"color": colour, "label": label}) if index else (model, {})
+        yield {"color": colour, "label": label} if index else {}
+
+
+def components(model: Model) -> Iterator[tuple[Model, dict[str, Any]]]:
+    """Each component, with its look."""
+    for i, look in enumerate(looks(model.shape)):
+        yield model.component(i) if look else model, look
 
 
 class Abscissa(NamedTuple):

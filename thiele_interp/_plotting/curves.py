@@ -31,6 +31,35 @@ def framed_for_fit(
     return path, framed(ax, path, path.places if one_sided else path.places[:0], reach)
 
 
+def curve_and_data(
+    ax: Axes,
+    curve: tuple[Array, Array],
+    data: tuple[Array, Array],
+    look: dict[str, Any],
+    style: dict[str, Any],
+) -> list[tuple[Array, Array]]:
+    """Draw one component. Returns the heights of the data and the curve, for each real part."""
+    (places, values), (x, y) = curve, data
+    some, split = slice(0, None, 1 + x.size // _MOST_MARKERS), np.iscomplexobj(values)
+    heights = []
+    for k, (name, part) in enumerate(parts_of(values)):
+        alone = {"color": f"C{k}", "label": rf"$\mathrm{{{name}}}\,r$" if split else "$r(x)$"}
+        own = (look | {"ls": "--", "label": None} if k else look) if look else alone
+        ax.plot(places, part(values), **styled(style, lw=1.2, **own))
+        marks: dict[str, Any] = (
+            {"color": own["color"], "alpha": 0.4, "mew": 0} if look or split else {}
+        )
+        label = None if look or k or not x.size else "data"
+        ax.plot(x[some], part(y[some]), **styled(marks, **SAMPLES | {"ms": 4, "label": label}))
+        heights.append((part(y), part(values)))
+    return heights
+
+
+def label_height(ax: Axes, shape: tuple[int, ...], values: Array) -> None:
+    dashed = shape and np.iscomplexobj(values)
+    ax.set_ylabel("$r$: real part solid, imaginary dashed" if dashed else "$r$")
+
+
 def together(
     ax: Axes, model: Model, style: dict[str, Any]
 ) -> tuple[Abscissa, list[tuple[Array, Array]]]:
@@ -42,26 +71,12 @@ def together(
             map(nb.to_double, one.samples()),
             traced(one, path, *frame),
         )
-        some, split = slice(0, None, 1 + x.size // _MOST_MARKERS), np.iscomplexobj(curve)
-        for k, (name, part) in enumerate(parts_of(curve)):
-            alone = {"color": f"C{k}", "label": rf"$\mathrm{{{name}}}\,r$" if split else "$r(x)$"}
-            own = (look | {"ls": "--", "label": None} if k else look) if look else alone
-            ax.plot(places, part(curve), **styled(style, lw=1.2, **own))
-            marks: dict[str, Any] = (
-                {"color": own["color"], "alpha": 0.4, "mew": 0} if look or split else {}
-            )
-            label = None if look or k else "data"
-            ax.plot(
-                path.place(x[some]),
-                part(y[some]),
-                **styled(marks, **SAMPLES | {"ms": 4, "label": label}),
-            )
-            heights.append((part(y), part(curve)))
+        heights += curve_and_data(ax, (places, curve), (path.place(x), y), look, style)
         curves.append((places, curve))
         has_poles |= has_pole
     data, drawn = map(np.concatenate, zip(*heights, strict=True))
     limit_height(ax, data, drawn, has_poles)
-    ax.set_ylabel("$r$: real part solid, imaginary dashed" if model.shape and split else "$r$")
+    label_height(ax, model.shape, curve)
     return path, curves
 
 
