@@ -4,7 +4,7 @@ A change to what is written needs a new VERSION, and a migration in `load` from 
 earlier one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -107,12 +107,14 @@ def dump(model: Model, extrapolate: bool) -> State:
     return encoded(state)
 
 
-def attributes_of(instance: object) -> State:
-    """Whatever a subclass has added, in its dictionary or its slots."""
+def attributes_of(instance: object, inherited: Collection[str] = _OWN_SLOTS) -> State:
+    """Whatever a subclass has added to `inherited`, in its dictionary or its slots."""
     state = object.__getstate__(instance)
-    own, slots = state if isinstance(state, tuple) else (state, {})
-    slots = {name: value for name, value in slots.items() if name not in _OWN_SLOTS}
-    return {"attributes": (own or {}, slots)} if own or slots else {}
+    own, slots = (
+        {name: value for name, value in (part or {}).items() if name not in inherited}
+        for part in (state if isinstance(state, tuple) else (state, None))
+    )
+    return {"attributes": (own, slots)} if own or slots else {}
 
 
 def restore_attributes(instance: object, state: State) -> None:
@@ -180,14 +182,20 @@ def _fits_from(state: State) -> Sequence[Fit]:
     return Packed(parts, state["x"], state["rows"], components["tidy"], components["weights"])
 
 
-def load(state: State) -> tuple[Model, bool]:
+def version_of(state: State, newest: int) -> int:
+    """The format version of a state, if this release can read it."""
     with checked():
         version = state["version"]
-    if version not in range(1, VERSION + 1):
+    if version not in range(1, newest + 1):
         raise ValueError(
             f"This pickle has format version {version!r}, and this release of thiele_interp "
-            f"reads versions up to {VERSION}. Upgrade the package to open it."
+            f"reads versions up to {newest}. Upgrade the package to open it."
         )
+    return version
+
+
+def load(state: State) -> tuple[Model, bool]:
+    version = version_of(state, VERSION)
     with checked():
         state = decoded({key: item for key, item in state.items() if key != "attributes"})
         state = {"clock": None, "growth": None} | state if version == 1 else state
