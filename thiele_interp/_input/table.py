@@ -96,6 +96,14 @@ def axis_of(y: Array, axis: Any) -> int:
     return int(axis % y.ndim)
 
 
+def require_same_length(x: Array, y: Array, axis: int) -> None:
+    if y.shape[axis] != x.size:
+        raise ValueError(
+            f"`x` and `y` must match in length: `x` has {x.size} points, and `y` has "
+            f"{y.shape[axis]} along axis {axis}."
+        )
+
+
 def prepared(
     x: Any,
     y: Any,
@@ -114,11 +122,7 @@ def prepared(
     masked = np.ma.getmaskarray(x) if times is not None and np.ma.isMaskedArray(x) else None
     x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
     axis = axis_of(y, axis)
-    if y.shape[axis] != x.size:
-        raise ValueError(
-            f"`x` and `y` must match in length: `x` has {x.size} points, and `y` has "
-            f"{y.shape[axis]} along axis {axis}."
-        )
+    require_same_length(x, y, axis)
     dtype, eps = result_dtype(x.dtype, y.dtype), data_epsilon(y)
     if dtype.kind == "O":
         x, y = nb.to_mp(x), nb.to_mp(y)
@@ -144,7 +148,7 @@ def prepared(
     if masked is not None and masked.any():
         x, rows, weights = _columns(x, rows, weights, ~masked)
         require_some(nb.isfinite(rows), shape, "`x` is masked at every sample{}.")
-    if not _is_ordered(x):
+    if not is_ordered(x):
         require_finite(x, "x")
         x, rows, weights = _columns(x, rows, weights, nb.argsort(x))
         if not regression:
@@ -156,13 +160,13 @@ def prepared(
     return Samples(x, rows, complete, shape, axis, dtype, eps, weights, relative, clock)
 
 
-def _is_ordered(x: Array) -> bool:
+def is_ordered(x: Array) -> bool:
     """Whether x is finite, sorted and distinct already: the common case, which needs no more."""
     if x.dtype.kind == "c":  # on a vertical line, or else from left to right
         upright = x.item(0).real == x.item(-1).real
         along, across = (x.imag, x.real) if upright else (x.real, x.imag)
         regular = across == across[0] if upright else np.isfinite(across)
-        return bool(np.isfinite(across[0]) and regular.all()) and _is_ordered(along)
+        return bool(np.isfinite(across[0]) and regular.all()) and is_ordered(along)
     increasing = x.dtype.kind == "f" and np.count_nonzero(x[1:] > x[:-1]) == x.size - 1
     return increasing and -np.inf < x.item(0) and x.item(-1) < np.inf
 
