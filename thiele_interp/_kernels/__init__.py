@@ -27,6 +27,7 @@ def _choose() -> ModuleType:
 
 
 _active = _choose()
+evaluate_point = _active.evaluate_point  # bound once: the lookup would be a tenth of the call
 
 
 def kernels_for(a: Array) -> ModuleType:

@@ -1,7 +1,7 @@
 from typing import Any
 
 from .._arithmetic.numbers import Array
-from .records import Fractions, Levels
+from .records import Fractions, Levels, Weighting
 
 def greedy(
     x: Array,
@@ -97,3 +97,15 @@ def descend(
     /,
 ) -> None: ...
 def held_out(problem: tuple[Any, ...], poles: Array, m: int, out: Array, /) -> None: ...
+def taylor_coefficients(
+    x: Array, y: Array, joined: Array, slopes: Array | None, weighting: Weighting, out: Array, /
+) -> None: ...
+def hermite_pieces(
+    x: Array, y: Array, joined: Array, taylor: Array, tolerance: float, out: Array, /
+) -> bool: ...
+def evaluate_pieces(
+    c: Array, breaks: Array, x: Array, nu: int, extrapolate: bool, out: Array, /
+) -> bool: ...
+def evaluate_point(
+    c: Array, breaks: Array, x: float, nu: int, extrapolate: bool, /
+) -> float | None: ...

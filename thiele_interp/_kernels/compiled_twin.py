@@ -6,10 +6,22 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import _native
-from .records import Chain, Fractions, Levels, Runs, Series, Stop
+from .records import (
+    PIECE_ORDER,
+    PIECE_TOLERANCE,
+    WEIGHTING,
+    Chain,
+    Fractions,
+    Levels,
+    Runs,
+    Series,
+    Stop,
+)
 
 evaluate = _native.evaluate
 aberth = _native.aberth
+evaluate_pieces = _native.evaluate_pieces
+evaluate_point = _native.evaluate_point
 
 
 def greedy(
@@ -106,3 +118,14 @@ def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array,
     exponents = np.empty(x.size)
     _native.expand(fraction, x, steps, terms, p, q, exponents)
     return p, q, exponents
+
+
+def taylor_coefficients(x: Array, y: Array, joined: Array, slopes: Array | None) -> Array:
+    out = np.empty((3, x.size))
+    _native.taylor_coefficients(x, y, joined, slopes, WEIGHTING, out)
+    return out
+
+
+def hermite_pieces(x: Array, y: Array, joined: Array, taylor: Array) -> tuple[Array, bool]:
+    c = np.empty((PIECE_ORDER, x.size + 1))
+    return c, _native.hermite_pieces(x, y, joined, taylor, PIECE_TOLERANCE, c)

@@ -14,6 +14,10 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array, Number
 from .numpy_confluent import confluent as confluent
+from .numpy_spline import evaluate_pieces as evaluate_pieces
+from .numpy_spline import evaluate_point as evaluate_point
+from .numpy_spline import hermite_pieces as hermite_pieces
+from .numpy_spline import taylor_coefficients as taylor_coefficients
 from .records import SPREAD, Batch, Fractions, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache

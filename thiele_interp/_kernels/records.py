@@ -112,3 +112,44 @@ class Audit(NamedTuple):
 
 
 SPREAD = 512
+
+
+REACH = 6  # rows on each side of a knot that the spline's estimator reads; as in jobs.hpp
+PIECE_ORDER = 8  # coefficients in a piece of the spline: three derivatives match at each end
+PIECE_TOLERANCE = 1e-11  # a piece's relative error from underflow; far above its rounding
+
+
+class Weighting(NamedTuple):
+    """How the spline's candidates are weighted. Lengths are in units of the local gap.
+
+    The first eight were tuned together on real tables and smooth functions, for the mean and
+    the largest error beside a cubic spline's. Halving or doubling one moves the mean by a few
+    per cent.
+    """
+
+    # The second Newton term comes from further away than the first, and is less sure. These are
+    # the share of it that a candidate includes, and the weight of its square in the error.
+    second_share: float = 0.25
+    second_error: float = 0.125
+    # Among many candidates, one of high order often has small terms by chance.
+    per_row: float = 0.6
+    # For the same terms, a one-sided formula amplifies noise more.
+    one_sided: float = 0.4
+    # A candidate whose squared bending exceeds this many squared rises of y would overshoot.
+    tolerated_bending: float = 10.0
+    # A fraction's variance is multiplied by far_poles + near_poles * (q1**2 + q2**2). It beats a
+    # polynomial if its poles are far; within a gap or so, its Taylor series does not converge.
+    far_poles: float = 0.005
+    near_poles: float = 0.8
+    # Near an end the test rows are far off. Where the denominator q is small at them, a further
+    # level of the fraction would change it at the knot far less than a Newton term does, so
+    # those terms are multiplied by min(damping * q**2, 1). Steep power laws need this.
+    damping: float = 64.0
+    # Errors below the rounding of x (relative to the rise of y) and of y count as equal, so
+    # that rounding does not choose between exact candidates, as at a kink.
+    rise_rounding: float = 1e-11
+    value_rounding: float = 64 * 2.0**-52
+    least_error: float = 1e-60  # its fourth power is still in range
+
+
+WEIGHTING = Weighting()

@@ -26,6 +26,7 @@ public:
     ~Buffer() { PyBuffer_Release(&view_); }
 
     Index size() const { return view_.obj ? view_.len / view_.itemsize : 0; }
+    Index length(int axis) const { return axis < view_.ndim ? view_.shape[axis] : 0; }
     Column column() const {
         require(view_.obj && (has_format("d") || has_format("Zd")), "not float64 or complex128");
         return {static_cast<double *>(view_.buf), size(), has_format("Zd")};

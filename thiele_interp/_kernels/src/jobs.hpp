@@ -150,6 +150,38 @@ struct AberthJob {
     Index sweeps;
 };
 
+constexpr int REACH = 6, PIECE_ORDER = 8;  // as in records.py
+
+struct Weighting {
+    double second_share, second_error, per_row, one_sided, tolerated_bending, far_poles, near_poles;
+    double damping, rise_rounding, value_rounding, least_error;
+};
+
+// Tables end to end. joined[i] is true if rows i and i + 1 belong to one segment.
+struct Rows {
+    Column x, y;
+    const bool *joined;
+};
+
+struct TaylorJob {
+    Rows rows;
+    Column slopes, out;
+    Weighting weighting;
+};
+
+struct HermiteJob {
+    Rows rows;
+    Column taylor, out;
+    double tolerance;
+};
+
+struct PiecesJob {
+    const double *c, *breaks, *x;
+    double *out;
+    Index order, pieces, columns, points, nu;
+    int extrapolate;
+};
+
 struct BasisJob;  // these are in regions.hpp
 struct DescentJob;
 struct HeldOutJob;
@@ -165,6 +197,9 @@ struct Kernels {
     void (*basis)(const BasisJob &);
     void (*descend)(DescentJob &, Pulse &);
     void (*held_out)(const HeldOutJob &);
+    void (*taylor_coefficients)(const TaylorJob &, Pulse &);
+    bool (*hermite_pieces)(const HermiteJob &);
+    void (*evaluate_pieces)(const PiecesJob &, Pulse &);
 };
 
 }  // namespace thiele

@@ -317,6 +317,8 @@ PyObject *bind_tops(PyObject *args) {
     Py_RETURN_NONE;
 }
 
+#include "spline_binding.hpp"
+
 PyObject *use_instruction_set(PyObject *args) {
     const char *name;
     parse(args, "z", &name);
@@ -353,6 +355,10 @@ PyMethodDef methods[] = {
     {"settled", guarded<bind_settled>, METH_VARARGS, nullptr},
     {"neighbourhoods", guarded<bind_neighbourhoods>, METH_VARARGS, nullptr},
     {"tops", guarded<bind_tops>, METH_VARARGS, nullptr},
+    {"taylor_coefficients", guarded<taylor_coefficients>, METH_VARARGS, nullptr},
+    {"hermite_pieces", guarded<hermite_pieces>, METH_VARARGS, nullptr},
+    {"evaluate_pieces", guarded<evaluate_pieces>, METH_VARARGS, nullptr},
+    {"evaluate_point", guarded<evaluate_point>, METH_VARARGS, nullptr},
     {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},
 };

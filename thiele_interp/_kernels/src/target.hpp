@@ -8,6 +8,9 @@
 
 #include "confluent.hpp"
 
+#include "estimator.hpp"
+#include "pieces.hpp"
+
 // Least squares. Each builds on the one before.
 // clang-format off
 #include "dense.hpp"
@@ -40,8 +43,19 @@ void confluent(ConfluentJob &job, Pulse &pulse) {
     (job.high.is_complex ? confluent_as<Complex<Wide>> : confluent_as<Wide>)(job, pulse);
 }
 
-constexpr Kernels KERNELS = {THIELE_NAME, greedy,    evaluate, audit,   expand,
-                             aberth,      confluent, basis,    descend, held_out};
+constexpr Kernels KERNELS = {THIELE_NAME,
+                             greedy,
+                             evaluate,
+                             audit,
+                             expand,
+                             aberth,
+                             confluent,
+                             basis,
+                             descend,
+                             held_out,
+                             taylor_coefficients,
+                             hermite_pieces,
+                             evaluate_pieces};
 
 #undef BY_KIND
 #undef THIELE_NAME

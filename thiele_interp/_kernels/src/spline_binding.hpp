@@ -1,0 +1,90 @@
+// The binding of the spline's loops. Included by module.cpp, inside its namespace.
+
+Rows read_rows(const Buffer &x, const Buffer &y, const Buffer &joined) {
+    const Index size = x.size();
+    const Rows rows{x.column(size, false), y.column(size, false), joined.items<bool>(size)};
+    require(size == 0 || (rows.joined && !rows.joined[size - 1]), "the last segment has no end");
+    return rows;
+}
+
+PyObject *taylor_coefficients(PyObject *args) {
+    PyObject *in[4], *out_in;
+    TaylorJob job{};
+    Weighting &w = job.weighting;
+    parse(args, "OOOO(ddddddddddd)O", in, in + 1, in + 2, in + 3, &w.second_share, &w.second_error,
+          &w.per_row, &w.one_sided, &w.tolerated_bending, &w.far_poles, &w.near_poles, &w.damping,
+          &w.rise_rounding, &w.value_rounding, &w.least_error, &out_in);
+    Buffer x(in[0], READ), y(in[1], READ), joined(in[2], READ), slopes(in[3], READ);
+    Buffer out(out_in, WRITE);
+    job.rows = read_rows(x, y, joined);
+    job.slopes = slopes.optional(x.size(), false), job.out = out.column(3 * x.size(), false);
+    without_gil([&](Pulse &pulse) { kernels->taylor_coefficients(job, pulse); });
+    Py_RETURN_NONE;
+}
+
+PyObject *hermite_pieces(PyObject *args) {
+    PyObject *in[4], *out_in;
+    HermiteJob job{};
+    parse(args, "OOOOdO", in, in + 1, in + 2, in + 3, &job.tolerance, &out_in);
+    Buffer x(in[0], READ), y(in[1], READ), joined(in[2], READ), taylor(in[3], READ);
+    Buffer out(out_in, WRITE);
+    job.rows = read_rows(x, y, joined);
+    require(x.size() > 0, "no rows");
+    job.taylor = taylor.column(3 * x.size(), false);
+    job.out = out.column(PIECE_ORDER * (x.size() + 1), false);
+    bool in_range = false;
+    without_gil([&](Pulse &) { in_range = kernels->hermite_pieces(job); });
+    return PyBool_FromLong(in_range);
+}
+
+// A spline's arrays. Users may replace them with ones that the loop cannot take.
+class Polynomials {
+public:
+    Polynomials(PyObject *c, PyObject *breaks, PiecesJob &job) {
+        require(job.nu >= 0, "negative order");
+        try {
+            c_.emplace(c, READ), breaks_.emplace(breaks, READ);
+            const Column all = c_->column();
+            job.order = c_->length(0), job.pieces = c_->length(1);
+            job.c = all.data, job.breaks = breaks_->column(job.pieces + 1, false).data;
+            if (!all.size || !job.pieces || !(job.breaks[0] <= job.breaks[job.pieces])) return;
+            components = all.size / (job.order * job.pieces), is_complex = all.is_complex;
+            job.columns = is_complex ? 2 * components : components;
+        } catch (const PythonError &) {
+            PyErr_Clear();
+        }
+    }
+    bool has_component_axes() const { return c_->length(2) > 0; }
+    Index components = 0;  // stays 0 if the arrays are not taken
+    bool is_complex = false;
+
+private:
+    std::optional<Buffer> c_, breaks_;
+};
+
+PyObject *evaluate_pieces(PyObject *args) {
+    PyObject *in[3], *out_in;
+    PiecesJob job{};
+    parse(args, "OOOnpO", in, in + 1, in + 2, &job.nu, &job.extrapolate, &out_in);
+    const Polynomials held(in[0], in[1], job);
+    if (!held.components) Py_RETURN_FALSE;
+    Buffer x(in[2], READ), out(out_in, WRITE);
+    job.points = x.size(), job.x = x.column(job.points, false).data;
+    job.out = out.column(job.points * held.components, held.is_complex).data;
+    without_gil([&](Pulse &pulse) { kernels->evaluate_pieces(job, pulse); });
+    Py_RETURN_TRUE;
+}
+
+// For one point, making arrays and releasing the GIL would cost more than the work.
+PyObject *evaluate_point(PyObject *args) {
+    PyObject *c, *breaks;
+    PiecesJob job{};
+    double x, value;
+    parse(args, "OOdnp", &c, &breaks, &x, &job.nu, &job.extrapolate);
+    const Polynomials held(c, breaks, job);
+    if (job.columns != 1 || held.has_component_axes()) Py_RETURN_NONE;
+    job.points = 1, job.x = &x, job.out = &value;
+    Pulse never([](void *) { return false; }, nullptr);
+    kernels->evaluate_pieces(job, never);
+    return PyFloat_FromDouble(value);
+}
