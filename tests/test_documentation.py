@@ -31,6 +31,7 @@ def test_pages(page):
         thiele_interp.MinimaxFitter,
         thiele_interp.LeastSquaresFitter,
         thiele_interp.Operator,
+        thiele_interp.ThieleSpline,
     ],
 )
 def test_docstrings(cls):

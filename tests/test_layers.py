@@ -11,14 +11,14 @@ PACKAGE = Path(thiele_interp.__file__).parent
 LAYERS = [
     {"__init__"},
     {"_minimax_fitter", "_least_squares_fitter"},
-    {"_interpolator"},
+    {"_interpolator", "_spline"},
     {"_operators"},
     {"_plotting", "_export"},
     {"_interpolation", "_minimax", "_least_squares"},
     {"_result"},
     {"_input"},
     {"_trust"},
-    {"_thiele"},
+    {"_thiele", "_piecewise"},
     {"_kernels"},
     {"_arithmetic", "_warnings"},
 ]

@@ -1,5 +1,9 @@
 """Rational interpolation, least squares and best approximation by Thiele continued fractions."""
 
+import sys as _sys
+import types as _types
+import typing as _typing
+
 from ._export import PartialFractions
 from ._interpolator import ThieleInterpolator
 from ._kernels import backend
@@ -7,6 +11,9 @@ from ._least_squares_fitter import LeastSquaresFitter
 from ._minimax_fitter import MinimaxFitter
 from ._operators import Operator
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning
+
+if _typing.TYPE_CHECKING:
+    from ._spline import ThieleSpline
 
 __version__ = "0.3.0"
 
@@ -18,5 +25,29 @@ __all__ = [
     "PartialFractions",
     "SpuriousPoleWarning",
     "ThieleInterpolator",
+    "ThieleSpline",
     "backend",
 ]
+
+
+class _Package(_types.ModuleType):
+    """This package, which imports `ThieleSpline` on first use.
+
+    That class needs scipy.interpolate, which takes longer to import than all the rest.
+    """
+
+    def __getattr__(self, name: str) -> _typing.Any:
+        if name != "ThieleSpline":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return vars(self)[name]
+
+    @property
+    def __dict__(self) -> dict[str, _typing.Any]:  # type: ignore[override]
+        """All names, so that `dir` and `vars` list the spline too."""
+        from ._spline import ThieleSpline
+
+        globals().setdefault("ThieleSpline", ThieleSpline)
+        return globals()
+
+
+_sys.modules[__name__].__class__ = _Package

@@ -5,12 +5,14 @@ from contextlib import nullcontext
 from typing import Any
 
 from matplotlib.axes import Axes
+from scipy.interpolate import PPoly
 
 from .._arithmetic.numbers import Array
 from .._least_squares.result import View
 from .._minimax.result import Summary
+from .._piecewise.knots import Knots
 from .._result.model import Model
-from . import bode, curves, passivity, plane, regression
+from . import bode, curves, passivity, plane, regression, spline
 from .date_axis import dated
 
 _KINDS: dict[str, Callable[..., None]] = {
@@ -66,6 +68,19 @@ def draw_passivity(
     model: Model, kind: str, poles: Array, bands: Array, ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
     passivity.draw(ax := _axes(ax), model, kind, poles, bands, style)
+    return ax
+
+
+def draw_spline(
+    curve: PPoly, rows: Knots | None, kind: str, ax: Axes | None, style: dict[str, Any]
+) -> Axes:
+    if not (isinstance(kind, str) and kind == "fit"):
+        raise ValueError(f"`kind` must be 'fit' for a spline, not {kind!r}.")
+    if not curve.c.size:
+        raise ValueError(
+            f"There is nothing to draw: the components have shape {curve.c.shape[2:]}."
+        )
+    spline.draw(ax := _axes(ax), curve, rows, style)
     return ax
 
 
