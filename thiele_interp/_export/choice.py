@@ -20,7 +20,6 @@ _FAR_POINTS = 300  # towards an infinite end
 _FAR_OUT = 1e150  # beyond it a fraction has reached its limit, and its recurrence would overflow
 _KEPT = 1.01  # a form keeps the accuracy if it is within this factor of it
 _ULPS = 4  # and so many ulps more
-_NEAR_BEST = 1.5  # failing that, the cheapest within this factor of the best is taken
 _MOST_TUNED = 48  # constants that are rounded together
 _SWEEPS = 3  # over those
 
@@ -171,9 +170,8 @@ def exported(model: Model, target: Target | None, single: bool, thorough: bool =
         found.append((gauge.measured(program)[0], program))
         if found[-1][0] <= allowed:
             break
-    else:
-        allowed = min(error for error, _ in found) * _NEAR_BEST
-    program = min((program for error, program in found if error <= allowed), key=lambda p: p.cost)
+    else:  # rounding dominates: a further operation has to lower the error in proportion
+        program = min(found, key=lambda form: form[0] * form[1].cost)[1]
     if thorough:
         count = int(min(_MEASURING, _OPERATIONS / (program.cost + 1)))
         gauge, _ = _gauge(model, target, single, _CHOOSING if nb.is_mp(model.x) else count)
