@@ -24,8 +24,9 @@ class Knots(NamedTuple):
         count, size = rows.shape
         joined = np.ones(rows.size, bool)
         joined[size - 1 :: size] = False
-        every_x = x if count == 1 else np.tile(x, count)
-        return cls(every_x, rows.ravel(), joined, np.arange(count).repeat(size))
+        if count == 1:
+            return cls(x, rows.ravel(), joined, np.zeros(size, int))
+        return cls(np.tile(x, count), rows.ravel(), joined, np.arange(count).repeat(size))
 
     def ends(self) -> tuple[Array, Array]:
         """Return the indices of each component's first and last rows."""

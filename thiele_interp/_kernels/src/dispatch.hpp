@@ -17,7 +17,9 @@
     PRAGMA(clang attribute push(__attribute__((target(set))), apply_to = function))
 #define END_TARGET PRAGMA(clang attribute pop)
 #else
-#define BEGIN_TARGET(set) PRAGMA(GCC push_options) PRAGMA(GCC target(set))
+#define BEGIN_TARGET(set)    \
+    PRAGMA(GCC push_options) \
+    PRAGMA(GCC target(set))
 #define END_TARGET PRAGMA(GCC pop_options)
 #endif
 

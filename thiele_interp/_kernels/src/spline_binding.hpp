@@ -75,13 +75,16 @@ PyObject *evaluate_pieces(PyObject *args) {
     Py_RETURN_TRUE;
 }
 
-// For one point, making arrays and releasing the GIL would cost more than the work.
+// For one point, parsing a format, making arrays and releasing the GIL would cost more than the
+// work.
 PyObject *evaluate_point(PyObject *args) {
-    PyObject *c, *breaks;
+    require(PyTuple_Size(args) == 5, "five arguments are needed");
+    const auto argument = [args](int i) { return PyTuple_GetItem(args, i); };
     PiecesJob job{};
-    double x, value;
-    parse(args, "OOdnp", &c, &breaks, &x, &job.nu, &job.extrapolate);
-    const Polynomials held(c, breaks, job);
+    double x = PyFloat_AsDouble(argument(2)), value;
+    job.nu = PyLong_AsSsize_t(argument(3)), job.extrapolate = argument(4) == Py_True;
+    if (PyErr_Occurred()) throw PythonError{};
+    const Polynomials held(argument(0), argument(1), job);
     if (job.columns != 1 || held.has_component_axes()) Py_RETURN_NONE;
     job.points = 1, job.x = &x, job.out = &value;
     Pulse never([](void *) { return false; }, nullptr);
