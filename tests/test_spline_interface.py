@@ -133,11 +133,11 @@ def test_extrapolate():
 def test_fill_value(fill):
     y, t = np.stack([X, 1 - 2 * X]), np.r_[T, -1e-300, np.nextafter(5, 6), -np.inf, 1e200]
     r = ThieleSpline(X, y, axis=-1, fill_value=fill)
-    expected = interp1d(
-        X, y, bounds_error=False, fill_value=np.array(fill) if fill == [3, 4] else fill
-    )
-    assert_allclose(r(t), expected(t), rtol=0, atol=1e-13)
-    assert_allclose(PPoly(r.c, r.x)(t[:-2]).T, expected(t[:-2]), rtol=0, atol=1e-13)
+    peer = interp1d(X, y, bounds_error=False, fill_value=np.array(fill) if fill == [3, 4] else fill)
+    with np.errstate(invalid="ignore"):  # interp1d multiplies zero by infinity
+        expected = peer(t)
+    assert_allclose(r(t), expected, rtol=0, atol=1e-13)
+    assert_allclose(PPoly(r.c, r.x)(t[:-2]).T, expected[:, :-2], rtol=0, atol=1e-13)
     assert_allclose(r.integrate(0, 5), [12.5, -20], rtol=1e-13, atol=0)
     assert_allclose(r.antiderivative()([2, 5]), [[2, 12.5], [-2, -20]], rtol=1e-13, atol=0)
     assert_allclose(r.solve(2.5, discontinuity=False)[0], [2.5], rtol=1e-13, atol=0)
