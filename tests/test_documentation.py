@@ -51,6 +51,11 @@ RESULTS = {
     "float32_routine": lambda v: (
         abs(v["scope"]["log_kernel"](v["x"]) - v["truth"]) < 4 * v["ulp"]
     ).all(),
+    "lookup_table": lambda v: all(
+        v["errors"][title, "ThieleSpline"] < 0.5 * v["errors"][title, peer]
+        for title in v["tables"]
+        for peer in ("CubicSpline", "PchipInterpolator")
+    ),
     "matrix_function": lambda v: (
         all(map(float.__le__, v["errors"], v["bounds"])) and v["errors"][-1] < 1e-8
     ),
