@@ -22,6 +22,11 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def after_spline(cure: str) -> str:
+    """Return the cures for a table at real x, the first of which is the spline."""
+    return f"For a lookup table, use ThieleSpline. {cure}"
+
+
 def about_components(which: list[int], shape: tuple[int, ...]) -> str:
     """How a message about these flat indices begins."""
     if not shape:

@@ -34,6 +34,7 @@ class Fit(NamedTuple):
     degenerate: bool = False  # no fraction on the samples alone seems to pass through them all
     sizes: Array | None = None  # at the nodes, if the error model has weights
     tidy: bool = False  # whether doublets are to be cancelled from its poles and zeros
+    complaint: str = ""  # why it has not converged, where its error does not tell
 
     @classmethod
     def audited(

@@ -86,6 +86,10 @@ def _is_staircase(y: Array, steps: Array) -> bool:
     )
 
 
+def _has_many_levels(y: Array, steps: Array) -> bool:
+    return bool(steps.min() * _FEWEST_LEVELS < np.ptp(y.real) + np.ptp(y.imag))
+
+
 class _Differences:
     """The differences of each order, on stencils spread over the table."""
 
@@ -159,7 +163,7 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     if (steps := _quanta(y)) is None:
         return found
     staircase = _is_staircase(y, steps)
-    if not (staircase or steps.min() * _FEWEST_LEVELS < np.ptp(y.real) + np.ptp(y.imag)):
+    if not (staircase or _has_many_levels(y, steps)):
         return found
     steps = steps / math.sqrt(6 if y.dtype.kind == "c" else 12)
     excess = np.fmin.reduce(_medians(differences.scaled(1 / steps))) / _MEDIAN_REAL
@@ -171,13 +175,19 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     return Noise(deviation, own, x.size >= FEWEST_ROWS, rounded=True)
 
 
-def rounding_steps(x: Array, y: Array) -> Array:
-    """The step to which each value is rounded; zeros unless that is all of the noise."""
-    with np.errstate(all="ignore"):  # the digits of extreme values
-        steps = _quanta(y := np.ascontiguousarray(y))
-    if steps is None or not estimate(x, y).rounded:
+@np.errstate(all="ignore")  # the digits of extreme values
+def last_digits(y: Array) -> Array:
+    """Return the step to which each value is rounded, over both its parts; or zeros."""
+    steps = _quanta(np.ascontiguousarray(y)) if y.size > 1 else None
+    if steps is None or not (_is_staircase(y, steps) or _has_many_levels(y, steps)):
         return np.zeros(y.size)
     return steps * math.sqrt(2 if y.dtype.kind == "c" else 1)
+
+
+def rounding_steps(x: Array, y: Array) -> Array:
+    """Return `last_digits` if rounding is all of the noise, and otherwise zeros."""
+    steps = last_digits(y)
+    return steps if steps.any() and estimate(x, y).rounded else np.zeros(y.size)
 
 
 def least_error(x: Array, y: Array, weights: Array | None) -> Number:
