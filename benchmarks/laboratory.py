@@ -126,3 +126,55 @@ def response(seed):
     }
     flaw, y = pick(rng, ways)
     return Measurement(f"{seed}: {kind}, {size} {grid} rows, {flaw}", 1j * w, y, truth, lossless)
+
+
+def sharp(seed):
+    """Up to 12 peaks or resonances that are narrower than a gap; exact, or with white noise."""
+    rng = np.random.default_rng([19, seed])
+    count = int(rng.integers(1, 13))
+    size = int(count * rng.uniform(10, 40)) + 20
+    t = np.linspace(0.02, 1, size)
+    gap = t[1] - t[0]
+    t[1:-1] += rng.uniform(-0.3, 0.3, size - 2) * gap * (rng.random() < 0.3)
+    is_comb = rng.random() < 0.4
+    offsets = 0.5 if is_comb else rng.uniform(0.15, 0.85, count)
+    centres = 0.05 + 0.9 * (np.arange(count) + offsets) / count
+    widths = gap * 10 ** rng.uniform(-1.1, -0.3, 1 if is_comb else count)
+    heights = np.ones(count) if is_comb else rng.uniform(0.3, 1, count)
+    kind = str(rng.choice(["peaks", "dispersion", "resonances", "resonances"]))
+    slope = rng.choice([0, 0.3])
+
+    def truth(x):
+        z = x[:, None]
+        if kind == "resonances":
+            return 2 * widths * z / (z**2 + 2 * widths * z + centres**2) @ heights + slope / (1 + x)
+        u = (z - centres) / widths
+        return (1 if kind == "peaks" else u) / (1 + u**2) @ heights + slope * np.exp(-x)
+
+    x, level = 1j * t if kind == "resonances" else t, rng.choice([0, 0, 1e-6, 1e-4, 1e-3])
+    noise = rng.standard_normal((size, 2)) @ [1, 1j if kind == "resonances" else 0] * level
+    y = truth(x) + (noise if kind == "resonances" else noise.real)
+    name = f"{seed}: {count} {kind}, {size} rows, noise {level:g}"
+    return Measurement(name, x, y, truth, np.zeros(0))
+
+
+def with_outlier(seed):
+    """A smooth table with white noise, and one row that is off by 20 to 3000 deviations."""
+    rng = np.random.default_rng([20, seed])
+    a = rng.uniform(0.5, 2)
+    functions = {
+        "hyperbola": lambda t: 1 / (t + a / 2),
+        "decay": lambda t: np.exp(-3 * a * t),
+        "wave": lambda t: np.sin(5 * a * t),
+        "peak": lambda t: 1 / (1 + 30 * a * (t - 0.45) ** 2),
+        "line": lambda t: a * t,
+        "logarithm": lambda t: np.log(t + a / 5),
+    }
+    name, f = pick(rng, functions)
+    size, level = int(10 ** rng.uniform(1.4, 2.5)), 10 ** rng.uniform(-4, -1.7)
+    x = np.linspace(0, 1, size) if rng.random() < 0.7 else np.sort(rng.random(size))
+    row, deviations = rng.integers(size), rng.choice([-1, 1]) * 10 ** rng.uniform(1.3, 3.5)
+    y = f(x) + level * (rng.standard_normal(size) + deviations * (np.arange(size) == row))
+    return Measurement(
+        f"{seed}: {name}, row {row} of {size} off by {deviations:.0f}", x, y, f, x[:0]
+    )

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import laboratory
 import numpy as np
+from lookup_tables import rms
 from scipy.interpolate import make_smoothing_spline
 
 from thiele_interp import LeastSquaresFitter, ThieleInterpolator
 
-WRONG, WILD = 10, 30
+WRONG, WILD, LOST = 10, 30, 3
 STABLE = {"real": True, "poles_in": "left"}
 
 
@@ -106,6 +107,26 @@ def response(seed):
     return judged(case, r, messages)._replace(gain=abs(r(1j * w)).max() / abs(case.y).max())
 
 
+def sharp(seed):
+    """The name, whether it warned, and the error at the rows over the noise."""
+    case = laboratory.sharp(seed)
+    options = STABLE if np.iscomplexobj(case.x) else {}
+    r, messages = recorded(lambda: LeastSquaresFitter(case.x, case.y, **options))
+    truth = case.truth(case.x)
+    return case.name, bool(messages), rms(r(case.x) - truth) / max(rms(case.y - truth), 1e-9)
+
+
+def spike(seed):
+    """Whether the fit has a pole beside the outlier, and follows it more than halfway."""
+    case = laboratory.with_outlier(seed)
+    r, _ = recorded(lambda: LeastSquaresFitter(case.x, case.y))
+    offsets = abs(case.y - case.truth(case.x))
+    row = offsets.argmax()
+    is_near = abs(r.poles() - case.x[row]) < 2 * np.gradient(case.x)[row]
+    t = np.append(case.x[row], r.poles().real[is_near].clip(case.x[0], case.x[-1]))
+    return bool(is_near.any() and abs(r(t) - case.truth(t)).max() > offsets[row] / 2)
+
+
 def advised(seed):
     """The excess error before and after following a warning's advice; None without a warning."""
     case = laboratory.table(seed)
@@ -138,6 +159,13 @@ def sweep(pool, seeds, verbose):
     report("LeastSquaresFitter", list(pool.map(least_squares, seeds, chunksize=5)), verbose)
     report('tol="auto"', list(pool.map(automatic, seeds, chunksize=5)), verbose)
     report("Responses", list(pool.map(response, seeds[: len(seeds) // 3], chunksize=5)), verbose)
+    _, warned, errors = map(np.array, zip(*pool.map(sharp, seeds[:300]), strict=True))
+    print(
+        f"Sharp peaks: of {errors.size}, {np.sum(~warned & (errors > LOST))} are silently off by "
+        f"{LOST} times the noise, and {warned.sum()} warn."
+    )
+    spikes = list(pool.map(spike, seeds[:300]))
+    print(f"One gross outlier: of {len(spikes)}, {sum(spikes)} make a spike.")
     rows = [row for row in pool.map(advised, seeds[: len(seeds) // 2], chunksize=5) if row]
     # Within the noise or the spline's error, one fit is as good as another.
     worse = [row for row in rows if row[2] > 2 * max(row[1], 1)]

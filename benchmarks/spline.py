@@ -10,6 +10,7 @@ import numpy as np
 from growth import peak_memory
 from lookup_tables import monotone_functions, rms, smooth_functions, tables
 from real_tables import real_tables
+from regression import recorded
 from scipy.interpolate import (
     Akima1DInterpolator,
     CubicSpline,
@@ -18,7 +19,7 @@ from scipy.interpolate import (
 )
 from timing import geometric_mean, side_by_side, with_one_blas_thread
 
-from thiele_interp import ThieleSpline
+from thiele_interp import LeastSquaresFitter, ThieleInterpolator, ThieleSpline
 
 PEERS = (
     CubicSpline,
@@ -63,6 +64,21 @@ def accuracy(seed):
         "one gap outside smooth functions, CubicSpline",
         [error_outside(ThieleSpline, t) / error_outside(CubicSpline, t) for t in smooth_tables],
     )
+
+
+def single_fractions(seed):
+    print(f"\n{'Single fractions on the real tables':40}Warned  Silently over twice both peers")
+    for name, kind in (
+        ("LeastSquaresFitter", LeastSquaresFitter),
+        ('tol="auto"', partial(ThieleInterpolator, tol="auto")),
+        ("pole_free=True", partial(ThieleInterpolator, pole_free=True)),
+    ):
+        warned = silent = 0
+        for _, x, y in real_tables(seed):
+            error, messages = recorded(partial(hold_out_error, kind, x, y))
+            warned += bool(messages)
+            silent += not messages and error > 2 * max(hold_out_error(k, x, y) for k in PEERS[:2])
+        print(f"{name:40}{warned:6}{silent:32}")
 
 
 def uneven_tables(rows, count, rng):
@@ -115,5 +131,6 @@ if __name__ == "__main__":
     with_one_blas_thread()
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 2026
     accuracy(seed)
+    single_fractions(seed)
     speed(np.random.default_rng(seed))
     growth(np.random.default_rng(seed))

@@ -15,8 +15,10 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._trust.support import Evidence, is_borne_out, local_polynomials
+from .._trust.witnesses import UNEXPLAINED
 from . import compiled
 from .basis import flat, orders, with_conjugates
+from .regions import Region
 from .regression import Regression, State
 
 _LEAST_SLACK = 1e-9  # of 1 - h: rounding hides any less
@@ -36,7 +38,6 @@ _MANY = 24  # spare equations: enough to show that a large residual is white
 _LAGS = 4  # neighbours from which a residual is foretold: enough for two oscillations
 _FAINT_SIGNAL = 1.15  # residual over its innovation: that of a correlation of 0.5
 _PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
-UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
 _POLE_LUCK = 5.0  # as `_LUCK`, for the errors beside one of many trial poles
 _TRACE = 1e-6  # of the nearest value: a term that is smaller than this elsewhere shows nothing
 _STENCIL = 8  # samples around a pole that give that error
@@ -47,7 +48,6 @@ class Score(NamedTuple):
     parameters: float  # for each component
     price: float  # the log of the gain for which one more of those is worth having
     signal: float  # the residual, over the part of it that neighbours do not foretell
-    worst: float = math.inf  # the largest held-out residual
     rss: float = math.inf
 
     @property
@@ -89,8 +89,11 @@ def _held_out_squares(problem: Regression, state: State) -> Array:
     return np.asarray(np.reshape([squares, own], (2, problem.x.size, -1)).sum(axis=2))
 
 
-def held_out(problem: Regression, state: State) -> Array:
-    """The size of each sample's residual under the fit to all the others, over its components."""
+def held_out(problem: Regression, state: State, beside_peaks: Array | None = None) -> Array:
+    """Return the size of each sample's residual under the fit to all the others.
+
+    At the samples `beside_peaks`, the fit is known to be right in leaving the chords.
+    """
     if compiled.serves(problem):
         errors, own = np.sqrt(compiled.held_out_squares(problem, state.poles, state.m))
     else:
@@ -98,7 +101,10 @@ def held_out(problem: Regression, state: State) -> Array:
     # An extrapolation can be off by any amount, which says little of the fit between the samples.
     # There it errs by no more than a chord does, and its own distance from that chord.
     bounds = own + _CHORD * problem.variations
-    if (loose := np.flatnonzero(~(errors <= bounds) & (bounds > 0))).size and problem.path:
+    is_loose = ~(errors <= bounds) & (bounds > 0)
+    if beside_peaks is not None:
+        is_loose[beside_peaks] = False
+    if (loose := np.flatnonzero(is_loose)).size and problem.path:
         bounds[loose] += _SWING * _swings(problem, state, loose)
     return np.fmin(errors, bounds)
 
@@ -137,9 +143,11 @@ def score(problem: Regression, state: State) -> Score:
     if not (spare > 0 and state.rss < math.inf):
         # A fit with nothing to spare predicts nothing, though it is better than no fit.
         return Score(1e100 if state.rss < math.inf else math.inf, each, _MOST_PRICE, 1.0)
-    errors = (held_out(problem, state) * problem.discounts)[problem.measured]
+    peaks = state.poles[Region(problem, None).intruders(state.poles)]  # all are borne out
+    beside_peaks = abs(problem.x - peaks[:, None]).argpartition(1, axis=1)[:, :2]
+    errors = (held_out(problem, state, beside_peaks) * problem.discounts)[problem.measured]
     errors[[0, -1]] *= _END_SHARE
-    worst, rank = float(errors.max()), errors.size * 9 // 10
+    rank = errors.size * 9 // 10
     usual = max(np.partition(errors, rank)[rank], problem.rounding)
     errors = np.minimum(errors, _MOST_FROM_ONE * errors.size * usual)
     misses = np.vstack(state.misses).view(problem.dtype)[:, problem.measured]
@@ -158,7 +166,7 @@ def score(problem: Regression, state: State) -> Score:
     if problem.is_rounding(state):
         signal = 1.0
     error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_LUCK / spare)
-    return Score(float(error), each, price, signal, worst, state.rss)
+    return Score(float(error), each, price, signal, state.rss)
 
 
 def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
@@ -193,7 +201,7 @@ def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
         error = max(np.median(errors[around]), errors[around[1:4]].mean(), trace)
         # The sample next to the nearest is harder to predict, and the term is larger there.
         harder = np.maximum(errors[around[:2]] / error, 1)
-        evidence = Evidence((terms / harder).min(), error, misfit)
+        evidence = Evidence(np.linalg.norm(terms / harder), error, misfit)
         is_measured = problem.discounts[nearest] > 0
         found[i] = is_measured and is_borne_out(evidence, problem.components)
     return found

@@ -143,7 +143,7 @@ class Regression:
         misses = np.vstack(self.restored(state).misses).view(self.dtype)[:, self.measured]
         return float(np.vdot(misses, misses).real)
 
-    def samples(self, which: Array) -> tuple[Array, Array]:
+    def samples(self, which: Array | slice) -> tuple[Array, Array]:
         """Their plain values and their weights, with a row for each component."""
         values = np.vstack([group.values[:, which] for group in self.groups])
         weights = np.array([group.weights[which] for group in self.groups])
@@ -160,6 +160,18 @@ class Regression:
         other.groups, other.components = [group._replace(values=values)], len(values)
         other.spread = other.state(np.zeros(0, complex), 0).rss
         other.size = self.size // self.components * len(values)
+        return other
+
+    def without(self, rows: Array) -> Regression:
+        """Return the problem less these samples, with the same units and path."""
+        other, kept = copy.copy(self), np.delete(np.arange(self.x.size), rows)
+        other.x, other.discounts = self.x[kept], self.discounts[kept]
+        other.groups = [
+            Group(group.weights[kept], group.values.take(kept, axis=1), group.exact)
+            for group in self.groups
+        ]
+        other.variations, other.size = self.variations[kept], self.size * kept.size // self.x.size
+        other.spread = other.state(np.zeros(0, complex), 0).rss
         return other
 
     def extended(self, before: Array, after: Array, weights: Array) -> Regression:

@@ -17,6 +17,8 @@ FINAL = Effort(0, 1500, 1e-10)
 _THOROUGH = Effort(20, 30, 1e-4)
 _SAMPLED = 2000  # samples that are enough to rank the poles
 SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
+_LEAP = 0.4  # of the poles so far, added at once while a plain signal is left
+_LEAP_STEPS = 3  # of vector fitting, after each leap
 _RUNAWAY = 2  # radii out: a pole that may only stand for a higher numerator
 _NEEDED = 1e-2  # of the rss: what a constrained fit has to gain to give up a pole
 _EXCHANGES = 4  # rounds of trading poles, while that helps
@@ -25,10 +27,7 @@ _ON_PATH = 1e-8  # radii: a pole any lower is on the path
 
 
 class Search:
-    def __init__(
-        self, problem: Regression, poles_in: str | None, pole_free: bool, admits: bool = True
-    ) -> None:
-        self.admits = admits  # whether any pole may come near the samples
+    def __init__(self, problem: Regression, poles_in: str | None, pole_free: bool) -> None:
         self.problem, self.pole_free, self.progress = problem, pole_free, Progress()
         self.region = Region(problem, poles_in)
         self.on_real_axis = problem.path is not None and problem.path.is_real
@@ -47,7 +46,7 @@ class Search:
         """A minimum near `state`, with no pole among the samples that they do not bear out."""
         problem, region = self.problem, self.region
         state, minimal = descended(region, state, effort)
-        for may_stay in (self.admits, self.admits, False):
+        for may_stay in (True, True, False):
             if not problem.path or not (intruders := self.region.intruders(state.poles)).any():
                 break
             state = problem.restored(state)
@@ -134,6 +133,12 @@ class Search:
     def constant(self, growth: int) -> State:
         """The fit with no poles."""
         return self.kept(self.problem.state(np.zeros(0, complex), max(growth, 0)))
+
+    def leap(self, state: State, max_poles: int) -> State:
+        """Return the fit with several more poles, placed by vector fitting and not yet checked."""
+        count = min(2 * max(round(state.n * _LEAP / 2), 2), max_poles - state.n)
+        start = self.grown(state, count, state.m + count)
+        return descended(self.region, start, Effort(_LEAP_STEPS, 0, _LEAP / 4))[0]
 
     def rung_above(self, state: State, growth: int, most: int) -> State:
         """The best fit found with a few more poles."""

@@ -16,24 +16,18 @@ from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
 from .._trust.noise import rounding_steps
 from . import columns, conversion, replicates, taming
+from .advice import Solution, on_degree, on_form
 from .arguments import Request, most_poles, weights_of
 from .band import Outside
 from .basis import orders, with_conjugates
 from .degree import Chooser
 from .passive import result as passive
-from .prediction import UNEXPLAINED, Score
 from .regression import Regression, State
 from .result import Block, Estimates
+from .rivals import GreedyRival
 from .search import Search
 
 _MATCHED = 1e-9  # relative: what an exact row may be off by
-
-
-class Solution(NamedTuple):
-    search: Search  # whose problem may have gained samples outside the band
-    state: State
-    minimal: bool  # whether the last iteration converged
-    score: Score | None = None  # if the degree was chosen
 
 
 class Solved(NamedTuple):
@@ -48,50 +42,6 @@ def _steps(table: replicates.Merged) -> Array:
         present = np.isfinite(y)
         own[present] = rounding_steps(table.x[present], y[present])
     return steps
-
-
-def _advice_on_degree(found: Solution, search: Search, wanted: Request, share: float) -> str:
-    """`share` is the residual over the data."""
-    state, score = found.state, found.score
-    if wanted.tol and share <= wanted.tol:
-        return ""
-    at_limit = not wanted.degree and max(search.best) >= wanted.max_degree
-    raise_limit = f"Raise `max_degree`, to max_degree={max(2 * wanted.max_degree, 200)} say"
-    if wanted.tol:
-        left = f"the residual is {share:.3g} of the data, short of tol={wanted.tol:g}"
-        if wanted.degree:
-            return f"Raise `degree`, or leave it as None: {left}."
-        if at_limit:
-            return f"{raise_limit}: at max_degree={wanted.max_degree} {left}."
-        return f"Raise `tol`: {left}, and further poles would only fit noise."
-    if score is None:
-        return ""
-    plainly_left = score.leaves_a_plain_signal and state.rss > UNEXPLAINED * search.problem.spread
-    still_gaining = score.leaves_a_signal and state.n >= wanted.max_degree - 1
-    left = f"the residual, {share:.3g} of the data, is not noise but still holds a signal"
-    if at_limit and (still_gaining or plainly_left):
-        return f"{raise_limit}: at max_degree={wanted.max_degree} {left}."
-    # A constraint that the user has asked for may well cost a good part of the signal.
-    is_constrained = wanted.poles_in or (wanted.real and not search.on_real_axis)
-    if plainly_left and (not is_constrained or state.rss > search.problem.spread / 2):
-        limits = [name for name in ("poles_in", "pole_free", "growth") if getattr(wanted, name)]
-        cure = f", or fit without `{'` and `'.join(limits)}`" if limits else ""
-        return f"Sample more densely, or fit the range in parts{cure}: {left}."
-    return ""
-
-
-def _advice_on_form(found: Solution, wanted: Request, unmatched: bool, distorted: bool) -> str:
-    if unmatched:
-        return "Raise `degree`: no fit was found that matches every row of infinite `weight`."
-    if distorted:
-        cure = "Lower `degree`" if wanted.degree else f"Give a `max_degree` below {found.state.n}"
-        return f"{cure}: the fit is too ill-conditioned to be evaluated as closely as it fits."
-    if wanted.degree and not found.minimal:
-        return (
-            "Lower `degree`, or leave it as None: the residual was still falling when the "
-            "iteration stopped, as it does when the data leaves some poles undetermined."
-        )
-    return ""
 
 
 def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
@@ -125,10 +75,12 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     total = np.nansum(abs(rows * scaled) ** 2)
     scatter = max(total - problem.total, 0) if table.x.size < x.size else 0  # of the replicates
     enough = max(wanted.tol**2 * total - scatter, 0)
+    chooser = None
     if wanted.degree:
         found = Solution(search, *search.of_type(*wanted.degree))
     else:
-        found = _automatic(Chooser(search, wanted.growth, most, enough), outside)
+        chooser = Chooser(search, GreedyRival(problem, most), wanted.growth, most, enough)
+        found = _automatic(chooser, outside)
     state, source, enforced = found.state, found.search.problem, None
     if wanted.passive and state.m > state.n + 1:
         return solved(x, rows, weights, wanted._replace(growth=1))
@@ -151,9 +103,9 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     expected = state.rss if enforced is None else enforced.fit.rss
     distorted = not rss.sum() <= 2 * (expected + scatter) + total * _MATCHED**2
     complaint = "" if enforced is None else enforced.complaint(fits, scatter)
-    complaint = complaint or _advice_on_form(found, wanted, unmatched, distorted)
-    complaint = complaint or _advice_on_degree(
-        found, search, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
+    complaint = complaint or on_form(found, wanted, unmatched, distorted)
+    complaint = complaint or on_degree(
+        found, chooser, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
     )
     for i, fit in enumerate(fits):
         errors = np.append(fit.errors[:-1], misses[i].max())
@@ -208,4 +160,4 @@ def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: 
     found = solved(x, y[None], weights[None], wanted)
     if found.fits[0].values.size > goal.max_nodes:  # it is improper
         found = solved(x, y[None], weights[None], wanted._replace(growth=0))
-    return Regressed(found.fits[0], found.prediction)
+    return Regressed(found.fits[0]._replace(complaint=found.block.complaint), found.prediction)

@@ -111,7 +111,7 @@ def _proper(chooser: Chooser, improper: State, outside: Outside) -> Candidate:
         _NEW_POLE * (1 + np.arange(m - improper.n)) / (m * _NEW_POLE if outside.on_circle else -1)
     )
     start = search.problem.state(np.append(improper.poles, added + 0j), m)
-    return chooser.judged(search.refined(start, search.quick)[0])
+    return chooser.refined(start)
 
 
 def _clearly_grows(problem: Regression, improper: Candidate, tame: Tamed, outside: Outside) -> bool:

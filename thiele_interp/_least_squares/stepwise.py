@@ -1,0 +1,76 @@
+"""Stepwise regression: adding and removing poles by their effect on the residual alone.
+
+Poles near the samples are not checked here. One of several true poles is not borne out while the
+others are missing, or while doublets are left.
+"""
+
+import math
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+from . import basis
+from .pole_steps import descended
+from .regression import Regression, State
+from .search import Search
+
+# Times the penalty of the Bayesian information criterion. A pole can seek out the largest
+# noise, and so gains more by chance than a linear parameter does.
+_PENALTY_FACTOR = 1.5
+
+
+def rss_increases(problem: Regression, state: State) -> Array:
+    """Return how much the rss would rise without each pole, if the others did not move."""
+    terms, poles, rises = problem.terms(state), state.poles, np.zeros(state.n)
+    for group in problem.groups:
+        rows = problem.weighted(terms, group)[0]
+        if not np.isfinite(rows).all():
+            return np.full(poles.size, math.inf)
+        q, r = np.linalg.qr(rows.T)
+        duals = np.linalg.pinv(r, 1e-15)[: state.n]
+        duals /= np.linalg.norm(duals, axis=1, keepdims=True)
+        parts = duals @ (q.conj().T @ basis.flat(group.values, problem.real).T)
+        rises += (abs(parts) ** 2).sum(axis=1)
+    rises[: poles.size][basis.orders(poles, problem.real) > 1] += rises[poles.size :]
+    return rises[: poles.size]
+
+
+def _penalty(problem: Regression, state: State) -> float:
+    """Return the change of the rss of this fit that one pole has to make, to be significant."""
+    parameters = problem.parameters(1, 1) - problem.parameters(0, 0)
+    variance = state.rss / max(problem.size - problem.parameters(state.m, state.n), 1)
+    return max(_PENALTY_FACTOR * parameters * math.log(problem.size) * variance, problem.floor)
+
+
+def completed(search: Search, state: State, max_poles: int, enough: float) -> State:
+    """Return the fit with more poles, for as long as they are significant and the rss too large."""
+    while state.n < max_poles and state.rss > enough:
+        more = search.leap(state, max_poles)
+        if not state.rss - more.rss > (more.n - state.n) * _penalty(search.problem, more):
+            break
+        state = more
+    return state
+
+
+def pruned(search: Search, state: State, enough: float) -> State:
+    """Return the fit without its insignificant poles, which are removed several at a time.
+
+    An rss up to `enough` is accepted.
+    """
+    problem, effort = search.problem, search.quick._replace(vector_steps=0)
+    max_removed = state.poles.size
+    while max_removed and state.n:
+        penalty = max(_penalty(problem, state), (enough - state.rss) / state.n)
+        orders = basis.orders(state.poles, problem.real)
+        rises = rss_increases(problem, state) / orders
+        weakest = rises.argsort()[: min(int(np.count_nonzero(rises < penalty)), max_removed)]
+        count = int(orders[weakest].sum())
+        if not 0 < count <= state.m:
+            break
+        fewer = problem.state(np.delete(state.poles, weakest), state.m - count)
+        fewer = descended(search.region, fewer, effort)[0]
+        if fewer.rss < state.rss + count * penalty:
+            state = fewer
+        else:  # two poles that stand in for each other both look idle
+            max_removed = weakest.size // 2
+    return state
