@@ -6,8 +6,9 @@ from .._input.dates import Clock
 from .._input.limits import MOST_NODES, node_budget
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
-from .._trust.goal import Goal
-from .._trust.noise import estimate
+from .._trust.goal import DEFAULT_MAX_NODES, Goal
+from .._trust.noise import FEWEST_ROWS, estimate
+from .._warnings import after_spline
 from .pole_free.construction import most_rows
 
 _WIDEST = 1e35  # beyond this ratio of weights, double-double cannot hold a fit
@@ -65,6 +66,9 @@ class Advice:
             goal.target / 8, 8 * nb.EPS
         )
         self.deviation, self.shown = noise.typical(), noise.shown or noise.rounded
+        self.suits_spline = self.x.dtype.kind == "f" and clock is None
+        # One fraction serves a few rows, and a smooth function whose only noise is its rounding.
+        self.is_lookup_table = self.x.size >= FEWEST_ROWS and not noise.rounded
 
     def _noise(self) -> str:
         size = f"{self.deviation:.1e} ({nb.show(self.level, 2)} relative)"
@@ -74,6 +78,10 @@ class Advice:
 
     def _led(self, cure: str, complaint: str) -> str:
         measured = " For measurements, see LeastSquaresFitter." if self.noisy else ""
+        if self.suits_spline and self.is_lookup_table and self.goal.max_nodes >= DEFAULT_MAX_NODES:
+            cure = after_spline(cure)
+        elif self.suits_spline:
+            cure += ", or for a lookup table use ThieleSpline"
         return f"{cure}: {self._noise()}. {complaint}{measured}"
 
     def _general_cure(self) -> str:
@@ -93,6 +101,8 @@ class Advice:
 
     def on_shortfall(self, fit: Fit) -> str:
         goal, size, cure = self.goal, self.x.size, self._general_cure()
+        if fit.complaint:
+            return fit.complaint
         if fit.findings.unattainable.size:
             return self._led(
                 cure,

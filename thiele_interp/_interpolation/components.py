@@ -14,7 +14,13 @@ from .._kernels.threads import mapped, shares
 from .._result.packed import Packed, Part, unpacked
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .._warnings import ConvergenceWarning, SpuriousPoleWarning, about_components, warn
+from .._warnings import (
+    ConvergenceWarning,
+    SpuriousPoleWarning,
+    about_components,
+    after_spline,
+    warn,
+)
 from .advice import DERIVATIVE_CURE, Advice, about_spikes, on_derivatives
 from .blow_up import are_spread_out
 from .confluent import hermite
@@ -136,11 +142,16 @@ def fit_derivatives(samples: Samples, derivatives: Array, goal: Goal, workers: i
         present = slice(None) if samples.complete else nb.isfinite(own[0])
         return hermite.interpolant(samples.x[present], np.ascontiguousarray(own[:, present]), goal)
 
+    def cured(message: str) -> str:
+        has_slopes_only = derivatives.shape[1] == 2 and samples.x.size > 1
+        suits_spline = samples.x.dtype.kind == "f" and samples.clock is None
+        return after_spline(message) if has_slopes_only and suits_spline else message
+
     fits = mapped(fit, list(derivatives), 1 if nb.is_mp(samples.x) else workers)
     if short := [i for i, own in enumerate(fits) if not own.converged]:
         message = on_derivatives(fits[short[0]], goal, samples.clock)
-        warn(about_components(short, samples.shape) + message, ConvergenceWarning)
+        warn(about_components(short, samples.shape) + cured(message), ConvergenceWarning)
     if spiky := [i for i, own in enumerate(fits) if own.findings.spurious.size]:
         message = f"{DERIVATIVE_CURE}. {about_spikes(fits[spiky[0]], samples.clock)}"
-        warn(about_components(spiky, samples.shape) + message, SpuriousPoleWarning)
+        warn(about_components(spiky, samples.shape) + cured(message), SpuriousPoleWarning)
     return fits

@@ -1,9 +1,11 @@
 """Which fit a table gets under ``tol="auto"``: the first of these that it bears out.
 
 1. The default fit, if the table is exact.
-2. The least-squares fit, if it predicts the samples better than a local cubic, or to the noise.
+2. The least-squares fit, if it predicts the samples better than local curves, or to the noise.
 3. The interpolant, if it is clean.
-4. A pole-free fit that follows the cubic spline.
+4. A pole-free fit that follows the spline.
+
+If that fit has taken structure for noise, it has not converged.
 
 Least squares is a layer beside this one, so the caller hands it in as `regress`.
 """
@@ -16,10 +18,12 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.domains import subdivided
+from .._trust import witnesses
 from .._trust.error_model import ErrorModel, Profile, along
 from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
-from .._trust.noise import FEWEST_ROWS, Noise, cubic_error, estimate, least_error
+from .._trust.noise import FEWEST_ROWS, Noise, cubic_error, estimate, last_digits, least_error
+from .._warnings import after_spline
 from .pole_free.construction import Table, has_no_poles
 from .pole_free.surrogate import spline_error
 from .unattainable import through_all
@@ -88,8 +92,37 @@ class _Task(NamedTuple):
         found = self.regress(x, y, noise.weights, goal, self.pole_free)
         model = ErrorModel.uniform(y, noise.weights)
         fit = found.fit.measured_at(x, y, goal.within(np.inf), model)
-        found = found._replace(fit=fit._replace(converged=found.fit.converged))
+        found = found._replace(
+            fit=fit._replace(converged=found.fit.converged, complaint=found.fit.complaint)
+        )
         return found
+
+    def local_error(self, noise: Noise) -> float:
+        """Return the mean weighted error with which its neighbours predict a sample."""
+        x, y = self.x, self.y
+        cubic = cubic_error(x, y, noise.weights)
+        if nb.is_complex(x) or x.size < FEWEST_ROWS:
+            return cubic
+        weights = np.ones(x.size) if noise.weights is None else noise.weights
+        spline = witnesses.spline_errors(x, y[None], weights)[1:-1]  # which does not ring at edges
+        return min(cubic, float(spline.mean()))
+
+    def checked(self, fit: Fit) -> Fit:
+        """Return the fit, with a complaint if the spline is better under the user's own weights."""
+        x, y = self.x, self.y
+        if x.dtype.kind != "f":
+            return fit
+        weights = np.ones(x.size) if self.weights is None else self.weights
+        unit = nb.unit_of(float(abs(y * weights).max()))
+        errors, spread = (abs(y - other) * weights / unit for other in (fit.fraction(x), y.mean()))
+        rounding, share = last_digits(y) * weights / unit / np.sqrt(12), float(errors @ errors)
+        share /= float(spread @ spread) or np.inf
+        found = witnesses.structure_left(x, y[None] / unit, weights, errors, rounding, share)
+        if found is None:
+            return fit
+        cure = after_spline("Sample more densely, or fit the range in parts")
+        complaint = f"{cure}: {witnesses.about_structure(found, unit)}."
+        return fit._replace(converged=False, complaint=complaint)
 
     def has_a_trend(self, smooth: Regressed, noise: Noise) -> bool:
         if self.x.size >= FEWEST_ROWS:
@@ -144,10 +177,11 @@ class _Task(NamedTuple):
 
         smooth = self.regressed(noise)
         is_dense = smooth is not None and x.size > _DENSE * smooth.fit.values.size
-        rival = cubic_error(x, y, noise.weights) * (_CORRELATED if is_dense else 1) if smooth else 0
+        rival = self.local_error(noise) * (_CORRELATED if is_dense else 1) if smooth else 0
         if (noise.shown or noise.rounded) and level < _UNRESOLVED:  # a cubic may do no better
             rival = max(rival, _AT_NOISE * noise.deviation)
-        if smooth and smooth.prediction <= rival and self.has_a_trend(smooth, noise):
+        is_better = smooth is not None and smooth.fit.converged and smooth.prediction <= rival
+        if smooth and is_better and self.has_a_trend(smooth, noise):
             if plain and self.is_sound(plain) and not noise.rounded:  # the table may be exact
                 return plain if self.refines(plain, smooth, noise) else smooth.fit
             return smooth.fit
@@ -184,4 +218,4 @@ def to_own_precision(
     """`goal` is the default one."""
     task = _Task(x, y, goal, weights, pole_free, regress)
     fit = None if pole_free or weights is not None else task.off_poles()
-    return fit or task.chosen()
+    return fit or task.checked(task.chosen())

@@ -19,9 +19,11 @@ from ..._trust.error_model import ErrorModel
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._trust.sites import as_line
+from ..._trust.witnesses import spline_through
+from ..._warnings import after_spline
 from ..interpolant import fit_row
 from .smoothing import guides
-from .surrogate import Spline, Surrogate, spline_error, surrogates
+from .surrogate import PROBES, Spline, Surrogate, allowances, spline_error, surrogates
 
 _QUARTERS = (0.25, 0.5, 0.75)
 _COLLAPSE = 1e5  # a fall of the error at one node that only rational data gives
@@ -30,6 +32,8 @@ _POINTS_A_PIECE = 16  # and of each piece of it: enough to show any spike
 _OVERSHOOT = 1000  # a spline is followed this far below the tolerance, for a choice of convergents
 _CONVERGENTS = 60  # tried at most: each costs a search for poles
 _SURROGATES = 6  # the same
+_AIM = 0.02  # of the distance from the spline that is allowed
+_SETTLED = 0.3  # and what will do, for a fit that has given up accuracy elsewhere to get there
 _NEAR_BEST = 1.25  # the first allowance, over the least residual of a spline
 _RELAXATION = 3  # from one allowance to the next
 
@@ -44,7 +48,7 @@ def has_no_poles(fit: Fit) -> bool:
 
 
 class Table:
-    """Samples on a line, and a copy in real doubles of order 1 for scipy's splines to work on."""
+    """Samples on a line, and a copy in real doubles of order 1 for splines to work on."""
 
     def __init__(self, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> None:
         self.x, self.y, self.goal, self.model = x, y, goal, ErrorModel.uniform(y, weights)
@@ -87,9 +91,15 @@ class Table:
         return fit.measured_at(self.x, self.y, self.goal, self.model)
 
     def spline(self) -> Spline:
-        from scipy.interpolate import CubicSpline
+        """Return ThieleSpline's curve through `u` and `v`."""
+        curve = spline_through(self.u, self.v[None])
+        return lambda t: curve(t)[0]
 
-        return CubicSpline(self.u, self.v)
+    def distances(self, fit: Fit, spline: Spline) -> Array:
+        """Return for each gap how far the fit is from the spline, on the scale of `v`."""
+        t = subdivided(self.u, PROBES)
+        values = nb.to_double(fit.fraction(self.points(t.ravel())) / self.y_unit)
+        return nb.magnitude(values - spline(t.ravel())).reshape(t.shape).max(axis=1)
 
     def is_resolved_by(self, fit: Fit) -> bool:
         """Whether the plain fit can be trusted between the samples."""
@@ -157,16 +167,38 @@ class Table:
         # Not so where it is of lower degree to rounding. Then let the greedy rule choose.
         yield fit_row(t, dense, exact, weights)
 
-    def interpolating(self) -> Fit | None:
-        """A pole-free fraction through every sample, if one is found within `max_nodes`."""
-        if not 2 < self.x.size <= most_rows(self.goal):
-            return None
+    def _following(self, spline: Spline, limits: Array | None) -> Fit | None:
+        """Return a pole-free fraction through every sample that keeps near the spline, or None."""
         most = min(most_rows(self.goal), 3 * self.x.size + 8)
-        for surrogate in surrogates(self.u, self.v, self.spline(), most)[:_SURROGATES]:
+        for surrogate in surrogates(self.u, self.v, spline, most, limits)[:_SURROGATES]:
             for fit in self.fractions_of(surrogate):
                 if has_no_poles(fit) and (fit := self.measured(fit)).converged:
                     return fit
         return None
+
+    def interpolating(self) -> Fit | None:
+        """Return a pole-free fraction through every sample, if one is found within `max_nodes`.
+
+        It has not converged if it is far from the table's shape between the rows.
+        """
+        if not 2 < self.x.size <= most_rows(self.goal):
+            return None
+        spline, (allowed, strict) = self.spline(), allowances(self.v)
+        if (fit := self._following(spline, None)) is None:
+            return None
+        if ((distances := self.distances(fit, spline)) <= allowed).all():
+            return fit
+        local = self._following(spline, strict * _AIM)
+        if local is not None and (self.distances(local, spline) <= strict * _SETTLED).all():
+            return local
+        gap = int((distances / allowed).argmax())
+        values = " and ".join(nb.show(y, 3) for y in self.y[self._order[gap : gap + 2]])
+        complaint = (
+            f"{after_spline('Fit the range in parts, or fit the logarithm')}: between two rows "
+            f"where y is {values}, the fit without poles strays by "
+            f"{distances[gap] * self.y_unit:.2g}."
+        )
+        return fit._replace(converged=False, complaint=complaint)
 
     def closest(self) -> Fit | None:
         """A smooth fit that misses the tolerance by about as little as smoothing can."""

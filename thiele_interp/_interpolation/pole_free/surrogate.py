@@ -4,7 +4,7 @@ The denominator is prescribed: a conjugate pair of poles above every second supp
 point, at a height proportional to the local spacing. So there is no real pole, and
 the interpolant adapts to graded tables, on which Floater-Hormann weights swing wildly.
 Low poles give a local, stable interpolant, and high poles one of high order; the height
-that keeps closest to the cubic spline is used. Where that is not close enough, support
+that keeps closest to the spline is used. Where that is not close enough, support
 points are added between the rows.
 """
 
@@ -22,7 +22,25 @@ from ..._input.domains import subdivided
 Spline = Callable[[Array], Array]
 
 _HEIGHTS = (0.8, 1.3, 2.0, 3.0, 4.5, 6.5)  # in local spacings
-_PROBES = (0.04, 0.25, 0.5, 0.75, 0.96)  # near the ends too, for a neighbouring gap may be tiny
+PROBES = (0.04, 0.25, 0.5, 0.75, 0.96)  # near the ends too, for a neighbouring gap may be tiny
+_RINGING = 0.5  # from one gap to the next: what a smooth curve may keep of a large step nearby
+_FLAT = 1e-9  # of the range of y: values below this have no shape to be kept
+_SMALL = 0.25  # of a typical change, for the values in a tail; and of those, for their error
+
+
+def allowances(y: Array) -> tuple[Array, Array]:
+    """Return for each gap how far a curve may leave the spline: loosely, and strictly.
+
+    The first is a typical change of y from row to row; in a tail of small values, it is a share of
+    those. The second is at most that share everywhere.
+    """
+    steps, gaps = abs(np.diff(y)), np.arange(y.size - 1)
+    nearby = (steps * _RINGING ** abs(gaps[:, None] - gaps)).max(axis=1)
+    sizes = np.maximum(np.maximum(abs(y[1:]), abs(y[:-1])), nearby)
+    sizes[(y[1:] == 0) | (y[:-1] == 0)] = np.inf  # a zero has no relative error
+    typical = np.maximum(nearby, steps.mean())
+    strict = np.minimum(typical, _SMALL * sizes).clip(_FLAT * abs(y - y[0]).max())
+    return np.where(sizes < _SMALL * steps.mean(), strict, typical), strict
 
 
 def spline_error(x: Array, y: Array, spline: Spline) -> float:
@@ -76,28 +94,60 @@ def _weights(support: Array, height: float) -> Array:
     return np.exp(logs - logs.max()) * (-1.0) ** np.arange(support.size)
 
 
-def _closest(support: Array, values: Array, spline: Spline) -> tuple[Array, Surrogate]:
-    """The interpolant whose poles' height keeps it closest to the spline; its distance, by gap."""
-    t = subdivided(support, _PROBES).ravel()
-    wanted, found = spline(t), []
-    for height in _HEIGHTS:
-        trial = Surrogate(support, values, _weights(support, height))
-        found.append((nb.magnitude(trial(t) - wanted).reshape(-1, len(_PROBES)).max(axis=1), trial))
-    return min(found, key=lambda pair: pair[0].max())
+def _adjusted(trial: Surrogate, free: Array, t: Array, wanted: Array, targets: Array) -> Surrogate:
+    """Return the trial with its `free` values fitted by least squares to the `wanted` ones at `t`.
+
+    The error of an interpolant falls only as 1 / distance, and so swamps a tail of small values.
+    This cancels it there.
+    """
+    terms = trial.weights / (t[:, None] - trial.support)
+    basis = terms / (terms.sum(axis=1) * targets)[:, None]
+    if not np.isfinite(basis).all():
+        return trial
+    sizes = np.linalg.norm(basis[:, free], axis=0)
+    residuals = wanted / targets - basis @ trial.values
+    values = trial.values.copy()
+    values[free] += np.linalg.lstsq(basis[:, free] / sizes, residuals)[0] / sizes
+    return trial._replace(values=values)
+
+
+def _closest(
+    support: Array, values: Array, free: Array, spline: Spline, targets: Array
+) -> tuple[Array, Surrogate]:
+    """Return the distances from the spline over `targets`, by gap, and the closest interpolant."""
+    t, targets = subdivided(support, PROBES).ravel(), targets.repeat(len(PROBES))
+    wanted = spline(t)
+
+    def distances(trial: Surrogate) -> Array:
+        return nb.magnitude((trial(t) - wanted) / targets).reshape(-1, len(PROBES)).max(axis=1)
+
+    trials = [Surrogate(support, values, _weights(support, height)) for height in _HEIGHTS]
+    best = min(trials, key=lambda trial: distances(trial).max())
+    if distances(best).max() > 1 and free.any():
+        adjusted = [_adjusted(trial, free, t, wanted, targets) for trial in trials]
+        best = min(best, *adjusted, key=lambda trial: distances(trial).max())
+    return distances(best), best
 
 
 @np.errstate(all="ignore")  # a trial that overflows is simply not the best one
-def surrogates(x: Array, y: Array, spline: Spline, most_points: int) -> list[Surrogate]:
-    """Interpolants on at most `most_points` support points, the closest to the spline first."""
-    target = max(spline_error(x, y, spline) / 2, 1e-11 * abs(y).max())
+def surrogates(
+    x: Array, y: Array, spline: Spline, most_points: int, limits: Array | None = None
+) -> list[Surrogate]:
+    """Return interpolants on at most `most_points` support points, the closest to the spline first.
+
+    The distance is relative to the `limits` of each gap, where those are below the spline's error.
+    """
+    targets = np.full(x.size - 1, max(spline_error(x, y, spline) / 2, 1e-11 * abs(y).max()))
+    targets = targets if limits is None else np.minimum(targets, limits)
     support, found = x, []
     while True:
-        values = spline(support)
-        values[np.isin(support, x)] = y
-        by_gap, trial = _closest(support, values, spline)
+        values, is_row = spline(support), np.isin(support, x)
+        values[is_row] = y
+        free, gaps = ~is_row & (limits is not None), x.searchsorted(support[:-1], "right") - 1
+        by_gap, trial = _closest(support, values, free, spline, targets[gaps])
         found.append((by_gap.max(), trial))
         worst = np.argsort(-by_gap)[: min(most_points - support.size, max(x.size // 10, 2))]
-        worst = worst[by_gap[worst] > target]
+        worst = worst[by_gap[worst] > 1]
         if not worst.size:
             return [trial for _, trial in sorted(found, key=lambda pair: pair[0])]
         support = np.union1d(support, subdivided(support, [0.5])[worst])
