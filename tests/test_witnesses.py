@@ -129,6 +129,15 @@ def test_noise_draws_no_warning(kind, size, fitter):
     assert_allclose(r(x), y, rtol=0, atol=0.06)
 
 
+@pytest.mark.parametrize("fitter", FITTERS)
+@pytest.mark.parametrize("decimals", [1, 2])
+@pytest.mark.parametrize("seed", range(3))
+def test_runs_of_equal_rounded_values_draw_no_warning(seed, decimals, fitter):
+    x = np.sort(RNG(seed).uniform(0, 12, 230))
+    r = fitter(x, np.exp(-x).round(decimals))
+    assert_allclose(r(x), np.exp(-x), rtol=0, atol=10.0**-decimals)
+
+
 def test_x_beyond_the_range_of_the_spline():
     x = np.append(0, np.geomspace(1e-80, 1, 60))
     r = LeastSquaresFitter(x, 1 + x + RNG(0).normal(0, 0.01, 61))

@@ -52,12 +52,21 @@ class GreedyRival:
         residuals, errors = _residuals(self._problem, state), held_out(self._problem, state)
         cook = (errors * (errors - residuals))[residuals.argmax()]  # Cook's distance, unscaled
         pull = math.sqrt(max(cook, 0) / errors.size)  # by which the worst row moves the fit
-        return found if found.fit > factor * math.hypot(found.witness, pull) else None
+        # On a run of equal rounded values the interpolant has no error at all.
+        rounding = float(_rounding(self._problem)[self.witness.rows].mean())
+        return found if found.fit > factor * math.hypot(found.witness, pull, rounding) else None
 
 
 def _residuals(problem: Regression, state: State) -> Array:
     """Return the size of the weighted residual at each row."""
     return np.linalg.norm(np.vstack(state.misses).view(problem.dtype), axis=0)
+
+
+def _rounding(problem: Regression) -> Array:
+    """Return the weighted deviation of each row from the rounding of its values."""
+    values, weights = problem.samples(slice(None))
+    steps = np.array([last_digits(row * problem.y_unit) for row in values]) / problem.y_unit
+    return np.asarray(np.linalg.norm(steps * weights, axis=0) / math.sqrt(12))
 
 
 def structure_left(problem: Regression, state: State) -> Comparison | None:
@@ -68,8 +77,6 @@ def structure_left(problem: Regression, state: State) -> Comparison | None:
         return None
     # Studentised: a residual is lower than the noise by as much as a held-out one is higher.
     errors = np.sqrt(_residuals(problem, state) * held_out(problem, state))
-    values, weights = values[:, kept], weights[:, kept]
-    steps = np.array([last_digits(row * problem.y_unit) for row in values]) / problem.y_unit
-    rounding = np.linalg.norm(steps * weights, axis=0) / math.sqrt(12)
-    table = problem.x.real[kept], values, weights
-    return witnesses.structure_left(*table, errors[kept], rounding, state.rss / problem.spread)
+    table = problem.x.real[kept], values[:, kept], weights[:, kept]
+    share = state.rss / problem.spread
+    return witnesses.structure_left(*table, errors[kept], _rounding(problem)[kept], share)

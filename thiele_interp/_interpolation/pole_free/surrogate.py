@@ -39,8 +39,11 @@ def allowances(y: Array) -> tuple[Array, Array]:
     sizes = np.maximum(np.maximum(abs(y[1:]), abs(y[:-1])), nearby)
     sizes[(y[1:] == 0) | (y[:-1] == 0)] = np.inf  # a zero has no relative error
     typical = np.maximum(nearby, steps.mean())
-    strict = np.minimum(typical, _SMALL * sizes).clip(_FLAT * abs(y - y[0]).max())
-    return np.where(sizes < _SMALL * steps.mean(), strict, typical), strict
+    least = _FLAT * abs(y - y[0]).max()
+    if steps.any() and not steps.all():  # equal rows show that the least step is the last digit
+        least = max(least, steps[steps > 0].min())
+    strict = np.minimum(typical, _SMALL * sizes).clip(least)
+    return np.where(sizes < _SMALL * steps.mean(), strict, typical.clip(least)), strict
 
 
 def spline_error(x: Array, y: Array, spline: Spline) -> float:
