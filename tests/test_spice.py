@@ -17,12 +17,16 @@ Z0 = np.array([50.0, 75, 10, 300])
 
 def simulated(folder, r, z0, loads, source, analysis):
     """Times or frequencies, and the port voltages, with a `source` behind each load."""
-    if not shutil.which("ngspice"):
-        pytest.skip("ngspice is not installed")
     nodes = [f"n{k}" for k in range(len(loads))]
     lines = ["bench", r.to_spice("dut", z0=z0), f"X1 {' '.join(nodes)} 0 dut"]
     for k, load in enumerate(loads):
         lines += [f"V{k} s{k} 0 {source(k)}", f"R{k} s{k} n{k} {load:.17g}"]
+    return run_bench(folder, lines, nodes, analysis)
+
+
+def run_bench(folder, lines, nodes, analysis):
+    if not shutil.which("ngspice"):
+        pytest.skip("ngspice is not installed")
     lines += [".options reltol=1e-6", ".control", "set numdgt=15", "set wr_singlescale", analysis]
     lines += [f"wrdata out.txt {' '.join(f'v({node})' for node in nodes)}", "quit", ".endc", ".end"]
     (folder / "bench.cir").write_text("\n".join(lines))
@@ -99,6 +103,41 @@ def test_a_transient_with_reflecting_loads(tmp_path, top):
     assert_allclose(found, expected, rtol=0, atol=1e-3 * abs(expected).max())
 
 
+def series_rlc(kind, unit):
+    """A fit to 1 ohm in series with an inductor and a capacitor that resonate at `unit`."""
+    s = 1j * np.geomspace(0.03, 30, 120)
+    z = 1 + s + 1 / s
+    y = {"impedance": z, "admittance": 1 / z, "scattering": (z - 50) / (z + 50)}[kind]
+    return LeastSquaresFitter(s * unit, y, passive=kind)
+
+
+@pytest.mark.parametrize("unit", [1, 1e9])
+@pytest.mark.parametrize("kind", passivity.KINDS)
+def test_a_model_in_series_with_its_load(tmp_path, kind, unit):
+    r = series_rlc(kind, unit)
+    bench = ["bench", r.to_spice("dut"), "X1 a b dut", "R1 b 0 1"]
+    analysis = f"ac dec 10 {0.01 * unit} {4 * unit}"
+    f, out = run_bench(tmp_path, [*bench, "V1 a 0 dc 0 ac 1"], ["b"], analysis)
+    y = r(2j * np.pi * f)
+    z = {"impedance": y, "admittance": 1 / y, "scattering": 50 * (1 + y) / (1 - y)}[kind]
+    assert_allclose(out @ [1, 1j], 1 / (1 + z), rtol=1e-8, atol=0)
+
+    ramp, step = f"V1 a 0 pwl(0 0 {20 / unit} 20)", 0.005 / unit
+    t, out = run_bench(tmp_path, [*bench, ramp], ["b"], f"tran {step} {10 / unit} 0 {step}")
+    assert_allclose(out[:, 0], 1 - (1 + t * unit) * np.exp(-t * unit), rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1, 1e9])
+def test_element_values_are_in_the_range_of_simulators(unit):
+    elements = [
+        line.split() for line in series_rlc("impedance", unit).to_spice().splitlines()[2:-1]
+    ]
+    values = {k: [abs(float(e[-1])) for e in elements if e[0][0] == k] for k in "RGL"}
+    assert 1e-3 < min(values["R"]) <= max(values["R"]) <= 1e12
+    assert max(values["G"]) < 1e3
+    assert min(values["L"]) * unit > 1e4  # a milliohm in series does not show
+
+
 def test_the_text_is_one_subcircuit_of_linear_elements():
     lines = LeastSquaresFitter(S, S + 1 / (S + 1), passive="impedance").to_spice("Z_1").splitlines()
     assert [line for line in lines if line[0] == "."] == [".subckt Z_1 p1 ref", ".ends Z_1"]
@@ -112,7 +151,7 @@ def test_an_active_model_warns():
 
 @pytest.mark.parametrize(
     "given",
-    [{"name": name} for name in ("", "a b", "a\n", "1a", "é", ".end", None)]
+    [{"name": name} for name in ("", "a b", "a\n", "1a", "é", ".end", None, "gnd", "TEMPER")]
     + [{"z0": z0} for z0 in (0, -50, np.nan, np.inf, 50 + 1j, [50, 50])]
     + [{"kind": "Z"}],
     ids=str,

@@ -22,6 +22,11 @@ class Network(NamedTuple):
         return float(abs(self.model.x).max())
 
     @property
+    def bottom(self) -> float:
+        """The lowest angular frequency of the samples, but for 0."""
+        return float(abs(self.model.x[self.model.x != 0]).min(initial=self.top))
+
+    @property
     def typical(self) -> float:
         """The median size of the samples."""
         return float(np.median(np.nan_to_num(abs(self.model.rows)).max(axis=0))) or 1.0
