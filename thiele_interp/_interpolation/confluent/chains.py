@@ -16,6 +16,7 @@ Degree = tuple[int, int]
 
 _COLLAPSE = 1000  # a fall of the error at one node, to the plateau, that only rational data gives
 _AS_CLOSE = 30  # times the error: rounding moves it so much from one type to another
+_MAX_LOWERED = 200  # levels: a longer chain matches by rounding, and each trial costs a whole run
 _CANCELLED = 1e-3  # of its terms: a sum that may be 0 but for amplified rounding
 
 
@@ -66,7 +67,7 @@ def lowest(chain: Chain, series: Series, goal: Goal) -> Chain:
 
     The types of a chain rise together, so a polynomial comes with poles that belong at infinity.
     """
-    if not _may_be_lower(chain, goal):
+    if chain.order.size > _MAX_LOWERED or not _may_be_lower(chain, goal):
         return chain
     allowed = max(chain.errors[-1] * _AS_CLOSE, goal.target)
     stop = Stop(0, goal.target, goal.plateau, series.terms.size)

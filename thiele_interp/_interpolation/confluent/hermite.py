@@ -23,6 +23,8 @@ from .chains import Degree
 
 _LEANINGS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types that are tried in turn
 _SAME_BULGE = 0.02  # of its height: two fits that differ by less show the same peak
+_FEW_CONDITIONS = 8  # up to which every type with a condition to spare is tried
+_NOISE = 1e-13  # of the next two terms: a value or derivative that is a rounded zero, as sin(pi) is
 _HEADS = 3  # convergents tried of each
 
 
@@ -58,7 +60,11 @@ def _steps(x: Array, derivatives: Array) -> Array:
     if x.size == 1:
         steps = nb.matching(_radii(derivatives, 1), x)
     elif len(derivatives) > 2:
-        steps = np.minimum(gaps_of(x) / 2, nb.matching(_radii(derivatives, 2), x))
+        steps = gaps_of(x) / 2
+        sizes = np.pad(abs(_scaled(derivatives, _as_powers_of_two(steps))), ((0, 2), (0, 0)))
+        is_noise = sizes[:-2] < _NOISE * np.maximum(sizes[1:-1], sizes[2:])
+        radii = _radii(np.where(is_noise, derivatives * 0, derivatives), 2)
+        steps = np.minimum(steps, nb.matching(radii, x))
     else:
         steps = gaps_of(x) / 2
     return _as_powers_of_two(np.where(steps < math.inf, steps, nb.matching(1.0, x)))
@@ -100,6 +106,24 @@ class Conditions:
         counts = preferred_counts(chain.errors, scales, goal)
         for count in counts[:_HEADS] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
             yield chains.head(chain, count if goal.prunes else size)
+
+    def simplest(self, parameters: int) -> Fit | None:
+        """Return a clean fit with a condition to spare and fewer `parameters`, if there is one.
+
+        Balanced types miss it where it is a polynomial, or nearly one. With few conditions, a
+        polynomial also wins a tie.
+        """
+        count, goal, best = int(self.known.sum()), self.goal, None
+        is_short = count <= _FEW_CONDITIONS
+        for n in range(count - 1 if is_short else 1):
+            chain = chains.run(self.series, (count - 2 - n, n), goal.stop())
+            if not (levels := chains.collapse(chain, goal)):  # it only approaches the data
+                continue
+            fit = self.verified(chains.lowest(chains.head(chain, levels), self.series, goal))
+            wins_a_tie = is_short and not n
+            if fit.is_clean and _parameters(fit) < parameters + wins_a_tie:
+                best, parameters = fit, _parameters(fit)
+        return best
 
     def misses(self, fraction: Fraction) -> Array:
         """The largest error at each point, of the value and of each scaled derivative."""
@@ -162,14 +186,29 @@ class Conditions:
         return fit._replace(tidy=tidy).under(self.model, self.x, self.y)
 
 
+def _parameters(fit: Fit) -> int:
+    return sum(fit.fraction.degree) + 1
+
+
 def _faults(fit: Fit) -> tuple[bool, Number]:
     return (False, fit.findings.spurious.size) if fit.converged else (True, fit.error)
 
 
 @np.errstate(all="ignore")  # trial fractions have poles
 def interpolant(x: Array, derivatives: Array, goal: Goal) -> Fit:
-    """`derivatives` have a row for each order, with NaN for those that are not known."""
+    """Return the fit to `derivatives`: a row for each order, with NaN for those not known."""
     conditions = Conditions(x, derivatives, goal)
+    fit, count = _balanced(conditions), int(conditions.known.sum())
+    # A fit of up to half as many parameters as conditions is the only one of its size.
+    is_unique = fit.is_clean and 2 * _parameters(fit) <= count
+    if is_unique or not (goal.prunes and 2 < count <= goal.max_nodes):
+        return fit
+    return conditions.simplest(_parameters(fit) if fit.is_clean else count) or fit
+
+
+def _balanced(conditions: Conditions) -> Fit:
+    """Return the first sound fit among the types whose degrees are about equal."""
+    goal = conditions.goal
     tried: list[Fit] = []
     bulging: list[tuple[Array, Fit]] = []
     for degree in conditions.degrees(min(int(conditions.known.sum()), goal.max_nodes)):
