@@ -134,5 +134,12 @@ def _shared_residue(fraction: Fraction, poles: Array, i: int, reach: Number) -> 
     distances = abs(poles - poles[i])
     together = distances <= reach * nb.epsilon(poles) ** 0.25
     radius = distances[~together].min(initial=reach) / 4
-    circle = nb.unit_circle(nb.precision(poles), poles) * radius
-    return (fraction(circle + poles[i]) * circle).mean() / int(together.sum())
+    return contour_residue(fraction, poles[i], radius) / int(together.sum())
+
+
+def contour_residue(fraction: Fraction, centre: Number, radius: Number) -> Number:
+    """Return the sum of the residues within a circle, by the trapezoidal rule."""
+    source = fraction if nb.is_mp(fraction.nodes) else fraction.extended()
+    circle = nb.unit_circle(nb.precision(fraction.nodes), fraction.nodes) * radius
+    found = (source(circle + centre) * circle).mean()
+    return found.real if fraction.is_real and not centre.imag else found

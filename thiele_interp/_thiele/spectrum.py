@@ -34,6 +34,8 @@ _NEGLIGIBLE = 1e-4  # the most that such roots vary the function
 _SUSPECT = 10  # times that: the margin of a quick test for them
 _PRUNINGS = 5  # in a row, as a shorter fit may have doublets of its own
 _PRUNING_LOSS = 1e4  # times the fit's error: what such a fit may be off by
+_TOGETHER = 1e-2  # of their distance to the nodes: poles so close may be one multiple pole
+_SUM_ERROR = 1e-6  # relative: what the residues of its parts may lose of their sum
 _CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
 
 
@@ -278,7 +280,20 @@ class Spectrum:
 
     @cached_property
     def residues(self) -> Array:
-        return self._kept(self._terms[0])
+        residues, near = self._kept(self._terms[0]), self._neighbourhoods
+        if not (near.root < _TOGETHER * near.node).any():
+            return residues
+        clusters, residues = self.distinct_poles, residues.copy()
+        for label in np.flatnonzero(clusters.orders > 1):
+            parts, centre = clusters.labels == label, clusters.centres[label]
+            reach = abs(self._denominator[0].nodes - centre).max()
+            radius = abs(self.poles[~parts] - centre).min(initial=reach) / 4
+            if not abs(self.poles[parts] - centre).max() < radius / 2:
+                continue
+            whole = rootfinding.contour_residue(self._denominator[0], centre, radius)
+            if not abs(residues[parts].sum() - whole) <= _SUM_ERROR * abs(whole):
+                residues[parts] = whole / int(parts.sum())  # rounding has swamped their sum
+        return nb.read_only(residues)
 
     def solutions(self, level: Number) -> Array:
         """The points at which the function equals the real `level`."""
