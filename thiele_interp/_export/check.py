@@ -10,15 +10,25 @@ from .._trust.path import Path
 from .._warnings import warn
 
 _BEYOND_POLES = 1e3  # on an infinite interval, how far out the points are dense
+_CLEARANCE = 0.1  # of a pole's distance from the centre: nearer, rounding of its place shows
 _LEAST_POWER = 0.6  # of eps: an error that no conversion in doubles is blamed for
 _SINGLE_ULPS = 1000  # the same in single precision
+
+
+def _around_centre(model: Model, count: int) -> Array:
+    """Return points on either side of an expansion's centre, at all scales, clear of its poles."""
+    centre, reach = nb.to_double(model.x), model.radius() / 3
+    poles = nb.to_double(model.spectrum().poles) - centre
+    near = np.geomspace(model.inner_radius() / 10, reach, count // 10)
+    offsets = np.union1d(np.linspace(-reach, reach, count), [-near, near])
+    is_clear = (abs(offsets[:, None] - poles) >= _CLEARANCE * abs(poles)).all(axis=1)
+    return np.asarray(centre + offsets[is_clear])
 
 
 def probes(model: Model, count: int, between: bool = True) -> Array:
     """About `count` sorted doubles: samples and, if those lie on a path, points between them."""
     if model.is_expansion:
-        # A third of the radius stays clear of most poles.
-        return nb.to_double(model.x) + np.linspace(-1, 1, count) * model.radius() / 3
+        return _around_centre(model, count)
     x = np.unique(nb.to_double(model.x[nb.isfinite(model.rows).any(axis=0)]))
     if not nb.isfinite(model.ends).all():
         features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])

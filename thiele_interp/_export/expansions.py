@@ -63,6 +63,10 @@ class Probe(NamedTuple):
         x = nb.matching(probes(model, _PROBES, between), model.x)
         values = model.fractions[0](x)
         x, values = x[nb.isfinite(values)], values[nb.isfinite(values)]
+        if model.is_expansion:  # it is wanted most near its centre, however large it is further out
+            distances, moduli = abs(nb.to_double(x - model.x)), abs(values)
+            inner = np.maximum(distances, model.inner_radius() / 2)[:, None] >= distances
+            return cls(x, values, np.where(inner, moduli, moduli * 0).max(axis=1))
         if weights is not None:
             # Relative error weighs a zero without limit, which no other form can honour.
             known = weights > 0

@@ -231,8 +231,11 @@ def operator(ax: Axes, model: Model, nu: int, times: int, style: dict[str, Any])
     name = "$" + r"\int " * min(times, 3) + f"{name}(x)$"
     for one, look in components(model):
         places, values, has_pole = traced(one, path, *frame)
-        if times and has_pole:  # an antiderivative ends there
-            places, values = (a[: np.isnan(values).argmax()] for a in (places, values))
+        if times and has_pole:  # an antiderivative ends at the poles beside its start
+            stretches = np.cumsum(np.isnan(values))
+            start = abs(places - path.place(nb.to_double(model.x[:1]))).argmin()
+            kept = (stretches == stretches[start]) & ~np.isnan(values)
+            places, values = places[kept], values[kept]
         points = path.points(places, one)
         found = evaluate(one, nb.matching(points, model.x), range(nu, nu + 1), times, True)[0]
         curve = np.where(np.isnan(values), np.nan, nb.to_double(found))

@@ -18,6 +18,7 @@ from .._thiele.spectrum import REMOTE, Spectrum
 from .._trust.fit import Fit
 from .packed import Packed, unpacked
 
+_AT_CENTRE = 1e-4  # of the unit of x: rounding may move a multiple zero this far
 _BEYOND_POLES = 1.5  # times their median distance
 
 
@@ -120,13 +121,22 @@ class Model:
         """Whether the fit comes from derivatives at one point, and so has no range of samples."""
         return self.x.size == 1 and any(fraction.nodes.size > 1 for fraction in self.fractions)
 
+    def _root_distances(self) -> tuple[Array, Array]:
+        """Return the distances from an expansion's centre to its poles, and to its other zeros."""
+        spectrum, centre = self.spectrum(), nb.to_double(self.x)
+        poles, zeros = (abs(nb.to_double(own) - centre) for own in (spectrum.poles, spectrum.zeros))
+        return poles[poles > 0], zeros[zeros > _AT_CENTRE * self.fractions[0].x_unit]
+
     def radius(self) -> float:
         """How far from its one sample an expansion shows its shape: beyond half of its poles."""
-        for roots in (self.spectrum().poles, self.spectrum().zeros):
-            distances = abs(nb.to_double(roots) - nb.to_double(self.x))
-            if distances.any():
-                return _BEYOND_POLES * float(np.median(distances[distances > 0]))
+        for distances in self._root_distances():
+            if distances.size:
+                return _BEYOND_POLES * float(np.median(distances))
         return float(self.fractions[0].x_unit)
+
+    def inner_radius(self) -> float:
+        """Return how far an expansion is from its nearest pole or zero, within `radius`."""
+        return float(np.concatenate(self._root_distances()).min(initial=self.radius()))
 
     def is_far(self, points: Array) -> Array:
         offsets = points - self.centre
