@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
@@ -24,9 +24,9 @@ from ._interpolation.confluent import pade
 from ._least_squares.solver import regressed
 from ._operators import Operator, order
 from ._result import crossings, equations, evaluation, pickles
+from ._result.coefficients import of_fraction, to_fraction
 from ._result.model import Model
 from ._result.packed import unpacked
-from ._thiele.fraction import Fraction
 from ._thiele.spectrum import Spectrum
 from ._trust.fit import Fit
 from ._trust.goal import Goal
@@ -146,6 +146,9 @@ class ThieleInterpolator:
 
     __slots__ = ("__weakref__", "_extrapolate", "_model")
 
+    # For a subclass that the named constructors cannot make: the call that does.
+    _own_constructor: ClassVar[str | None] = None
+
     def __init__(
         self,
         x: ArrayLike,
@@ -188,10 +191,17 @@ class ThieleInterpolator:
         self._model = Model.of_samples(fits, data, goal.growth)
         self._extrapolate = extrapolate
 
-    @staticmethod
-    def _of(model: Model, extrapolate: bool = True) -> ThieleInterpolator:
-        self = object.__new__(ThieleInterpolator)
-        self._model, self._extrapolate = model, extrapolate
+    @classmethod
+    def _of(cls, model: Model, constructor: str) -> ThieleInterpolator:
+        """Return the result of a named constructor: an instance of this class, if that can be."""
+        if cls._own_constructor is not None:
+            warn(
+                f"Call ThieleInterpolator.{constructor}, or else {cls._own_constructor}: "
+                f"{cls.__name__}.{constructor} only interpolates, and gives a ThieleInterpolator.",
+                RuntimeWarning,
+            )
+        self = object.__new__(cls if cls._own_constructor is None else ThieleInterpolator)
+        self._model, self._extrapolate = model, True
         return self
 
     @classmethod
@@ -242,7 +252,8 @@ class ThieleInterpolator:
         0.00001000000
         """
         rule = checks.stopping_rule(tol, max_nodes)
-        return cls._of(fit_function(f, domain, *rule, weight, checks.growth(growth), regressed))
+        model = fit_function(f, domain, *rule, weight, checks.growth(growth), regressed)
+        return cls._of(model, "from_function")
 
     @classmethod
     def from_derivatives(
@@ -271,7 +282,8 @@ class ThieleInterpolator:
         data, orders = derivatives.samples(xi, derivatives.padded(xi, yi), 0, "yi")
         number = rule if rule is None or nb.is_mp(data.x) else float(rule)
         goal = Goal.of(number, data.eps, most, True, None, False)
-        return cls._of(Model.of_samples(fit_derivatives(data, orders, goal, 1), data, None))
+        model = Model.of_samples(fit_derivatives(data, orders, goal, 1), data, None)
+        return cls._of(model, "from_derivatives")
 
     @classmethod
     def from_taylor(
@@ -288,10 +300,12 @@ class ThieleInterpolator:
         ----------
         coefficients : array_like, shape (n,)
             The lowest first, at any scale. Integers and `fractions.Fraction` are taken as exact,
-            and give a fit in doubles; mpmath numbers give one in mpmath.
+            and give a fit in doubles, if it is within their range; mpmath numbers give one in
+            mpmath.
         degree : int or (m, n), optional
             Of the numerator and the denominator, with m + n at most 1000; n stands for (n, n). By
-            default all coefficients are used, with m equal to n or n + 1.
+            default all coefficients are used, with m equal to n or n + 1; or with a larger m, if
+            no fraction of that type matches them.
         center : scalar, optional
         tol : float, optional
             The relative error of the coefficients; by default their rounding. It may also be
@@ -302,7 +316,8 @@ class ThieleInterpolator:
         ThieleInterpolator
             Of the lowest type that matches the series to `tol`, so that a degenerate table or
             noise gives no doublets. Its one sample is at `center`, and its `errors` are the
-            largest relative ones of the coefficients.
+            largest relative ones of the coefficients. If no fraction of a given `degree` matches
+            them all, it is the Padé approximant all the same, and `converged` is False.
 
         Examples
         --------
@@ -315,7 +330,10 @@ class ThieleInterpolator:
         0.596348 (20, 20)
         """
         series, kind = derivatives.taylor(coefficients, degree, center)
-        return cls._of(pade.approximant(series, kind, checks.tolerance(tol, "tol")))
+        tol = checks.tolerance(tol, "tol")
+        return cls._of(
+            pade.approximant(series, kind, tol, is_asked=degree is not None), "from_taylor"
+        )
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
@@ -338,8 +356,8 @@ class ThieleInterpolator:
         >>> print(r([0, 3]))
         [ 8. 14.]
         """
-        fraction = Fraction.from_coefficients(*checks.coefficients(nodes, coefficients))
-        return cls._of(Model.of_fraction(fraction))
+        fraction = to_fraction(*checks.coefficients(nodes, coefficients), coefficients)
+        return cls._of(Model.of_fraction(fraction), "from_coefficients")
 
     def __getstate__(self) -> pickles.State:
         return pickles.dump(self._model, self._extrapolate) | pickles.attributes_of(self)
@@ -396,10 +414,11 @@ class ThieleInterpolator:
     def coefficients(self) -> Array:
         """The inverse differences, one for each node.
 
-        A fit that was made in double-double has more digits than these show, and needs
-        them: `from_coefficients` then rebuilds it only roughly. A pickle keeps them all.
+        Given this very array and `nodes`, `from_coefficients` rebuilds the fit. A copy of it does
+        not hold all of a fit in double-double, nor of one whose type Thiele's form lacks. To store
+        a fit, use a pickle.
         """
-        return nb.read_only(self._fit("coefficients").fraction.in_units(1.0, 1.0).high)
+        return of_fraction(self._fit("coefficients").fraction)
 
     @property
     def degree(self) -> tuple[int, int]:
@@ -439,7 +458,11 @@ class ThieleInterpolator:
             One index for each axis of `y` other than `axis`.
         """
         flat = checks.component(index, self._model.shape)
-        return self._of(self._model.component(flat), self._extrapolate) if index else self
+        if not index:
+            return self
+        one = object.__new__(ThieleInterpolator)
+        one._model, one._extrapolate = self._model.component(flat), self._extrapolate
+        return one
 
     def _extrapolates(self, extrapolate: Flag | None) -> bool:
         if extrapolate is None:

@@ -113,6 +113,8 @@ class LeastSquaresFitter(ThieleInterpolator):
 
     __slots__ = ("_view",)
 
+    _own_constructor = "LeastSquaresFitter(x, y)"
+
     def __init__(
         self,
         x: ArrayLike,
@@ -372,12 +374,13 @@ class LeastSquaresFitter(ThieleInterpolator):
         square against the number of poles, and "poles" has error bars and the allowed region.
         "passivity" has the singular values, or for an admittance or impedance the eigenvalues of
         the Hermitian part, with their limit and any violations.
+        For a fit that was made without `passive`, give what `y` is by that keyword here.
         The other kinds are those of `ThieleInterpolator.plot`.
         """
         from . import _plotting
 
         if isinstance(kind, str) and kind == "passivity":
-            found = self._network('`plot("passivity")`', None)
+            found = self._network('`plot("passivity")`', kwargs.pop("passive", None))
             return _plotting.draw_passivity(
                 self._model, found.kind, found.poles, found.violations(), ax, kwargs
             )

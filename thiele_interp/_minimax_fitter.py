@@ -88,6 +88,8 @@ class MinimaxFitter(ThieleInterpolator):
 
     __slots__ = ("_summary",)
 
+    _own_constructor = "MinimaxFitter(f, interval, degree)"
+
     def __init__(
         self,
         f: Callable[..., Any],

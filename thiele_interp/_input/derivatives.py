@@ -1,7 +1,10 @@
 """Derivative data, checked: `dydx`, ragged derivatives, and Taylor coefficients."""
 
 import fractions
+import importlib.util
+import itertools
 import numbers
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -101,6 +104,13 @@ def _is_exact(coefficients: Any) -> bool:
     return len(coefficients) > 0 and all(isinstance(c, numbers.Rational) for c in coefficients)
 
 
+def _is_beyond_doubles(terms: Array) -> bool:
+    """Return whether the value at the centre, or a ratio of the next terms, would overflow."""
+    first = [abs(c) for c in terms[:3] if c]
+    ratios = [max(a / b, b / a) for a, b in itertools.pairwise(first)]
+    return bool(max([abs(terms[0]), *ratios]) > sys.float_info.max)
+
+
 def _fullest_type(terms: Array) -> tuple[int, int]:
     """Balanced; but with a numerator that reaches the first term which is not 0."""
     m = max(terms.size // 2, int((terms != 0).argmax()))
@@ -122,6 +132,13 @@ def taylor(coefficients: Any, degree: Any, center: Any) -> tuple[Taylor, tuple[i
         checks.require_finite(terms, "coefficients")
         terms, eps = terms.astype(checks.working_dtype(terms)), checks.data_epsilon(terms)
     x = np.array([at])
+    if _is_exact(coefficients) and _is_beyond_doubles(terms):
+        if importlib.util.find_spec("mpmath") is None:
+            raise ValueError(
+                "The first `coefficients` are beyond the range of doubles. Rescale them, or "
+                "install mpmath."
+            )
+        x = nb.to_mp(x)
     if nb.is_mp(x) or nb.is_mp_number(terms[0]):
         x, terms = nb.to_mp(x), nb.to_mp(terms)
         eps = max(nb.epsilon(x), 0 if _is_exact(coefficients) else eps)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import decimal
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,6 +16,7 @@ from ..._arithmetic.numbers import Array, Number
 from ..._input.derivatives import Taylor
 from ..._kernels.records import Chain, Series, Stop
 from ..._result.model import Model
+from ..._thiele.fraction import Fraction
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from . import chains
@@ -30,6 +32,11 @@ _ABOVE_TAIL = 10  # times the largest of those
 # series is matched, and a digit a term is lost.
 _SPARE_DIGITS = 40
 _DIGITS_A_TERM = 3
+_LEADING_NOISE = 3  # coefficients at the start that may be rounded zeros
+_FAR_BELOW = (
+    20  # powers of two by which such a one is below the first true one, in the user's units
+)
+_MATCHED = 1e-9  # relative: what rounding the levels can make of a coefficient
 
 
 def _log2_sizes(terms: Array) -> Array:
@@ -71,6 +78,39 @@ def _log2_noise(logs: Array, tol: Number | None) -> Array:
         )
         sizes = np.maximum(sizes, np.minimum(np.minimum(floor, np.maximum.accumulate(logs)), tail))
     return sizes
+
+
+def _without_leading_noise(terms: Array, tol: Number) -> Array:
+    """Return the terms, with zeros for any at the start that the later ones show to be rounding."""
+    logs = _log2_sizes(terms)
+    for first in range(min(_LEADING_NOISE, terms.size - 2), 0, -1):
+        # The slowest fall of the later terms gives the least that the earlier ones should be.
+        rate = ((logs[first] - logs[first + 1 :]) / np.arange(1, terms.size - first)).min()
+        expected = logs[first] + (rate if rate < math.inf else 0) * np.arange(first, 0, -1)
+        if (logs[:first] < np.minimum(expected + math.log2(tol), logs[first] - _FAR_BELOW)).all():
+            return np.append(terms[:first] * 0, terms[first:])
+    return terms
+
+
+def _as_doubles(terms: Array, powers: Array) -> Array:
+    """Return the terms times these powers of two, with inf for any beyond the range."""
+    if not terms.dtype.hasobject:
+        return nb.ldexp(terms, powers)
+    if nb.is_mp_number(terms[0]):
+        return nb.to_double(terms * np.array([terms[0].real * 0 + 2]) ** powers.astype(object))
+    exact = (c * type(c)(2) ** k for c, k in zip(terms, powers.tolist(), strict=True))
+    return np.array([float(c) if abs(c) < sys.float_info.max else math.inf for c in exact])
+
+
+def _largest_miss(fraction: Fraction, scaled: Array, sizes: Array) -> float:
+    """Return the largest relative term of q times the series less p, for the fraction as it is."""
+    steps = nb.matching([fraction.x_unit], fraction.nodes.real)
+    source = fraction if nb.is_mp(steps) else fraction.extended()
+    p, q = (part[:, 0] for part in source.expand(fraction.nodes[:1], steps, scaled.size)[:2])
+    p, q = (nb.to_double(part / abs(q).max()) for part in (p, q))
+    residual = abs(np.convolve(q, scaled)[: p.size] - p)
+    misses = residual / (np.convolve(abs(q), sizes)[: p.size] + abs(p))
+    return float(misses[np.isfinite(misses)].max(initial=0))  # the rest are beyond doubles
 
 
 def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
@@ -115,7 +155,8 @@ def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: A
         if not is_mp:
             terms = np.array([kind(c.numerator) / c.denominator for c in terms])
         terms = terms * np.array([kind(2) ** int(power) for power in powers])
-        sizes = np.array([kind(2) ** round(log) if log > -math.inf else kind(0) for log in logs])
+        with decimal.localcontext(prec=_SPARE_DIGITS):  # sizes need few digits
+            sizes = np.array([kind(2) ** round(a) if a > -math.inf else kind(0) for a in logs])
         one = np.array([kind(1)])
         series = Series(one * 0, one, terms[:, None], sizes[:, None])
         chain = _solved(series, degree, _goal(kind(tol) if tol else eps * _ULPS), bool(tol))
@@ -127,7 +168,25 @@ def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: A
 
 
 @np.errstate(all="ignore")  # the logarithms of zeros
-def approximant(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
+def approximant(taylor: Taylor, degree: Degree, tol: Number | None, is_asked: bool) -> Model:
+    """Return the approximant of this type; unless that `is_asked` for, of one that matches."""
+    if not taylor.terms.dtype.hasobject:
+        taylor = taylor._replace(terms=_without_leading_noise(taylor.terms, taylor.eps * _ULPS))
+    model = _of_type(taylor, degree, tol)
+    if is_asked:
+        return model
+    # In a block of the Pade table no fraction of the type matches, but a polynomial always does.
+    (m, n), shift = degree, 1
+    while n and not (model.fits[0].converged or tol):
+        m, n, shift = m + min(shift, n), n - min(shift, n), 2 * shift
+        model = _of_type(taylor, (m, n), tol)
+    last = int(np.flatnonzero(taylor.terms != 0).max(initial=0))
+    if last < sum(model.fractions[0].degree) and last + 1 < taylor.terms.size:
+        return _of_type(taylor, (last, 0), tol)  # the series has ended
+    return model
+
+
+def _of_type(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
     terms, x = taylor.terms, taylor.center
     logs = _log2_sizes(terms)
     x_power, y_power = _powers(logs)
@@ -148,5 +207,10 @@ def approximant(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
     # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
     rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _ULPS * _AMPLIFIED
     tidy = bool(chain.errors[:-1].min(initial=math.inf) < rounding)
-    fit = Fit(fraction, values, chain.errors, min(chain.errors[-1], tol or 0), True, tidy=tidy)
+    miss = _largest_miss(fraction, _as_doubles(terms, powers), np.exp2(logs))
+    converged = max(miss, chain.errors[-1]) <= max(
+        (tol or taylor.eps * _ULPS) * _AMPLIFIED, _MATCHED
+    )
+    error = min(chain.errors[-1], tol or 0)
+    fit = Fit(fraction, values, chain.errors, error, bool(converged), tidy=tidy)
     return Model([fit], x, value[None], taylor.eps)

@@ -1,0 +1,127 @@
+"""Inputs with exact zeros and low degrees, as a new user types them."""
+
+from fractions import Fraction
+from math import factorial
+
+import mpmath
+import numpy as np
+import pytest
+import textbook
+from matplotlib import pyplot
+from numpy.testing import assert_allclose
+from regression import recorded
+
+from thiele_interp import LeastSquaresFitter, MinimaxFitter
+from thiele_interp import ThieleInterpolator as T
+
+X = np.linspace(0, 1, 40)
+
+
+@pytest.mark.parametrize("case", [textbook.taylor, textbook.hermite])
+def test_a_slice_of_the_sweep(case):
+    assert [(name, faults) for name, faults in map(case, range(120)) if faults] == []
+
+
+def test_a_parabola_has_no_pole():
+    r = T([0, 1], [0, 1], dydx=[0, 2])
+    assert r.degree == (2, 0)
+    assert_allclose(r.integrate(0, 1), 1 / 3, rtol=1e-14, atol=0)
+
+
+def test_a_rounded_zero_hides_no_derivative():
+    r = T.from_derivatives([0, 1], [[0, 1, 4], [np.sin(np.pi), -1, -3]])
+    assert_allclose(r([0, 1], 2), [4, -3], rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("series", [[1, 0, -0.5], [1, 1, 1, 0, 0, 0, 1], [1, 2, 3, 4, 0]])
+def test_a_series_is_matched_by_default(series):
+    r = T.from_taylor(series)
+    assert r.converged
+    found = [r(0, k) / factorial(k) for k in range(len(series))]
+    assert_allclose(found, series, rtol=0, atol=1e-13)
+
+
+def test_a_degenerate_type_that_is_asked_for():
+    r = T.from_taylor([1, 0, -0.5], (1, 1))
+    assert (r.degree, r.converged) == ((0, 0), False)
+
+
+def test_the_residue_of_a_triple_pole():
+    residues, _ = recorded(T.from_taylor([k * k for k in range(12)]).residues)
+    assert_allclose(residues.sum(), -1, rtol=1e-6, atol=0)
+
+
+def test_a_first_coefficient_that_is_rounding():
+    r = T.from_taylor([6e-17] + [1 / factorial(k) / 1e6**k for k in range(1, 7)], (1, 5))
+    assert_allclose(r(5e5), np.expm1(0.5), rtol=1e-6, atol=0)
+
+
+def test_forms_of_a_series_are_not_probed_at_its_poles():
+    p, q = T.from_taylor([1 + 3**k for k in range(6)]).to_polynomials()
+    assert_allclose(p(0.2) / q(0.2), 1 / 0.8 + 1 / 0.4, rtol=1e-13, atol=0)
+
+
+def test_partial_fractions_are_right_near_the_centre_or_warn():
+    r = T.from_taylor([Fraction(1, 2 ** (k * (k - 1) // 2)) for k in range(20)])
+    (poles, residues, rest), messages = recorded(r.partial_fractions)
+    assert messages or abs(rest(1) + (residues / (1 - poles)).sum() - r(1)) < 1e-8
+
+
+def test_the_antiderivative_of_a_series_is_drawn_up_to_its_pole():
+    r = T.from_taylor([0] + [Fraction((-1) ** (k + 1), k) for k in range(1, 9)])
+    x, y = r.antiderivative().plot().lines[0].get_data()
+    pyplot.close("all")
+    assert r.poles().real.max() < x.min() < -0.9
+    near = abs(x) < 0.5
+    assert_allclose(y[near], ((1 + x[near]) * np.log1p(x[near]) - x[near]), rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize("series", [[10**400, 1, 1], [1, 10**400, 1]])
+def test_integers_beyond_doubles(series):
+    r = T.from_taylor(series)
+    assert mpmath.almosteq(r(0, series.index(10**400)).item(), 10**400, 1e-13)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: T(X, 1 / (1 + X) ** 2, growth=-2),
+        lambda: T.from_taylor([1 / factorial(k) for k in range(8)], (2, 5)),
+        lambda: LeastSquaresFitter(X, np.exp(X), (3, 1)),
+    ],
+)
+def test_a_fit_of_any_type_is_rebuilt_from_its_attributes(make):
+    r = make()
+    assert type(r.coefficients) is np.ndarray
+    assert_allclose(T.from_coefficients(r.nodes, r.coefficients)(X), r(X), rtol=1e-14, atol=0)
+
+
+CONSTRUCTORS = {
+    "from_function": (np.exp, (0, 1)),
+    "from_taylor": ([1, 1, 0.5],),
+    "from_derivatives": ([0, 1], [[1, 1], [np.e, np.e]]),
+    "from_coefficients": ([0, 1], [1, 1]),
+}
+
+
+@pytest.mark.parametrize("name", CONSTRUCTORS)
+def test_constructors_respect_subclasses(name):
+    class Mine(T):
+        pass
+
+    r = getattr(Mine, name)(*CONSTRUCTORS[name])
+    assert type(r) is Mine
+    assert_allclose(r(0), 1, rtol=1e-14, atol=0)
+    for fitter in (MinimaxFitter, LeastSquaresFitter):
+        with pytest.warns(
+            RuntimeWarning, match=rf"Interpolator\.{name}, or else {fitter.__name__}"
+        ):
+            assert type(getattr(fitter, name)(*CONSTRUCTORS[name])) is T
+
+
+def test_plotting_the_passivity_of_a_free_impedance():
+    s = 1j * np.geomspace(0.1, 10, 50)
+    r = LeastSquaresFitter(s, 3 / (s + 1), real=True, poles_in="left")
+    omega, levels = r.plot("passivity", passive="impedance").lines[0].get_data()
+    pyplot.close("all")
+    assert_allclose(levels, 3 / (1 + omega**2), rtol=0, atol=1e-10)
