@@ -10,6 +10,10 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 
+# By symmetry the last row may vanish at infinity, as 1 / s does, and x times it is then nothing
+# new. So some of the constant is added first: a share that no symmetry cancels.
+_CONSTANT_SHARE = 0.618
+
 
 def flat(a: Array, real: bool) -> Array:
     """With real coefficients, real and imaginary parts are equations of their own."""
@@ -70,7 +74,8 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
         centre = centre.real if real else centre
         offsets = x - centre
         if pole is None:
-            append(last * offsets)
+            is_first = size == n + 1 and n > 0
+            append((last + _CONSTANT_SHARE * rows[0] if is_first else last) * offsets)
             continue
         # Of the numerators that serve, take that whose factor is least like a constant.
         near = abs(pole - centre) ** 2 < mass @ abs(offsets[:count]) ** 2

@@ -111,6 +111,8 @@ inline std::pair<Number, double> moments(const Grid &grid, const double *row, bo
     return {mean, total(spread)};
 }
 
+constexpr double CONSTANT_SHARE = 0.618;  // as in basis.py
+
 inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m, bool real) {
     std::sort(poles.begin(), poles.end(),
               [](Number a, Number b) { return precedes(std::norm(a), std::norm(b)); });
@@ -142,9 +144,14 @@ inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m,
         }
         size = append(parts, size, real);
     }
-    for (; n < m; ++n) {
+    for (Index power = n; power < m; ++power) {
         const Number centre = moments(parts[0].grid, parts[0].rows[size - back], real).first;
-        for (const Part &p : parts) p.grid.times_offset(p.rows[size], p.rows[size - back], centre);
+        const double share = power == n && n > 0 ? CONSTANT_SHARE : 0;
+        for (const Part &p : parts) {
+            for (Index k = 0; k < p.grid.length; ++k)
+                p.work[k] = p.rows[size - back][k] + share * p.rows[0][k];
+            p.grid.times_offset(p.rows[size], p.work, centre);
+        }
         size = append(parts, size, real);
     }
 }
