@@ -3,6 +3,7 @@
 from fractions import Fraction
 from math import factorial
 
+import circuits
 import mpmath
 import numpy as np
 import pytest
@@ -125,3 +126,31 @@ def test_plotting_the_passivity_of_a_free_impedance():
     omega, levels = r.plot("passivity", passive="impedance").lines[0].get_data()
     pyplot.close("all")
     assert_allclose(levels, 3 / (1 + omega**2), rtol=0, atol=1e-10)
+
+
+def test_a_slice_of_the_ideal_circuits():
+    assert [row for row in map(circuits.outcome, range(10, 50)) if row[1] != "right"] == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "response"),
+    [
+        ("admittance", lambda s: np.array([[1, -1], [-1, 1]]) / s),
+        ("impedance", lambda s: 1 / (s + 1 / s) + np.diag([1, 0]) / s + np.diag([0, 2]) * s),
+        ("impedance", lambda s: 1 + s + 1 / s),
+        ("admittance", lambda s: np.array([[1, -1], [-1, 1]]) * s),
+        ("admittance", lambda s: np.array([[0, 1], [-1, 0]]) + np.eye(2) / s),  # a gyrator
+    ],
+)
+def test_ideal_circuits_are_recovered_and_passive(kind, response):
+    r = LeastSquaresFitter(circuits.S, response(circuits.S[:, None, None]), passive=kind)
+    s = 1j * np.array([0.001, 0.05, 0.7, 20, 500])
+    assert_allclose(r(s[1:]), response(s[1:, None, None]), rtol=1e-7, atol=1e-9)
+    assert_allclose(r(s[0]), response(s[:1, None, None])[0], rtol=1e-6, atol=1e-6)
+    assert not r.passivity_violations().size
+
+
+def test_growth_beside_a_pole_at_zero():
+    s = circuits.S
+    r = LeastSquaresFitter(s, s + 1 / s, (2, 1), real=True)
+    assert_allclose(r(0.5j), -1.5j, rtol=1e-12, atol=0)

@@ -320,6 +320,7 @@ class Regression:
         terms, found = self.terms(state), []
         for group, values in zip(self.groups, self.fitted(state), strict=True):
             rows, sizes = self.weighted(terms, group)
+            rows[~np.isfinite(rows)] = 0  # a trial pole on a sample has no term
             solved = np.linalg.lstsq(rows.T, flat(values, self.real).T, nb.EPS)[0]
             found.append((solved / sizes)[: state.n])
         return basis.as_residues(np.hstack(found), state.poles, self.real)

@@ -15,6 +15,7 @@ from .prediction import held_out
 from .regression import Regression, State
 
 _MIXED = 3  # principal components in the sum: symmetry can hide a pole from any one of them
+_EXACT = 1e-9  # of the largest weighted value
 _LOST = 2.0  # the fit's error over the greedy run's: it has missed a feature
 _LOST_IF_EXPLAINED = 5.0  # where little is left, it may be correlated noise, which gives up to 4
 
@@ -37,6 +38,12 @@ class GreedyRival:
         self.witness = GreedyWitness.of(
             problem.x, self._mixture @ values, self._weights, problem.real, max_poles
         )
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the data is a rational function, but for the rounding of doubles."""
+        errors = self.witness.errors
+        return bool(errors.size and errors.max() < _EXACT)
 
     def compared(self, state: State) -> Comparison:
         """Return the errors of a fit and of the run, at the rows that the run has not seen."""

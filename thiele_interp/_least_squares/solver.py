@@ -15,12 +15,14 @@ from .._result.model import Model
 from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
 from .._trust.noise import rounding_steps
-from . import columns, conversion, replicates, taming
+from .._trust.passivity import SCATTERING
+from . import columns, conversion, replicates, stepwise, taming
 from .advice import Solution, on_degree, on_form
 from .arguments import Request, most_poles, weights_of
 from .band import Outside
 from .basis import orders, with_conjugates
 from .degree import Chooser
+from .passive import foster
 from .passive import result as passive
 from .regression import Regression, State
 from .result import Block, Estimates
@@ -54,6 +56,21 @@ def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
     return Solution(search, search.problem.restored(best.state), True, best.score)
 
 
+def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.Enforced] | None:
+    """Return the search and the passive fit for exact data of a circuit; otherwise None."""
+    problem = chooser.search.problem
+    is_plain = wanted.growth in (None, 1) and not (wanted.tol or wanted.pole_free)
+    if wanted.passive in (None, SCATTERING) or not is_plain or not chooser.greedy.is_exact:
+        return None
+    if problem.has_exact_rows or not all(group.weights.all() for group in problem.groups):
+        return None
+    search, enough = Search(problem, None, False), (foster.EXACT / 10) ** 2 * problem.total
+    free = chooser._replace(search=search, growth=1, enough=enough).chosen().state
+    free = stepwise.pruned(search, free, enough)
+    enforced = foster.recovered(problem, free, str(wanted.passive))
+    return enforced and (search, enforced)
+
+
 def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array]:
     """All of them, sorted, in the user's units."""
     residues = problem.residues(state) * (problem.x_unit * problem.y_unit)
@@ -75,21 +92,26 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     total = np.nansum(abs(rows * scaled) ** 2)
     scatter = max(total - problem.total, 0) if table.x.size < x.size else 0  # of the replicates
     enough = max(wanted.tol**2 * total - scatter, 0)
-    chooser = None
+    chooser = enforced = None
     if wanted.degree:
         found = Solution(search, *search.of_type(*wanted.degree))
     else:
         chooser = Chooser(search, GreedyRival(problem, most), wanted.growth, most, enough)
-        found = _automatic(chooser, outside)
-    state, source, enforced = found.state, found.search.problem, None
+        if ideal := _ideal_circuit(chooser, wanted):
+            (search, enforced), chooser = ideal, None
+            found = Solution(search, enforced.free, True)
+        else:
+            found = _automatic(chooser, outside)
+    state, source = found.state, found.search.problem
     if wanted.passive and state.m > state.n + 1:
         return solved(x, rows, weights, wanted._replace(growth=1))
-    if wanted.passive:
+    if wanted.passive and enforced is None:
         enforced = passive.enforced(search.region, state, wanted.passive, enough)
         may_grow = wanted.growth is None and not wanted.degree and state.m == state.n
         if may_grow and enforced.is_dear(scatter) and search.without_runaways(state):
             # Far poles stand in for a term in s, whose symmetry they cannot easily keep.
             return solved(x, rows, weights, wanted._replace(growth=1))
+    if enforced is not None:
         (source, state), fits = enforced.restated(), enforced.fractions()
     else:
         further = x[:0] if outside is None else outside.points

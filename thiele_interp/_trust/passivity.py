@@ -120,8 +120,14 @@ def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float
     slope = np.eye(len(pencil))
     slope[-len(ports) :, -len(ports) :] = ports
     shift = math.sqrt(0.5)  # any real number will do that is no eigenvalue
-    inverses = np.linalg.eigvals(np.linalg.solve(pencil - shift * slope, slope))
-    found = (1 / inverses[abs(inverses) > 1e-300]).imag * unit
+    try:
+        inverses = np.linalg.eigvals(np.linalg.solve(pencil - shift * slope, slope))
+        zeros = 1 / inverses[abs(inverses) > 1e-300]
+    except np.linalg.LinAlgError:  # ports in series make it singular; the slower QZ takes that
+        from scipy.linalg import eigvals
+
+        zeros = eigvals(pencil, slope)
+    found = zeros[np.isfinite(zeros)].imag * unit
     return np.asarray(found[found > 0])
 
 
