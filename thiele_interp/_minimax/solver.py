@@ -216,9 +216,9 @@ class _Solver:
         for start in self.continued_starts(degree) if interval else ():
             yield self.finish(start, degree)
         yield self.conclusive(None, self.problem.grid)
+        yield self.exchanges.of_type(degree, 0) if accelerate else None
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
-        yield self.exchanges.of_type(degree, 0) if accelerate else None
 
     def conclusive(self, fraction: Fraction | None, nodes: Array) -> Verdict | None:
         return verdict if (verdict := self.judge(fraction, nodes)).converged else None
