@@ -12,7 +12,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from regression import recorded
 
-from thiele_interp import LeastSquaresFitter, MinimaxFitter
+from thiele_interp import ConvergenceWarning, LeastSquaresFitter, MinimaxFitter
 from thiele_interp import ThieleInterpolator as T
 
 X = np.linspace(0, 1, 40)
@@ -154,3 +154,32 @@ def test_growth_beside_a_pole_at_zero():
     s = circuits.S
     r = LeastSquaresFitter(s, s + 1 / s, (2, 1), real=True)
     assert_allclose(r(0.5j), -1.5j, rtol=1e-12, atol=0)
+
+
+def test_long_exact_series():
+    assert_allclose(T.from_taylor([k * k for k in range(1001)])(0.5), 6, rtol=1e-13, atol=0)
+    with pytest.warns(ConvergenceWarning, match="only the first 141 of these 1001"):
+        r = T.from_taylor([0] + [Fraction((-1) ** (k + 1), k) for k in range(1, 1001)])
+    assert not r.converged
+    assert_allclose(r(5), np.log(6), rtol=1e-14, atol=0)
+    with pytest.warns(ConvergenceWarning):  # rational but for its last term
+        assert not T.from_taylor([1] * 600 + [2]).converged
+
+
+def type_k(t):
+    """The reference function of NIST's ITS-90 tables for a type K thermocouple, in millivolts."""
+    below = [0, 3.94501280250e-2, 2.36223735980e-5, -3.28589067840e-7, -4.99048287770e-9]
+    below += [-6.75090591730e-11, -5.74103274280e-13, -3.10888728940e-15, -1.04516093650e-17]
+    below += [-1.98892668780e-20, -1.63226974860e-23]
+    above = [-1.76004136860e-2, 3.89212049750e-2, 1.85587700320e-5, -9.94575928740e-8]
+    above += [3.18409457190e-10, -5.60728448890e-13, 5.60750590590e-16, -3.20207200030e-19]
+    above += [9.71511471520e-23, -1.21047212750e-26]
+    bump = 0.1185976 * np.exp(-1.183432e-4 * (t - 126.9686) ** 2)
+    return np.where(t < 0, np.polyval(below[::-1], t), np.polyval(above[::-1], t) + bump)
+
+
+def test_a_small_kink_needs_no_linear_program(monkeypatch):
+    monkeypatch.delattr("scipy.optimize.linprog")
+    r, t = MinimaxFitter(type_k, (-200, 1372), 8), np.linspace(-200, 1372, 100_001)
+    assert r.converged
+    assert_allclose(abs(r(t) - type_k(t)).max(), r.lower_bound, rtol=1e-3, atol=0)

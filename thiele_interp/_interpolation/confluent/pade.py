@@ -19,6 +19,7 @@ from ..._result.model import Model
 from ..._thiele.fraction import Fraction
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
+from ..._warnings import ConvergenceWarning, warn
 from . import chains
 from .chains import Degree
 
@@ -32,6 +33,10 @@ _ABOVE_TAIL = 10  # times the largest of those
 # series is matched, and a digit a term is lost.
 _SPARE_DIGITS = 40
 _DIGITS_A_TERM = 3
+# The time for those grows as the fourth power of the length: half a second for the prefix, and a
+# minute for a long series.
+_PREFIX = 141
+_LONG = 500
 _LEADING_NOISE = 3  # coefficients at the start that may be rounded zeros
 _FAR_BELOW = (
     20  # powers of two by which such a one is below the first true one, in the user's units
@@ -172,18 +177,40 @@ def approximant(taylor: Taylor, degree: Degree, tol: Number | None, is_asked: bo
     """Return the approximant of this type; unless that `is_asked` for, of one that matches."""
     if not taylor.terms.dtype.hasobject:
         taylor = taylor._replace(terms=_without_leading_noise(taylor.terms, taylor.eps * _ULPS))
-    model = _of_type(taylor, degree, tol)
     if is_asked:
-        return model
+        return _of_type(taylor, degree, tol)
+    last = int(np.flatnonzero(taylor.terms != 0).max(initial=0))
+    is_exact = taylor.terms.dtype.hasobject and not nb.is_mp_number(taylor.terms[0])
+    if is_exact and last >= _LONG and taylor.terms[:_PREFIX].any():
+        return _of_prefix(taylor, tol)
+    model = _of_type(taylor, degree, tol)
     # In a block of the Pade table no fraction of the type matches, but a polynomial always does.
     (m, n), shift = degree, 1
     while n and not (model.fits[0].converged or tol):
         m, n, shift = m + min(shift, n), n - min(shift, n), 2 * shift
         model = _of_type(taylor, (m, n), tol)
-    last = int(np.flatnonzero(taylor.terms != 0).max(initial=0))
     if last < sum(model.fractions[0].degree) and last + 1 < taylor.terms.size:
         return _of_type(taylor, (last, 0), tol)  # the series has ended
     return model
+
+
+def _of_prefix(taylor: Taylor, tol: Number | None) -> Model:
+    """Return the approximant of the first terms of a long series, and warn unless it has all."""
+    terms, half = taylor.terms, _PREFIX // 2
+    model = approximant(taylor._replace(terms=terms[:_PREFIX]), (half, half), tol, is_asked=False)
+    [fit] = model.fits
+    x_power, y_power = (round(math.log2(u)) for u in (fit.fraction.x_unit, fit.fraction.y_unit))
+    powers = np.arange(terms.size) * x_power - y_power
+    sizes = np.exp2(_log2_noise(_log2_sizes(terms), tol) + powers)
+    is_rational = sum(fit.fraction.degree) < half
+    if is_rational and _largest_miss(fit.fraction, _as_doubles(terms, powers), sizes) <= _MATCHED:
+        return model
+    warn(
+        f"Give fewer terms, or a `degree`: only the first {_PREFIX} of these {terms.size} were "
+        "matched. In exact arithmetic, all of them would take minutes or hours.",
+        ConvergenceWarning,
+    )
+    return Model([fit._replace(converged=False)], model.x, model.rows, model.eps)
 
 
 def _of_type(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
