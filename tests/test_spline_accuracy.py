@@ -20,6 +20,14 @@ def test_smooth_functions():
     assert max(ratios) < 3
 
 
+def test_a_peak_narrower_than_a_gap_is_not_overshot():
+    x, t = np.arange(21.0), np.linspace(0, 20, 801)
+    for width in (0.1, 0.2, 0.3):
+        for centre in (10, 10.1, 10.3, 10.5):
+            y = 1 / (1 + ((x - centre) / width) ** 2)
+            assert abs(ThieleSpline(x, y)(t)).max() < 1.25
+
+
 @pytest.mark.parametrize(
     "f",
     [np.sin, np.cos, np.tanh, np.sinc, special.erf, lambda x: np.exp(-(x**2)), lambda x: x**4],

@@ -131,6 +131,14 @@ def test_units_offsets_and_directions_do_not_matter(seed, option):
         assert_allclose(curve(*change), curve(1, 0, 1, 0), rtol=0, atol=1e-9)
 
 
+def test_units_do_not_matter_on_rows_that_are_mostly_equal():
+    rng = np.random.default_rng(0)
+    x = np.cumsum(rng.uniform(0.5, 1.5, 40))
+    y = np.maximum(rng.normal(size=(40, 100)) + 2 * np.sin(x[:, None] / 4), 0).round()
+    scaled = ThieleSpline(1.7 * x, 0.3 * y)(1.7 * between(x)) / 0.3
+    assert_allclose(scaled, ThieleSpline(x, y)(between(x)), rtol=0, atol=1e-8)
+
+
 @pytest.mark.parametrize("seed", range(70))
 def test_monotone_pieces(seed):
     x, y = table(seed)

@@ -1,7 +1,7 @@
 from typing import Any
 
 from .._arithmetic.numbers import Array
-from .records import Fractions, Levels, Weighting
+from .records import Fractions, Grid, Levels, Weighting
 
 def greedy(
     x: Array,
@@ -98,7 +98,14 @@ def descend(
 ) -> None: ...
 def held_out(problem: tuple[Any, ...], poles: Array, m: int, out: Array, /) -> None: ...
 def taylor_coefficients(
-    x: Array, y: Array, joined: Array, slopes: Array | None, weighting: Weighting, out: Array, /
+    x: Array,
+    y: Array,
+    joined: Array,
+    slopes: Array | None,
+    noise: Array | None,
+    weighting: Weighting,
+    out: Array,
+    /,
 ) -> None: ...
 def hermite_pieces(
     x: Array, y: Array, joined: Array, taylor: Array, tolerance: float, out: Array, /
@@ -109,3 +116,6 @@ def evaluate_pieces(
 def evaluate_point(
     c: Array, breaks: Array, x: float, nu: int, extrapolate: bool, /
 ) -> float | None: ...
+def evaluate_grid(
+    grid: Grid, nu: tuple[int, ...], x: Array, out: Array, inside: Array, /
+) -> None: ...

@@ -12,6 +12,7 @@ from .records import (
     WEIGHTING,
     Chain,
     Fractions,
+    Grid,
     Levels,
     Runs,
     Series,
@@ -120,12 +121,20 @@ def expand(fraction: Levels, x: Array, steps: Array, terms: int) -> tuple[Array,
     return p, q, exponents
 
 
-def taylor_coefficients(x: Array, y: Array, joined: Array, slopes: Array | None) -> Array:
+def taylor_coefficients(
+    x: Array, y: Array, joined: Array, slopes: Array | None, noise: Array | None = None
+) -> Array:
     out = np.empty((3, x.size))
-    _native.taylor_coefficients(x, y, joined, slopes, WEIGHTING, out)
+    _native.taylor_coefficients(x, y, joined, slopes, noise, WEIGHTING, out)
     return out
 
 
 def hermite_pieces(x: Array, y: Array, joined: Array, taylor: Array) -> tuple[Array, bool]:
     c = np.empty((PIECE_ORDER, x.size + 1))
     return c, _native.hermite_pieces(x, y, joined, taylor, PIECE_TOLERANCE, c)
+
+
+def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:
+    out, inside = np.empty((len(x), grid.coefficients.shape[len(nu)])), np.empty(len(x), bool)
+    _native.evaluate_grid(grid, nu, x, out, inside)
+    return out, inside

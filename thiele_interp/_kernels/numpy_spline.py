@@ -40,10 +40,11 @@ class Window(NamedTuple):
     y_unit: Array
     rise: Array  # the larger change of y over those gaps
     floor: Array  # errors below this are rounding
+    noise: Array
 
 
 def _window(
-    x: Array, y: Array, slopes: Array | None, i: Array, first: Array, last: Array
+    x: Array, y: Array, slopes: Array | None, noise: Array, i: Array, first: Array, last: Array
 ) -> Window:
     """Return the windows of knots `i`, whose segments run from `first` to `last`."""
     has_slope = (i < last) & (x[np.minimum(i + 1, last)] == x[i])
@@ -58,10 +59,13 @@ def _window(
     x_unit = (x[above] - x[below]) / np.where((left > 0) & (right > 0), 2, 1)
     x_unit = np.where(x_unit > 0, x_unit, 1.0)
     y_unit = abs(y[rows] - y[i]).max(axis=0)
+    if slopes is not None:
+        y_unit = np.fmax(y_unit, np.fmax.reduce(abs(slopes[rows])) * x_unit)
     y_unit = np.where(y_unit > sys.float_info.min, y_unit, 1.0)
     rise = np.maximum(abs(y[above] - y[i]), abs(y[below] - y[i])) / y_unit
     floor = WEIGHTING.rise_rounding * rise + WEIGHTING.value_rounding * (abs(y[i]) / y_unit)
     floor += WEIGHTING.least_error
+    noise = np.minimum(noise[i] / y_unit, WEIGHTING.max_noise)
 
     nodes, gaps = (x[rows] - x[i]) / x_unit, np.diff(x[rows], axis=0)
     secants = np.diff(y[rows], axis=0) / y_unit * (x_unit / gaps)
@@ -72,7 +76,7 @@ def _window(
         differences.append(np.diff(differences[-1], axis=0) / (nodes[k:] - nodes[:-k]))
     is_near_end = np.minimum(left, right) + has_slope < REACH
     return Window(
-        nodes, differences, left, right, has_slope, is_near_end, x_unit, y_unit, rise, floor
+        nodes, differences, left, right, has_slope, is_near_end, x_unit, y_unit, rise, floor, noise
     )
 
 
@@ -126,7 +130,7 @@ def _determinant(matrix: Array) -> Array:
 
 
 def _denominator(f: Array, k: int, degree: int) -> Array:
-    """Return the denominator q of the interpolant on rows 0 to k, lowest power first.
+    """Return the denominator q of the interpolant on rows 0 to k, lowest power first; or NaN.
 
     It makes the last `degree` divided differences of q f vanish. Unlike the recurrence of
     inverse differences, this does not break down where symmetry makes an earlier level exact.
@@ -135,7 +139,8 @@ def _denominator(f: Array, k: int, degree: int) -> Array:
     for i in range(degree + 1):  # Cramer's rule
         others = np.delete(f[: degree + 1, k + 1 - degree : k + 1], i, axis=0)
         q[i] = (-1) ** i * _determinant(others)
-    return q / q[0]
+    is_regular = abs(q[0]) > WEIGHTING.singular * abs(f[degree, k]) ** degree
+    return np.where(is_regular, q / q[0], np.nan)
 
 
 def _candidate(
@@ -170,7 +175,10 @@ def _candidate(
 
     error = residuals[0] ** 2 * _bending(first)
     error += WEIGHTING.second_error * residuals[1] ** 2 * _bending(second)
-    error = np.maximum(error, w.floor**2)
+    noise = w.noise * (WEIGHTING.fraction_noise if degree else WEIGHTING.polynomial_noise)
+    error = np.maximum(error, (w.floor + noise) ** 2)
+    if degree:
+        error = np.maximum(error, _bending(series) - WEIGHTING.max_bending)
     variance = error * (WEIGHTING.tolerated_bending * w.rise**2 + _bending(series) + error)
     if degree:
         variance *= WEIGHTING.far_poles + WEIGHTING.near_poles * (q[1] ** 2 + q[2] ** 2)
@@ -214,18 +222,22 @@ def _candidates(w: Window, leftward: bool, one_sided: bool) -> Iterator[tuple[Ar
 
 
 @np.errstate(all="ignore")
-def taylor_coefficients(x: Array, y: Array, joined: Array, slopes: Array | None) -> Array:
+def taylor_coefficients(
+    x: Array, y: Array, joined: Array, slopes: Array | None, noise: Array | None = None
+) -> Array:
     """Return estimates of y', y''/2 and y'''/6 at each row, with shape (3, rows).
 
     A row whose slope is known is given twice, and the estimates at its first copy count.
+    `noise` is the typical size of each row's error, if that is known.
     """
+    noise = np.broadcast_to(0.0, x.shape) if noise is None else noise
     ends = np.flatnonzero(~joined)
     starts = np.append(0, ends[:-1] + 1)
     out = np.empty((3, x.size))
     for begin in range(0, x.size, _CHUNK):
         i = np.arange(begin, min(begin + _CHUNK, x.size))
         segment = ends.searchsorted(i)
-        w = _window(x, y, slopes, i, starts[segment], ends[segment])
+        w = _window(x, y, slopes, noise, i, starts[segment], ends[segment])
         total, total_weight = np.zeros((3, i.size)), np.zeros(i.size)
         for one_sided in (False, True):
             for leftward in (True, False):

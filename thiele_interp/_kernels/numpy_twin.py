@@ -14,6 +14,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array, Number
 from .numpy_confluent import confluent as confluent
+from .numpy_grid import evaluate_grid as evaluate_grid
 from .numpy_spline import evaluate_pieces as evaluate_pieces
 from .numpy_spline import evaluate_point as evaluate_point
 from .numpy_spline import hermite_pieces as hermite_pieces

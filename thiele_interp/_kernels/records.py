@@ -150,6 +150,34 @@ class Weighting(NamedTuple):
     rise_rounding: float = 1e-11
     value_rounding: float = 64 * 2.0**-52
     least_error: float = 1e-60  # its fourth power is still in range
+    # A fraction with a pole well within a gap may be exact, while its Taylor series is useless.
+    # So its squared bending beyond this, in the window's range of y, counts as its error.
+    max_bending: float = 16.0
+    # A determinant this far below its entries is rounding, and so would be the denominator that it
+    # gives. That happens on rows that are mostly equal.
+    singular: float = 1e-11
+    # Where the noise is given, errors below these multiples of it count as equal. The one for
+    # fractions is larger, which takes away their advantage: on noise their poles mean nothing.
+    polynomial_noise: float = 12.0
+    fraction_noise: float = 36.0
+    max_noise: float = 1e6  # of the window's range of y: more changes nothing, and could overflow
 
 
 WEIGHTING = Weighting()
+
+# Taylor coefficients along each axis at a node, for 1 to 4 axes; as in jobs.hpp. A node keeps
+# order**axes numbers, so beyond two axes a fourth would more than double memory and time.
+GRID_ORDERS = (4, 4, 3, 3)
+
+
+class Grid(NamedTuple):
+    """A tensor product of Hermite pieces.
+
+    ``coefficients[i, j, component, k, l]`` belongs to node (i, j), and multiplies powers k and l
+    of the distances from it, in `units`. So too for other numbers of axes.
+    """
+
+    axes: tuple[Array, ...]  # each rising
+    units: Array  # powers of two
+    coefficients: Array
+    basis: Array  # the Hermite polynomials on [0, 1]

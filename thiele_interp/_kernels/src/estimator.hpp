@@ -33,7 +33,7 @@ INLINE Vec picked(const Vec *table, Bits index) {
 struct Window {
     Vec nodes[WINDOW], differences[WINDOW][WINDOW];
     Bits left, right, has_slope, is_near_end;
-    Vec x_unit, y_unit, rise, floor;
+    Vec x_unit, y_unit, rise, floor, noise;
     bool is_centred;  // whether every knot has REACH rows on each side, and no slope
 };
 
@@ -104,11 +104,15 @@ inline void fill_window(const TaylorJob &job, Index start, Window &w) {
     w.x_unit = span > 0 ? span : splat(1);
     w.y_unit = splat(std::numeric_limits<double>::min());
     for (int j = 0; j < WINDOW; ++j) w.y_unit = larger(absolute(y[j] - y0), w.y_unit);
+    for (int j = 0; job.slopes.data && j < WINDOW; ++j)
+        w.y_unit = larger(absolute(slopes[j]) * w.x_unit, w.y_unit);
     w.y_unit = w.y_unit > std::numeric_limits<double>::min() ? w.y_unit : splat(1);
     const Vec x_shrink = 1 / w.x_unit, y_shrink = 1 / w.y_unit;
     w.rise = larger(absolute(y_above - y0), absolute(y_below - y0)) * y_shrink;
     w.floor = job.weighting.rise_rounding * w.rise +
               job.weighting.value_rounding * (absolute(y0) * y_shrink) + job.weighting.least_error;
+    w.noise = job.noise.data ? load<Vec>(job.noise, start) * y_shrink : Vec{};
+    w.noise = w.noise < job.weighting.max_noise ? w.noise : splat(job.weighting.max_noise);
 
     for (int j = 0; j < WINDOW; ++j) w.nodes[j] = (x[j] - x0) * x_shrink;
     for (int j = 0; j < WINDOW - 1; ++j) {
@@ -168,7 +172,7 @@ struct Mean {
 struct Step {
     int k;
     Series product, polynomial;
-    Vec prior, least_error, tolerated_bending;
+    Vec prior, polynomial_floor, fraction_floor, tolerated_bending;
 };
 
 using Differences = const Vec (*)[WINDOW];
@@ -182,15 +186,19 @@ INLINE Vec determinant(Differences f, int k, int h, int i, int j) {
            f[j][k - 2] * determinant(f, k, h, i);
 }
 
-// Sets q[1] to q[degree] by Cramer's rule.
-template <int degree> INLINE void denominator(Differences f, int k, Vec *q) {
+INLINE Vec nan_unless_above(Vec a, Vec limit) { return absolute(a) > limit ? a : splat(NAN); }
+
+// Sets q[1] to q[degree] by Cramer's rule. They are NaN where the system is singular.
+template <int degree> INLINE void denominator(Differences f, int k, double singular, Vec *q) {
     if (degree == 1) q[1] = -f[0][k] / f[1][k];
     if (degree == 2) {
-        const Vec inverse = 1 / determinant(f, k, 1, 2);
+        const Vec inverse =
+            1 / nan_unless_above(determinant(f, k, 1, 2), singular * square(f[2][k]));
         q[1] = determinant(f, k, 2, 0) * inverse, q[2] = determinant(f, k, 0, 1) * inverse;
     }
     if (degree == 3) {
-        const Vec inverse = -1 / determinant(f, k, 1, 2, 3);
+        const Vec size = square(f[3][k]) * absolute(f[3][k]);
+        const Vec inverse = -1 / nan_unless_above(determinant(f, k, 1, 2, 3), singular * size);
         q[1] = determinant(f, k, 0, 2, 3) * inverse, q[2] = determinant(f, k, 1, 0, 3) * inverse;
         q[3] = determinant(f, k, 1, 2, 0) * inverse;
     }
@@ -201,7 +209,7 @@ INLINE void add_candidate(const Window &w, const NewtonForm &form, const Step &s
                           const Weighting &weighting, Mean &mean) {
     const int k = step.k;
     Vec q[4] = {}, residuals[2] = {form.f[0][k + 1], form.f[0][k + 2]}, excess[3] = {};
-    denominator<degree>(form.f, k, q);
+    denominator<degree>(form.f, k, weighting.singular, q);
     for (int i = 1; i <= degree; ++i)
         for (int j = 0; j < 2; ++j)
             residuals[j] = multiply_add(q[i], form.f[i][k + 1 + j], residuals[j]);
@@ -233,9 +241,10 @@ INLINE void add_candidate(const Window &w, const NewtonForm &form, const Step &s
 
     Vec error = multiply_add(square(residuals[0]), bending(first),
                              weighting.second_error * square(residuals[1]) * bending(second));
-    error = larger(step.least_error, error);
-    const Vec size = multiply_add(series.c, series.c, step.tolerated_bending + error);
-    Vec variance = error * multiply_add(series.b, series.b, size);
+    error = larger(degree ? step.fraction_floor : step.polynomial_floor, error);
+    const Vec bent = bending(series);
+    if (degree) error = larger(bent - weighting.max_bending, error);
+    Vec variance = error * (step.tolerated_bending + bent + error);
     if (degree) {
         const Vec poles = degree >= 2 ? multiply_add(q[1], q[1], square(q[2])) : square(q[1]);
         variance *= multiply_add(splat(weighting.near_poles), poles, splat(weighting.far_poles));
@@ -260,7 +269,8 @@ INLINE void add_candidates(const Window &w, bool leftward, const Weighting &weig
     Step step{};
     step.product.a = splat(1), step.polynomial.a = form.f[0][1];
     step.prior = splat(one_sided ? weighting.one_sided : 1);
-    step.least_error = square(w.floor);
+    step.polynomial_floor = square(w.floor + weighting.polynomial_noise * w.noise);
+    step.fraction_floor = square(w.floor + weighting.fraction_noise * w.noise);
     step.tolerated_bending = weighting.tolerated_bending * square(w.rise);
     PRAGMA(GCC unroll 16)
     for (int k = 1; k <= length - 2; ++k) {

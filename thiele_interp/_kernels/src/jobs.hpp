@@ -155,6 +155,7 @@ constexpr int REACH = 6, PIECE_ORDER = 8;  // as in records.py
 struct Weighting {
     double second_share, second_error, per_row, one_sided, tolerated_bending, far_poles, near_poles;
     double damping, rise_rounding, value_rounding, least_error;
+    double max_bending, singular, polynomial_noise, fraction_noise, max_noise;
 };
 
 // Tables end to end. joined[i] is true if rows i and i + 1 belong to one segment.
@@ -165,7 +166,7 @@ struct Rows {
 
 struct TaylorJob {
     Rows rows;
-    Column slopes, out;
+    Column slopes, noise, out;
     Weighting weighting;
 };
 
@@ -180,6 +181,16 @@ struct PiecesJob {
     double *out;
     Index order, pieces, columns, points, nu;
     int extrapolate;
+};
+
+constexpr int MAX_AXES = 4, GRID_ORDERS[MAX_AXES] = {4, 4, 3, 3};  // as in records.py
+
+struct GridJob {
+    Column axes[MAX_AXES];
+    Index nu[MAX_AXES], count, components, points;
+    const double *units, *c, *basis, *x;
+    double *out;
+    bool *inside;
 };
 
 struct BasisJob;  // these are in regions.hpp
@@ -200,6 +211,7 @@ struct Kernels {
     void (*taylor_coefficients)(const TaylorJob &, Pulse &);
     bool (*hermite_pieces)(const HermiteJob &);
     void (*evaluate_pieces)(const PiecesJob &, Pulse &);
+    void (*evaluate_grid)(const GridJob &, Pulse &);
 };
 
 }  // namespace thiele

@@ -359,6 +359,7 @@ PyMethodDef methods[] = {
     {"hermite_pieces", guarded<hermite_pieces>, METH_VARARGS, nullptr},
     {"evaluate_pieces", guarded<evaluate_pieces>, METH_VARARGS, nullptr},
     {"evaluate_point", guarded<evaluate_point>, METH_VARARGS, nullptr},
+    {"evaluate_grid", guarded<evaluate_grid>, METH_VARARGS, nullptr},
     {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},
 };

@@ -8,16 +8,19 @@ Rows read_rows(const Buffer &x, const Buffer &y, const Buffer &joined) {
 }
 
 PyObject *taylor_coefficients(PyObject *args) {
-    PyObject *in[4], *out_in;
+    PyObject *in[5], *out_in;
     TaylorJob job{};
     Weighting &w = job.weighting;
-    parse(args, "OOOO(ddddddddddd)O", in, in + 1, in + 2, in + 3, &w.second_share, &w.second_error,
-          &w.per_row, &w.one_sided, &w.tolerated_bending, &w.far_poles, &w.near_poles, &w.damping,
-          &w.rise_rounding, &w.value_rounding, &w.least_error, &out_in);
+    parse(args, "OOOOO(dddddddddddddddd)O", in, in + 1, in + 2, in + 3, in + 4, &w.second_share,
+          &w.second_error, &w.per_row, &w.one_sided, &w.tolerated_bending, &w.far_poles,
+          &w.near_poles, &w.damping, &w.rise_rounding, &w.value_rounding, &w.least_error,
+          &w.max_bending, &w.singular, &w.polynomial_noise, &w.fraction_noise, &w.max_noise,
+          &out_in);
     Buffer x(in[0], READ), y(in[1], READ), joined(in[2], READ), slopes(in[3], READ);
-    Buffer out(out_in, WRITE);
+    Buffer noise(in[4], READ), out(out_in, WRITE);
     job.rows = read_rows(x, y, joined);
-    job.slopes = slopes.optional(x.size(), false), job.out = out.column(3 * x.size(), false);
+    job.slopes = slopes.optional(x.size(), false), job.noise = noise.optional(x.size(), false);
+    job.out = out.column(3 * x.size(), false);
     without_gil([&](Pulse &pulse) { kernels->taylor_coefficients(job, pulse); });
     Py_RETURN_NONE;
 }
@@ -90,4 +93,35 @@ PyObject *evaluate_point(PyObject *args) {
     Pulse never([](void *) { return false; }, nullptr);
     kernels->evaluate_pieces(job, never);
     return PyFloat_FromDouble(value);
+}
+
+PyObject *evaluate_grid(PyObject *args) {
+    PyObject *axes, *units_in, *c_in, *basis_in, *nu, *x_in, *out_in, *inside_in;
+    parse(args, "(O!OOO)O!OOO", &PyTuple_Type, &axes, &units_in, &c_in, &basis_in, &PyTuple_Type,
+          &nu, &x_in, &out_in, &inside_in);
+    GridJob job{};
+    job.count = PyTuple_Size(axes);
+    require(0 < job.count && job.count <= MAX_AXES && PyTuple_Size(nu) == job.count,
+            "wrong number of axes");
+    Buffer units(units_in, READ), c(c_in, READ), basis(basis_in, READ), x(x_in, READ);
+    Buffer out(out_in, WRITE), inside(inside_in, WRITE);
+    std::optional<Buffer> nodes[MAX_AXES];
+    const Index order = GRID_ORDERS[job.count - 1];
+    job.components = c.length(int(job.count)), job.points = x.length(0);
+    Index size = job.components;
+    for (int axis = 0; axis < job.count; ++axis) {
+        job.axes[axis] =
+            nodes[axis].emplace(PyTuple_GetItem(axes, axis), READ).column(c.length(axis), false);
+        job.nu[axis] = PyLong_AsSsize_t(PyTuple_GetItem(nu, axis));
+        require(job.nu[axis] >= 0 && c.length(axis) > 0, "negative order or empty axis");
+        size *= c.length(axis) * order;
+    }
+    job.units = units.column(job.count, false).data, job.c = c.column(size, false).data;
+    job.basis = basis.column(4 * order * order, false).data;
+    job.x = x.column(job.points * job.count, false).data;
+    job.out = out.column(job.points * job.components, false).data;
+    job.inside = inside.items<bool>(job.points);
+    require(job.inside, "not an array");
+    without_gil([&](Pulse &pulse) { kernels->evaluate_grid(job, pulse); });
+    Py_RETURN_NONE;
 }

@@ -11,6 +11,8 @@
 #include "estimator.hpp"
 #include "pieces.hpp"
 
+#include "grid.hpp"
+
 // Least squares. Each builds on the one before.
 // clang-format off
 #include "dense.hpp"
@@ -55,7 +57,8 @@ constexpr Kernels KERNELS = {THIELE_NAME,
                              held_out,
                              taylor_coefficients,
                              hermite_pieces,
-                             evaluate_pieces};
+                             evaluate_pieces,
+                             evaluate_grid};
 
 #undef BY_KIND
 #undef THIELE_NAME

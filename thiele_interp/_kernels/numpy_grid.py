@@ -1,0 +1,63 @@
+"""Evaluating a tensor product of Hermite pieces, from Taylor coefficients at the nodes."""
+
+import itertools
+import math
+
+import numpy as np
+
+from .._arithmetic.numbers import Array
+from .records import Grid
+
+_CHUNK = 1 << 18  # coefficients gathered at a time: the work arrays stay in the cache
+
+
+def _along_axis(nodes: Array, unit: float, basis: Array, nu: int, x: Array) -> tuple[Array, Array]:
+    """Return the indices of each point's two nodes, and the weights of their coefficients.
+
+    The shapes are (2, points) and (2, order, points). The nearer node is first, and is the origin
+    of the piece. On a node and beyond the ends its Taylor polynomial holds. The other node is
+    then not read, so that its NaN does not spread.
+    """
+    order = len(basis) // 2
+    below = np.clip(nodes.searchsorted(x, "right") - 1, 0, nodes.size - 1)
+    above = np.minimum(below + 1, nodes.size - 1)
+    near = np.where(nodes[above] - x < x - nodes[below], above, below)
+    is_taylor = ~((nodes[0] <= x) & (x < nodes[-1])) | ((x == nodes[near]) & (nu < order))
+    far = np.where(is_taylor, near, below + above - near)
+    gap = np.where(is_taylor, unit, nodes[far] - nodes[near])
+    t = (x - nodes[near]) / gap
+
+    weights = np.zeros((2 * order, x.size))
+    for power in range(2 * order - 1, nu - 1, -1):
+        factor = math.perm(power, nu) * (~is_taylor | (power < order))
+        weights = np.where(weights == 0, 0, weights * t) + basis[power, :, None] * factor
+    scales = (gap / unit) ** np.arange(order)[:, None]
+    for _ in range(min(nu, 2 * order - 1)):  # one factor at a time, as a power could overflow
+        scales /= gap
+    return np.array([near, far]), weights.reshape(2, order, -1) * scales
+
+
+@np.errstate(all="ignore")
+def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:
+    """Return derivative `nu` at the rows of `x`, and whether each row is within the grid.
+
+    The values have a column for each component. They mean nothing where `x` holds NaN.
+    """
+    count, order = len(grid.axes), len(grid.basis) // 2
+    components = grid.coefficients.shape[count]
+    out = np.zeros((len(x), components))
+    step = 1 + _CHUNK // (max(components, 1) * order**count)
+    for start in range(0, len(x), step):
+        some = slice(start, start + step)
+        found = [
+            _along_axis(nodes, unit, grid.basis, nu[axis], x[some, axis])
+            for axis, (nodes, unit) in enumerate(zip(grid.axes, grid.units, strict=True))
+        ]
+        for corner in itertools.product((0, 1), repeat=count):
+            index = tuple(indices[end] for (indices, _), end in zip(found, corner, strict=True))
+            terms = grid.coefficients[index]
+            for (_, weights), end in zip(found, corner, strict=True):
+                terms = np.einsum("pck...,kp->pc...", terms, weights[end])
+            out[some] += terms
+    low, high = np.array([nodes[[0, -1]] for nodes in grid.axes]).T
+    return out, ((low <= x) & (x <= high)).all(axis=1)
