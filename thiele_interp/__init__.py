@@ -5,6 +5,7 @@ import types as _types
 import typing as _typing
 
 from ._export import PartialFractions
+from ._grid import ThieleGridInterpolator
 from ._interpolator import ThieleInterpolator
 from ._kernels import backend
 from ._least_squares_fitter import LeastSquaresFitter
@@ -24,6 +25,7 @@ __all__ = [
     "Operator",
     "PartialFractions",
     "SpuriousPoleWarning",
+    "ThieleGridInterpolator",
     "ThieleInterpolator",
     "ThieleSpline",
     "backend",

@@ -14,7 +14,7 @@ from scipy.interpolate import PPoly
 from ._arithmetic.numbers import Array
 from ._input import checks
 from ._input.checks import Flag, Integer
-from ._input.lookup import doubles, lookup_table
+from ._input.lookup import lookup_table, real_points
 from ._input.spline_options import extrapolation, spline_options
 from ._kernels import evaluate_point, kernels_for
 from ._kernels.records import PIECE_ORDER
@@ -178,7 +178,7 @@ class ThieleSpline(PPoly):
             if value is not None:
                 return np.asarray(value)
 
-        points = _points(x)
+        points = real_points(x, "x")
         if beyond == "periodic":
             points, beyond = _in_period(points, breaks[0], breaks[-1]), False
         values = np.empty(points.shape + c.shape[2:], c.dtype)
@@ -252,15 +252,6 @@ class ThieleSpline(PPoly):
                 raise ValueError(f"it has no axis {state['axis']!r}")
             self.axis, self._rows = state["axis"], None if rows is None else Knots(**rows)
         pickles.restore_attributes(self, state)
-
-
-def _points(x: ArrayLike) -> Array:
-    """Return `x` as contiguous doubles, copied only if it has to be."""
-    points = checks.numeric(x, "x")
-    if points.dtype.kind in "cO" and doubles(points, "x").dtype.kind == "c":
-        raise TypeError("`x` must be real: a spline has no values at complex points.")
-    points = np.asarray(points, float, order="C")
-    return points if points.flags.aligned else points.copy()
 
 
 @np.errstate(invalid="ignore")  # infinity has no place in the period

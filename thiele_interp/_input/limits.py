@@ -6,6 +6,7 @@ MOST_DEGREE = 2000  # m + n
 MOST_NODES = 10_000  # in use: `max_nodes` itself may be anything
 MOST_WORKERS = 256  # threads; more are not started
 MOST_POLE_FREE_ROWS = 600  # interpolated without poles, in a time that goes with their cube
+MAX_GRID_BYTES = 4 << 30  # in the coefficients of a grid
 
 
 def require_order(order: int, name: str) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from scipy.interpolate import PPoly
 
@@ -12,7 +13,7 @@ from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._piecewise.knots import Knots
 from .._result.model import Model
-from . import bode, curves, passivity, plane, regression, spline
+from . import bode, curves, grid, passivity, plane, regression, spline
 from .date_axis import dated
 
 _KINDS: dict[str, Callable[..., None]] = {
@@ -81,6 +82,34 @@ def draw_spline(
             f"There is nothing to draw: the components have shape {curve.c.shape[2:]}."
         )
     spline.draw(ax := _axes(ax), curve, rows, style)
+    return ax
+
+
+def draw_grid(
+    r: Callable[..., Array],
+    axes: tuple[Array, ...],
+    values: Array,
+    kind: str,
+    ax: Axes | None,
+    style: dict[str, Any],
+) -> Axes:
+    if not (isinstance(kind, str) and kind == "fit"):
+        raise ValueError(f"`kind` must be 'fit' for a grid, not {kind!r}.")
+    if len(axes) > 2:
+        raise ValueError(
+            f"`plot` draws one or two axes, and this grid has {len(axes)}. Draw a slice of it."
+        )
+    if min(x.size for x in axes) < 2 or np.isnan(values).all():
+        raise ValueError("There is nothing to draw: an axis has one point, or there is no value.")
+    if len(axes) == 1:
+        grid.curve(ax := _axes(ax), r, axes[0], values, style)
+    elif values[0, 0].size == 1:
+        grid.contours(ax := _axes(ax), r, axes, style)
+    else:
+        raise ValueError(
+            f"A contour shows one component, and these have shape {values.shape[2:]}. "
+            "Draw ThieleGridInterpolator(r.grid, r.values[:, :, index])."
+        )
     return ax
 
 
