@@ -32,6 +32,7 @@ def test_pages(page):
         thiele_interp.LeastSquaresFitter,
         thiele_interp.Operator,
         thiele_interp.ThieleSpline,
+        thiele_interp.ThieleGridInterpolator,
     ],
 )
 def test_docstrings(cls):
@@ -48,6 +49,9 @@ RESULTS = {
     "best_approximation": lambda v: abs(v["wave"].error / 1.7597e-8 - 1) < 1e-3,
     "calibration": lambda v: abs(v["unknown"] - 4.6 / 0.85) < 2 * v["margin"] < 2,
     "divergent_series": lambda v: abs(v["r"](1) - 0.596347362323194) < 1e-8,
+    "equation_of_state": lambda v: all(
+        v["errors"][title, "Thiele"] < 0.1 * v["errors"][title, "cubic"] for title in v["orders"]
+    ),
     "float32_routine": lambda v: (
         abs(v["scope"]["log_kernel"](v["x"]) - v["truth"]) < 4 * v["ulp"]
     ).all(),
