@@ -11,8 +11,8 @@ INLINE Vec quotient(Vec p, Vec q) { return p / q; }
 INLINE Vec quotient(Wide p, Wide q) { return leading(p / q); }
 template <class S> INLINE Pair quotient(Complex<S> p, Complex<S> q) {
     Pair r = leading(p / q);
-    Bits pole = size_of(q) == 0.0;
-    return {pole ? size_of(p) * INF : r.re, pole ? Vec{} : r.im};
+    Bits pole = size_of(rounded(q)) == 0.0;
+    return {pole ? size_of(rounded(p)) * INF : r.re, pole ? Vec{} : r.im};
 }
 
 // Taylor coefficients of p and q in t at x + step * t, times 2**-exponent; without a step, in x
@@ -145,8 +145,8 @@ template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse
         const Vec step = load<Vec>(job.steps, i) * shrink;
         Bits exponent = taylor(f, scaled(load<T>(job.x, i), shrink), &step, job.terms, p, q);
         for (Index j = 0; j < job.terms; ++j) {
-            store(job.p.row(j, size), i, leading(p[j]));
-            store(job.q.row(j, size), i, leading(q[j]));
+            store(job.p.row(j, size), i, rounded(p[j]));
+            store(job.q.row(j, size), i, rounded(q[j]));
         }
         store(job.exponents, i, __builtin_convertvector(exponent, Vec));
     }
@@ -172,11 +172,31 @@ template <class T> INLINE Vec gap_at(Column all, Plain<T> x, Index i, Vec shrink
 }
 
 // |sum over the roots of (gap / (x - root))**2|, from three terms of a Taylor series.
-template <class T> INLINE Vec nearness_of(const T *series, Vec gap) {
-    const Plain<T> share = Kind<T>::plain(gap, Vec{}) / leading(series[0]);
-    const Plain<T> slope = leading(series[1]) * share,
-                   bend = scaled(leading(series[2]) * share, gap);
+template <class P> INLINE Vec nearness_of(const P *series, Vec gap) {
+    const P share = Kind<P>::plain(gap, Vec{}) / series[0];
+    const P slope = series[1] * share, bend = scaled(series[2] * share, gap);
     return nan_to_inf(modulus(slope * slope - bend - bend));
+}
+
+// Returns the value of f / y_unit at x, and sets three Taylor coefficients of p and q there.
+// Those need few digits. So they are found in doubles, unless the low parts show that to fail.
+template <class T>
+INLINE Plain<T> value_and_series(const Fraction &f, Plain<T> x, Plain<T> *p, Plain<T> *q) {
+    if constexpr (sizeof(T) == sizeof(Plain<T>)) {
+        taylor(f, x, nullptr, 3, p, q);
+        return quotient(p[0], q[0]);
+    } else {
+        constexpr double MAX_CANCELLATION = 1e-6;  // of q: the most that doubles may be off by
+        T wide_p[3], wide_q[3];
+        taylor(f, x, nullptr, 1, wide_p, wide_q);
+        if (all_below(size_of(trailing(wide_q[0])) / size_of(wide_q[0]), MAX_CANCELLATION)) {
+            taylor(f, x, nullptr, 3, p, q);
+        } else {
+            taylor(f, x, nullptr, 3, wide_p, wide_q);
+            for (int j = 0; j < 3; ++j) p[j] = rounded(wide_p[j]), q[j] = rounded(wide_q[j]);
+        }
+        return quotient(wide_p[0], wide_q[0]);
+    }
 }
 
 template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse) {
@@ -189,11 +209,11 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
         const Plain<T> x = load<T>(job.x, i), y = load<T>(job.y, i);
         const Vec real = lanes < double(job.x.size - i) ? splat(1.0) : Vec{};  // not padding
         const Vec gap = gap_at<T>(job.x, x, i, shrink) * real, size = modulus(y);
-        T p[3], q[3];
-        taylor(f, scaled(x, shrink), nullptr, 3, p, q);
+        Plain<T> p[3], q[3];
+        const Plain<T> value = value_and_series<T>(f, scaled(x, shrink), p, q);
 
         Vec weight = job.weights.data ? load<Vec>(job.weights, i) : splat(1.0);
-        Vec miss = nan_to_inf(modulus(scaled(quotient(p[0], q[0]), splat(f.y_unit)) - y));
+        Vec miss = nan_to_inf(modulus(scaled(value, splat(f.y_unit)) - y));
         error = larger(miss, error);
         relative = larger(miss * weight / larger(size * weight, splat(job.scale)), relative);
         const Vec poles = nearness_of(q, gap);
@@ -201,8 +221,8 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
         if (!all_below(poles, 1)) zeros = larger(poles > 1 ? nearness_of(p, gap) : zeros, zeros);
         length += gap, large += size > f.y_unit / SPREAD ? gap : Vec{};
         if constexpr (sizeof(Plain<T>) == sizeof(Vec)) {
-            highest = larger(leading(q[0]), highest);
-            lowest = larger(-leading(q[0]), lowest);
+            highest = larger(q[0], highest);
+            lowest = larger(-q[0], lowest);
         }
     }
     job.relative = largest(relative);
