@@ -11,7 +11,6 @@ from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from drawn_functions import drawn
 from timing import geometric_mean, side_by_side, with_one_blas_thread
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
 from .._kernels.threads import mapped, shares
 from . import weights as weighting
 from .checks import (
@@ -76,7 +77,7 @@ def _copied(y: Array, workers: int) -> tuple[Array, bool]:
     """A row for each component, in the working precision; and whether all of them are finite."""
     if y.ndim == 1 or y.size <= _PIECE:
         rows = y.astype(working_dtype(y), order="C").reshape(-1, y.shape[-1])
-        return rows, np.count_nonzero(nb.isfinite(rows)) == rows.size
+        return rows, kernels_for(rows).survey(rows)[0]
     rows = np.empty(y.shape, working_dtype(y))
 
     def copy(some: slice) -> bool:
@@ -151,7 +152,7 @@ def prepared(
     if not is_ordered(x):
         require_finite(x, "x")
         x, rows, weights = _columns(x, rows, weights, nb.argsort(x))
-        if not regression:
+        if not (regression or is_ordered(x)):
             x, rows, weights = _merged(x, rows, weights)
     if not complete:
         x, rows, weights = _columns(x, rows, weights, nb.isfinite(rows).any(axis=0))
@@ -161,14 +162,8 @@ def prepared(
 
 
 def is_ordered(x: Array) -> bool:
-    """Whether x is finite, sorted and distinct already: the common case, which needs no more."""
-    if x.dtype.kind == "c":  # on a vertical line, or else from left to right
-        upright = x.item(0).real == x.item(-1).real
-        along, across = (x.imag, x.real) if upright else (x.real, x.imag)
-        regular = across == across[0] if upright else np.isfinite(across)
-        return bool(np.isfinite(across[0]) and regular.all()) and is_ordered(along)
-    increasing = x.dtype.kind == "f" and np.count_nonzero(x[1:] > x[:-1]) == x.size - 1
-    return increasing and -np.inf < x.item(0) and x.item(-1) < np.inf
+    """Return whether x is finite, sorted and distinct already, as it mostly is."""
+    return bool(kernels_for(x).survey(np.ascontiguousarray(x))[1])
 
 
 def _columns(

@@ -1,9 +1,10 @@
 """Checking the convergents of one table's greedy runs, and keeping what was learnt."""
 
-from functools import cached_property
+from collections.abc import Iterable
 
 import numpy as np
 
+from .._arithmetic.lazy import lazy
 from .._arithmetic.numbers import Array, Number
 from .._kernels.records import Audit, Stop
 from .._thiele.greedy import Run, run_with_growth, without_nodes_at
@@ -12,7 +13,7 @@ from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
 from .._trust.noise import FEWEST_ROWS, estimate
 from .._trust.screening import is_clear_of_poles
-from .convergents import as_fit, preferred_counts
+from .convergents import HOPELESS, as_fit, preferred_counts
 
 LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
 _PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
@@ -37,7 +38,8 @@ class Candidates:
     def floored(self, run: Run) -> Run:
         """The run, with no scale above the model's, or asking for less than rounding."""
         share = max(self.goal.rounding / max(self.goal.target, self.goal.rounding), LEAST_SCALE)
-        return run._replace(scales=np.clip(run.scales, self.model.scale * share, self.model.scale))
+        scales = np.minimum(np.maximum(run.scales, self.model.scale * share), self.model.scale)
+        return Run(run.fraction, run.order, run.errors, scales)
 
     def run(self, stop: Stop, extended: bool, opening: Array | None = None) -> Run:
         opening = self.opening if opening is None else opening
@@ -47,7 +49,7 @@ class Candidates:
         )
         return self.floored(run)
 
-    @cached_property
+    @lazy
     def shows_noise(self) -> bool:
         """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
         size, errors = self.x.size, self.runs[0].errors
@@ -83,14 +85,14 @@ class Candidates:
         """An accurate and clean fit from this run, if there is one."""
         self.runs.append(run)
         x, y, goal = self.x, self.y, self.goal
-        heads = [run.head(count) for count in preferred_counts(run.errors, run.scales, goal)]
-        heads = heads[:1] if len(heads) > 1 and self.is_noisy else heads
+        counts = preferred_counts(run.errors, run.scales, goal)
+        heads = map(run.head, counts[:1] if len(counts) > 1 and self.is_noisy else counts)
         if run.fraction.low is not None:
             return self._first_clean(heads)
         # In doubles an audit costs far less than finding poles, so a few are audited first.
         suspects: list[Run] = []
         for head in heads:
-            if head.errors[-1] > 2 * goal.acceptable * self.model.scale:  # evaluation is no better
+            if head.errors[-1] > HOPELESS * goal.acceptable * self.model.scale:
                 self.unstable = True
                 continue
             audit = self.audit(head)
@@ -112,7 +114,7 @@ class Candidates:
                     return fit
         return self._first_clean(suspects)
 
-    def _first_clean(self, heads: list[Run]) -> Fit | None:
+    def _first_clean(self, heads: Iterable[Run]) -> Fit | None:
         """The first of these convergents that is accurate and clean, or can be pruned to be."""
         for head in heads:
             if (key := (head.fraction.low is None, head.order.tobytes())) in self._seen:

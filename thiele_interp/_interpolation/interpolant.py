@@ -16,7 +16,7 @@ from .._trust.goal import Goal
 from .._trust.screening import is_clear_of_poles
 from .blow_up import SPREAD_OUT, pointwise
 from .candidates import LEAST_SCALE, Candidates
-from .convergents import knees
+from .convergents import choice_for
 from .recovery import recovered
 
 
@@ -32,7 +32,6 @@ class Attempts(NamedTuple):
 
     runs: Runs
     batch: Batch
-    scales: Array  # at the knees
     audits: Array  # a row for each
 
     @classmethod
@@ -44,12 +43,11 @@ class Attempts(NamedTuple):
         weights: Array | None = None,
         opening: Array | None = None,
     ) -> "Attempts":
-        twin, x_unit = kernels_for(x), x_unit_of(x)
-        runs = twin.greedy(x, y, x_unit, goal.stop(), False, opening, weights)
-        batch = Batch(runs.nodes, runs.high, knees(runs, goal), runs.y_units, x_unit)
-        last = batch.counts - 1
-        scales = runs.scales[np.arange(len(y)), last] if len(y) != 1 else runs.scales[0][last]
-        return cls(runs, batch, scales, twin.audit(batch, x, y, scales, weights))
+        x_unit = x_unit_of(x)
+        runs, counts, audits = kernels_for(x).greedy_with_audit(
+            x, y, x_unit, goal.stop(), choice_for(goal, x), opening, weights
+        )
+        return cls(runs, Batch(runs.nodes, runs.high, counts, runs.y_units, x_unit), audits)
 
     def run(self, row: int) -> Run:
         runs, batch = self.runs, self.batch._replace(counts=self.runs.counts)
@@ -60,10 +58,8 @@ class Attempts(NamedTuple):
 
     def are_final(self, goal: Goal, size: int) -> Array:
         """Which rows need nothing more."""
-        counts, ends = (
-            self.batch.counts,
-            self.runs.scales[np.arange(self.scales.size), self.runs.counts - 1],
-        )
+        counts = self.batch.counts
+        ends = self.runs.scales[np.arange(counts.size), self.runs.counts - 1]
         audit = Audit(*self.audits.T)
         sound = _is_sound(audit, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
         return np.asarray(sound & (audit.spread > SPREAD_OUT))

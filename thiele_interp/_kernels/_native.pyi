@@ -1,30 +1,20 @@
 from typing import Any
 
 from .._arithmetic.numbers import Array
-from .records import Fractions, Grid, Levels, Weighting
+from .records import Choice, Fractions, Grid, Levels, Runs, Stop, Weighting
 
 def greedy(
     x: Array,
     y: Array,
+    x_unit: float,
+    stop: Stop,
+    opening: Array | None,
     weights: Array | None,
     inverted: Array | None,
-    opening: Array | None,
-    rows: int,
-    max_nodes: int,
-    patience: int,
-    x_unit: float,
-    tol: float,
-    plateau: float,
-    ceiling: float,
-    parity: int,
-    order: Array,
-    nodes: Array,
-    high: Array,
-    low: Array | None,
-    errors: Array,
-    scales: Array,
-    counts: Array,
-    y_units: Array,
+    runs: Runs,
+    choice: Choice = ...,
+    counts: Array = ...,
+    audits: Array = ...,
     /,
 ) -> None: ...
 def confluent(
@@ -79,6 +69,15 @@ def preferred(
 def starts(nodes: Array, out: Array, /) -> tuple[float, float]: ...
 def settled(roots: Array, real: float, imag: float, reach: float, is_real: bool, /) -> int: ...
 def neighbourhoods(roots: Array, nodes: Array, isolated: float, out: Array, /) -> None: ...
+def has_remote_roots(
+    fraction: Levels, degree: tuple[int, int], drop: float, /
+) -> tuple[bool, bool]: ...
+def residues(
+    fraction: Levels, poles: Array, room: Array, max_shift: float, found: Array, steps: Array, /
+) -> list[int]: ...
+def cancelling(poles: Array, residues: Array, near: Array, ratio: float, /) -> list[int]: ...
+def survey(a: Array, /) -> tuple[bool, bool]: ...
+def farthest(points: Array, centre: complex, scale: float, /) -> float: ...
 def tops(grid: Array, values: Array, out: Array, /) -> None: ...
 def basis(
     x: Array, weights: Array, poles: Array, m: int, real: bool, count: int, out: Array, /

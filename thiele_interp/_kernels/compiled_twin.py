@@ -11,6 +11,7 @@ from .records import (
     PIECE_TOLERANCE,
     WEIGHTING,
     Chain,
+    Choice,
     Fractions,
     Grid,
     Levels,
@@ -21,8 +22,27 @@ from .records import (
 
 evaluate = _native.evaluate
 aberth = _native.aberth
+has_remote_roots = _native.has_remote_roots
+cancelling = _native.cancelling
+survey = _native.survey
+farthest = _native.farthest
 evaluate_pieces = _native.evaluate_pieces
 evaluate_point = _native.evaluate_point
+
+
+def _blank_runs(x: Array, y: Array, stop: Stop, extended: bool) -> Runs:
+    shape = rows, _ = len(y), min(stop.max_nodes, x.size)
+    dtype = x.dtype if x.dtype.kind == "c" else y.dtype
+    return Runs(
+        np.empty(shape, np.int64),
+        np.empty(shape, x.dtype),
+        np.empty(shape, dtype),
+        np.empty(shape, dtype) if extended else None,
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(rows, np.int64),
+        np.empty(rows),
+    )
 
 
 def greedy(
@@ -35,22 +55,24 @@ def greedy(
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> Runs:
-    shape = rows, most = len(y), min(stop.max_nodes, x.size)
-    dtype = x.dtype if x.dtype.kind == "c" else y.dtype
-    arrays = (
-        np.empty(shape, np.int64),
-        np.empty(shape, x.dtype),
-        np.empty(shape, dtype),
-        np.empty(shape, dtype) if extended else None,
-        np.empty(shape),
-        np.empty(shape),
-    )
-    counts, y_units = np.empty(rows, np.int64), np.empty(rows)
-    _native.greedy(
-        x, y, weights, inverted, opening, rows, most, stop.patience, x_unit, stop.tol,
-        stop.plateau, stop.ceiling, stop.parity, *arrays, counts, y_units,
-    )  # fmt: skip
-    return Runs(*arrays, counts, y_units)
+    runs = _blank_runs(x, y, stop, extended)
+    _native.greedy(x, y, x_unit, stop, opening, weights, inverted, runs)
+    return runs
+
+
+def greedy_with_audit(
+    x: Array,
+    y: Array,
+    x_unit: float,
+    stop: Stop,
+    choice: Choice,
+    opening: Array | None,
+    weights: Array | None,
+) -> tuple[Runs, Array, Array]:
+    runs, rows = _blank_runs(x, y, stop, False), len(y)
+    counts, audits = np.empty(rows, np.int64), np.empty((rows, 5))
+    _native.greedy(x, y, x_unit, stop, opening, weights, None, runs, choice, counts, audits)
+    return runs, counts, audits
 
 
 def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
@@ -105,6 +127,13 @@ def neighbourhoods(roots: Array, nodes: Array, isolated: float) -> Array:
     out = np.empty((4, roots.size))
     _native.neighbourhoods(roots, nodes, isolated, out)
     return out
+
+
+def residues(
+    fraction: Levels, poles: Array, room: Array, max_shift: float
+) -> tuple[Array, Array, list[int]]:
+    found, steps = np.empty(poles.size, complex), np.empty(poles.size)
+    return found, steps, _native.residues(fraction, poles, room, max_shift, found, steps)
 
 
 def tops(grid: Array, values: Array) -> Array:

@@ -19,7 +19,7 @@ from .numpy_spline import evaluate_pieces as evaluate_pieces
 from .numpy_spline import evaluate_point as evaluate_point
 from .numpy_spline import hermite_pieces as hermite_pieces
 from .numpy_spline import taylor_coefficients as taylor_coefficients
-from .records import SPREAD, Batch, Fractions, Levels, Runs, Stop
+from .records import SPREAD, Batch, Choice, Fractions, Levels, Runs, Stop
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache
 _BRANCHES = 3
@@ -178,6 +178,30 @@ def preferred(
         costs = np.maximum(errors[within], scales[0] * floor) * np.exp(within * (price / count))
         row[: min(most, within.size)] = within[costs.argsort(kind="stable")][:most] + 1
     return out
+
+
+def greedy_with_audit(
+    x: Array,
+    y: Array,
+    x_unit: float,
+    stop: Stop,
+    choice: Choice,
+    opening: Array | None,
+    weights: Array | None,
+) -> tuple[Runs, Array, Array]:
+    """Return a greedy run for each row of `y`, its node count at the knee, and the audit there.
+
+    A hopeless run is cut to one node, whose audit costs nothing and still describes `y`.
+    """
+    runs = greedy(x, y, x_unit, stop, False, opening, weights)
+    rows, counts = np.arange(len(y)), runs.counts
+    if choice.steps_back:
+        counts = preferred((runs.errors, runs.scales, counts), *choice[:3], 1, True)[:, 0]
+    counts = np.where(
+        runs.errors[rows, counts - 1] > runs.scales[:, 0] * choice.hopeless, 1, counts
+    )
+    batch = Batch(runs.nodes, runs.high, counts, runs.y_units, x_unit)
+    return runs, counts, audit(batch, x, y, runs.scales[rows, counts - 1], weights)
 
 
 def _taylor(fraction: Levels, x: Array, steps: Array | None, terms: int) -> tuple[Any, Any, Array]:
@@ -403,3 +427,66 @@ def aberth(
         resting = (change <= tol) | (close & (change > previous / 2))
         going = sound & ~resting & (reach < 2.0**130 * fraction.x_unit)
         moving, previous = moving[going], np.where(close, change, math.inf)[going]
+
+
+def has_remote_roots(fraction: Levels, degree: tuple[int, int], drop: float) -> tuple[bool, bool]:
+    """Return whether the series of p, and of q, across the nodes `falls_away`."""
+    nodes = fraction.nodes
+    centre = nodes.sum(keepdims=True) / nodes.size
+    p, q, _ = expand(fraction, centre, abs(nodes - centre).max(keepdims=True), max(degree) + 1)
+    in_p, in_q = falls_away(np.array([p[:, 0], q[:, 0]]), np.array(degree), drop).tolist()
+    return in_p, in_q
+
+
+def falls_away(series: Array, degrees: Array, drop: float) -> Array:
+    """Return whether each row of Taylor coefficients stays `drop` lower, before its degree."""
+    sizes = abs(series)
+    later = np.maximum.accumulate(sizes[:, :0:-1], axis=1)[:, ::-1]
+    drops = later < sizes[:, :-1] * drop
+    return np.asarray((drops & (np.arange(drops.shape[1]) < degrees[:, None])).any(axis=1))
+
+
+@np.errstate(all="ignore")  # q' vanishes at a multiple pole
+def residues(
+    fraction: Levels, poles: Array, room: Array, max_shift: float
+) -> tuple[Array, Array, list[int]]:
+    """Return p / q' at the poles, Newton's step from each to a zero of p, and where that fails.
+
+    `room` is the distance from each pole to the next. The formula fails at a pole that is not
+    known to within `max_shift` of that.
+    """
+    if not nb.is_mp(poles):  # only a step that is a power of two keeps the low parts exact
+        room = np.ldexp(0.5, np.frexp(room)[1]) * (room > 0)
+    p, q, _ = expand(fraction, poles, room, 3)
+    # The pole is rounded. That matters beside a zero or another pole: move to the true one.
+    shift = -nb.divide(q[0], q[1])
+    top = (p[0] + p[1] * shift) * room
+    found = nb.divide(top, q[1] + q[2] * shift * 2) * fraction.y_unit
+    return found, abs(nb.divide(top, p[1])), np.flatnonzero(~(abs(shift) <= max_shift)).tolist()
+
+
+def cancelling(poles: Array, residues: Array, near: Array, ratio: float) -> list[int]:
+    """Return the indices of the poles whose residue is `ratio` times the sum over a group of them.
+
+    A group is a pole and its nearest others. It lies within the distance to the nodes, and the
+    rest are twice as far. `near` holds the `neighbourhoods`.
+    """
+    nearest, _, following, grouped = near
+    suspects = ((grouped > 0) & (following * 2 < nearest)).nonzero()[0]
+    distances = abs(poles[suspects, None] - poles)
+    order, distances = distances.argsort(axis=1), np.sort(distances, axis=1)
+    cancel = abs(residues[order].cumsum(axis=1)) * ratio < abs(residues[suspects, None])
+    cancel[:, :-1] &= distances[:, :-1] * 2 < distances[:, 1:]
+    return suspects[(cancel & (distances < nearest[suspects, None])).any(axis=1)].tolist()
+
+
+def survey(a: Array) -> tuple[bool, bool]:
+    """Return whether all of `a` is finite, and whether it also rises strictly, as when sorted."""
+    a = a.ravel()
+    finite = bool(nb.isfinite(a).all())
+    return finite, finite and not nb.is_mp(a) and bool((a[1:] > a[:-1]).all())
+
+
+def farthest(points: Array, centre: Number, scale: float) -> Number:
+    """Return the largest distance from `centre`, times `scale`, which can keep it in range."""
+    return abs(points * scale - centre * scale).max()

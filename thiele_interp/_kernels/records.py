@@ -35,6 +35,16 @@ class Stop(NamedTuple):
     ceiling: Number = math.inf  # on that largest |y|, which may be on a pole
 
 
+class Choice(NamedTuple):
+    """How the convergents of a run are ranked. Errors are relative, as in `Stop`."""
+
+    limit: Number  # a convergent with a larger error is not ranked
+    floor: Number  # an error counts for at least this
+    price: float  # an error is multiplied by exp(price) over the length of the run
+    steps_back: bool  # whether a first attempt may end before its run does
+    hopeless: Number  # a first attempt that carries a larger error cannot pass its audit
+
+
 class Runs(NamedTuple):
     """Greedy runs, one to a row. Row i is valid up to column ``counts[i]``."""
 

@@ -1,9 +1,10 @@
 """Where Remez's exchange is started from: first references, and then those of lower types."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.lazy import lazy
 from .._arithmetic.numbers import Array, Number
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
@@ -82,7 +83,7 @@ class Exchanges:
                 break
         return found
 
-    @cached_property
+    @lazy
     def _has_poles_in_gaps(self) -> bool:
         """Whether a greedy fit of the type changes the sign of its denominator in a gap."""
         poles = rootfinding.poles(starts.greedy_run(self.problem, self.degree, 0, True)[0].fraction)

@@ -13,6 +13,7 @@ from .._arithmetic.numbers import Array, Number
 from .._input import checks
 from .._input.dates import Clock
 from .._input.table import Samples
+from .._kernels import kernels_for
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import REMOTE, Spectrum
 from .._trust.fit import Fit
@@ -75,7 +76,9 @@ class Model:
         # Beyond `reach`, rounding has put roots that belong at infinity: see `remote`.
         first, last = x.item(0) / 2, x.item(-1) / 2
         self.centre = first + last
-        radius = abs(x - self.centre).max() if x.dtype.kind in "cO" else last - first
+        radius = last - first
+        if x.dtype.kind in "cO":
+            radius = kernels_for(x).farthest(np.ascontiguousarray(x), self.centre, 1)
         self.reach = REMOTE * radius or math.inf
         self.fractions: Any = (
             _Fractions(fits) if type(fits) is Packed else [fit.fraction for fit in fits]
@@ -113,7 +116,8 @@ class Model:
         """That of the only component, as the user is told it."""
         key = -1, nb.precision(self.x)
         if key not in self._spectra:
-            self._spectra[key] = self.spectrum().without_doublets(*self.samples())
+            own = self.spectrum()
+            self._spectra[key] = own.without_doublets(*self.samples()) if own.needs_refit else own
         return self._spectra[key]
 
     @property

@@ -10,9 +10,10 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.weights import normalised
+from .._kernels.numpy_twin import falls_away
 from .._kernels.records import Batch
 from .._thiele.fraction import Fraction
-from .._thiele.spectrum import falls_away
+from .._thiele.spectrum import REMOTE_DROP
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 
@@ -46,7 +47,8 @@ class Part(NamedTuple):
             step[..., 1:] += radii * older[..., :-1]
             sizes = np.where(going, abs(step).max(axis=(0, 2))[:, None], 1)
             older, newer = newer / sizes, np.where(going, step, newer) / sizes
-        return falls_away(newer[0], counts // 2) | falls_away(newer[1], (counts - 1) // 2)
+        in_p = falls_away(newer[0], counts // 2, REMOTE_DROP)
+        return in_p | falls_away(newer[1], (counts - 1) // 2, REMOTE_DROP)
 
 
 class Packed(Sequence[Fit]):

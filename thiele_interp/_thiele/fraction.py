@@ -95,7 +95,8 @@ class Fraction(Levels):
 
     def extended(self) -> Fraction:
         """The same function, evaluated with twice the precision."""
-        return self if self.low is not None else self._replace(low=self.high * 0)
+        nodes, high, low, inverted, x_unit, y_unit = self
+        return Fraction(nodes, high, high * 0 if low is None else low, inverted, x_unit, y_unit)
 
     def as_mp(self) -> Fraction:
         """The same function, in mpmath numbers."""
@@ -106,7 +107,8 @@ class Fraction(Levels):
 
     def as_double(self) -> Fraction:
         """The function that is left when every number is rounded to a double."""
-        return self._replace(nodes=nb.to_double(self.nodes), high=nb.to_double(self.high), low=None)
+        nodes, high, _, inverted, x_unit, y_unit = self
+        return Fraction(nb.to_double(nodes), nb.to_double(high), None, inverted, x_unit, y_unit)
 
     def __call__(self, x: Array) -> Array:
         out = np.empty(x.shape, x.dtype if x.dtype.kind == "c" else self.high.dtype)

@@ -37,7 +37,7 @@ def x_unit_of(x: Array) -> float:
     if nb.is_mp(x):
         return 1.0
     if x.dtype.kind == "c":
-        return nb.unit_of(abs(x / 4 - x[0] / 4).max() * 2)
+        return nb.unit_of(kernels_for(x).farthest(np.ascontiguousarray(x), x.item(0), 0.25) * 2)
     return nb.unit_of(x.item(-1) / 2 - x.item(0) / 2)
 
 
@@ -112,9 +112,10 @@ def run_of_type(
 def without_nodes_at(x: Array, nodes: Array, poles: Array) -> Array:
     """The sorted indices `nodes`, less the two nearest to every pole."""
     kept = np.sort(nodes)
-    for pole in poles:
-        kept = np.delete(kept, np.argsort(abs(x[kept] - pole))[:2])
-    return kept
+    is_kept = np.ones(kept.size, bool)
+    for by_distance in abs(x[kept] - poles[:, None]).argsort(axis=1):
+        is_kept[by_distance[is_kept[by_distance]][:2]] = False
+    return kept[is_kept]
 
 
 def leja_points(x: Array, poles: Array, weights: Array, count: int, first: Array) -> Array:

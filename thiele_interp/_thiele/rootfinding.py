@@ -14,6 +14,7 @@ from .fraction import Fraction
 
 _NUDGE = 1e-3  # of the gap to the next root: starts may not be on the roots themselves
 _SYMMETRY_SWEEPS = 50
+_MAX_SHIFT = 1e-3  # of the gap to the next pole: one less exact has no residue of its own
 
 
 def _find(
@@ -100,33 +101,24 @@ def in_conjugate_pairs(fraction: Fraction, zeros: Array, poles: Array) -> Array:
     return kernels_for(roots).settled(roots, 0j, np.inf, True)
 
 
-@np.errstate(all="ignore")  # q' vanishes at a multiple pole
 def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> tuple[Array, Array]:
-    """The residue at each of the sorted `poles`, p / q' there; and Newton's step to a zero of p.
+    """Return the residue at each of the sorted `poles`, and Newton's step from it to a zero of p.
 
     `reach` is the distance to the farthest node, and `room` that to the next pole, if less.
     """
     if not poles.size:
         return poles.copy(), room
-    source = fraction
-    if not nb.is_mp(poles):
-        # Only a step that is a power of two keeps the low parts exact.
-        source, room = fraction.extended(), np.ldexp(0.5, np.frexp(room)[1]) * (room > 0)
-    p, q, _ = source.expand(poles, room, 3)
-    # The pole is rounded. That matters beside a zero or another pole: move to the true one.
-    shift = -nb.divide(q[0], q[1])
-    top = (p[0] + p[1] * shift) * room
-    found, steps = (
-        nb.divide(top, q[1] + q[2] * shift * 2) * fraction.y_unit,
-        abs(nb.divide(top, p[1])),
-    )
-    for i in (~(abs(shift) <= 1e-3)).nonzero()[0].tolist():
-        found[i] = _shared_residue(source, poles, i, reach[i])
-    if not fraction.is_real:
+    source = fraction if nb.is_mp(poles) else fraction.extended()
+    found, steps, failed = kernels_for(poles).residues(source, poles, room, _MAX_SHIFT)
+    if not failed:  # conjugate poles have had the same arithmetic, so theirs are conjugate
         return found, steps
-    mirrored = np.empty_like(found)
-    mirrored[nb.argsort(poles.conj())] = found.conj()
-    return (found + mirrored) / 2, steps
+    with np.errstate(all="ignore"):  # a contour may pass through a pole
+        found[failed] = [_shared_residue(source, poles, i, reach[i]) for i in failed]
+        if fraction.is_real:
+            mirrored = np.empty_like(found)
+            mirrored[nb.argsort(poles.conj())] = found.conj()
+            found = (found + mirrored) / 2
+    return found, steps
 
 
 def _shared_residue(fraction: Fraction, poles: Array, i: int, reach: Number) -> Number:

@@ -7,15 +7,17 @@ A refit can: if a lower type gives the same values to rounding, they were never 
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.lazy import lazy
 from .._arithmetic.numbers import Array, Number
+from .._kernels import kernels_for
 from .._kernels.records import Stop
 from . import multiplicity, rootfinding
 from .fraction import Fraction
@@ -31,25 +33,12 @@ _WEAK_POWER = 0.45  # of the noise: a term that no other pole makes up for
 _HARMLESS_POWER = 0.6  # of the noise: a relative change of the function that does no harm
 REMOTE = 1.5  # radii out: where a root may belong at infinity
 _NEGLIGIBLE = 1e-4  # the most that such roots vary the function
-_SUSPECT = 10  # times that: the margin of a quick test for them
+REMOTE_DROP = 10 * _NEGLIGIBLE  # a Taylor series that falls so far may have such roots
 _PRUNINGS = 5  # in a row, as a shorter fit may have doublets of its own
 _PRUNING_LOSS = 1e4  # times the fit's error: what such a fit may be off by
 _TOGETHER = 1e-2  # of their distance to the nodes: poles so close may be one multiple pole
 _SUM_ERROR = 1e-6  # relative: what the residues of its parts may lose of their sum
 _CANCELLING = 100  # residues this many times their sum, and the function's size, are artefacts
-
-
-def falls_away(series: Array, degrees: Array | tuple[int, int]) -> Array:
-    """Whether each row of Taylor coefficients, across the samples, drops abruptly to nothing.
-
-    It does so before its degree if the polynomial has roots that belong at infinity.
-    """
-    sizes = abs(series)
-    later = np.maximum.accumulate(sizes[:, :0:-1], axis=1)[:, ::-1]
-    drops = later < sizes[:, :-1] * (_SUSPECT * _NEGLIGIBLE)
-    return np.asarray(
-        (drops & (np.arange(drops.shape[1]) < np.array(degrees)[:, None])).any(axis=1)
-    )
 
 
 class Doublets(NamedTuple):
@@ -78,12 +67,12 @@ class Spectrum:
         most_growth: int | None = None,
     ) -> None:
         self.most_growth, self._eps = most_growth, eps
-        self._suspected: Array | None = None
+        self._suspected: tuple[bool, bool] | None = None
         self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
         self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
         self._error = min(max(error, eps, nb.epsilon(fraction.nodes)), self._noise**0.5)
 
-    @cached_property
+    @lazy
     def _data(self) -> tuple[Array, Array, Array]:
         """The sorted nodes, the values there, and their sizes."""
         order = nb.sorted_distinct(self._fraction.nodes)
@@ -147,21 +136,15 @@ class Spectrum:
                 return lower, fewer
         return fraction, roots
 
-    def _has_remote_roots(self, fraction: Fraction) -> Array:
-        """Whether p, and q, may have any: a test that needs no roots."""
+    def _has_remote_roots(self, fraction: Fraction) -> tuple[bool, bool]:
+        """Return whether p, and q, may have roots that belong at infinity. It needs no roots."""
         if fraction is self._fraction and self._suspected is not None:
             return self._suspected
-        nodes = fraction.nodes
-        centre = nodes.sum(keepdims=True) / nodes.size
-        steps = abs(nodes - centre).max(keepdims=True)
-        found = falls_away(
-            np.array(fraction.expand(centre, steps, max(fraction.degree) + 1)[:2])[..., 0],
-            fraction.degree,
-        )
+        found = kernels_for(fraction.nodes).has_remote_roots(fraction, fraction.degree, REMOTE_DROP)
         self._suspected = found if fraction is self._fraction else self._suspected
         return found
 
-    @cached_property
+    @lazy
     def _fewest_poles(self) -> tuple[Fraction, Array | None]:
         lower, poles = self._lowered(self._fraction, 1)
         if self.most_growth is not None and poles is not None and lower is not self._fraction:
@@ -172,16 +155,16 @@ class Spectrum:
                 return self._fraction, None
         return lower, poles
 
-    @cached_property
+    @lazy
     def _fewest_zeros(self) -> tuple[Fraction, Array | None]:
         return self._lowered(self._fewest_poles[0], 0)
 
-    @cached_property
+    @lazy
     def _denominator(self) -> tuple[Fraction, Array]:
         fraction, poles = self._fewest_poles
         return fraction, rootfinding.poles(fraction) if poles is None else poles
 
-    @cached_property
+    @lazy
     def _numerator(self) -> tuple[Fraction, Array]:
         fraction, zeros = self._fewest_zeros
         return fraction, rootfinding.zeros(fraction) if zeros is None else zeros
@@ -195,21 +178,21 @@ class Spectrum:
     def is_lowered(self) -> bool:
         return self.lowest is not self._fraction
 
-    @cached_property
+    @lazy
     def _neighbourhoods(self) -> multiplicity.Neighbourhoods:
         return multiplicity.neighbourhoods(self._denominator[1], self._denominator[0].nodes)
 
-    @cached_property
+    @lazy
     def _node_noise(self) -> Array:
         return self.sizes_at(self._denominator[0].nodes) * self._error
 
-    @cached_property
+    @lazy
     def _terms(self) -> tuple[Array, Array]:
         """Every pole's residue, and its distance to a zero, if one is near."""
         near = self._neighbourhoods
         return rootfinding.residues(*self._denominator, near.farthest_node, near.root)
 
-    @cached_property
+    @lazy
     def _doublets(self) -> Doublets:
         (fraction, poles), near = self._denominator, self._neighbourhoods
         none = np.zeros(0, np.intp)
@@ -227,61 +210,68 @@ class Spectrum:
         harmless &= abs(residues[found]) <= reach
         return Doublets(found[harmless], room[found[harmless]], found[~harmless])
 
-    @np.errstate(all="ignore")  # a shorter fit may have a pole on a sample
-    def without_doublets(self, x: Array, y: Array) -> Spectrum:
-        """That of a shorter fit to these samples, if it needs one to be rid of its doublets.
+    @property
+    def needs_refit(self) -> bool:
+        """Whether it has doublets that cannot simply be left out.
 
         Where the function is large, a doublet's term is too, and other poles make up for it.
         Leaving it out of the lists would leave them describing another function.
         """
-        current, sizes = self, None
+        return bool(self._doublets.woven.size)
+
+    @np.errstate(all="ignore")  # a shorter fit may have a pole on a sample
+    def without_doublets(self, x: Array, y: Array) -> Spectrum:
+        """Return the spectrum of a shorter fit to these samples, which needs no refit."""
+        current, sizes = self, np.maximum(self.sizes_at(x), abs(y))
         for _ in range(_PRUNINGS):
             fraction, poles = current._denominator
-            places = poles[current._doublets.woven]
-            if not places.size:
-                return current
             if fraction.inverted is not None:
                 break
             nodes = nb.search(x, fraction.nodes).clip(max=x.size - 1)
-            kept = without_nodes_at(x, nodes, places)
+            kept = without_nodes_at(x, nodes, poles[current._doublets.woven])
             if not kept.size:
                 break
             [run] = run_rows(x[kept], y[None, kept], Stop(kept.size), not nb.is_mp(x))
-            sizes = np.maximum(self.sizes_at(x), abs(y)) if sizes is None else sizes
             error = (nb.magnitude(run.fraction(x) - y) / sizes).max()
             if not error <= self.error * _PRUNING_LOSS:
                 break
             own = None if self._sizes is None else self.sizes_at(run.fraction.nodes)
             current = Spectrum(run.fraction, self._eps, error, own, True, self.most_growth)
+            if not current.needs_refit:
+                return current
         # No shorter fit will do. A slightly different function is the lesser evil.
-        last = Spectrum(
-            current._fraction, self._eps, current._error, current._sizes, True, self.most_growth
-        )
-        near, steps = last._neighbourhoods, last._terms[1]
-        found = np.union1d(last._doublets.cancelled, last._doublets.woven)
+        near, steps = current._neighbourhoods, current._terms[1]
+        found = np.union1d(current._doublets.cancelled, current._doublets.woven)
         found = found[steps[found] <= np.minimum(near.root, near.node)[found] * _CANCELS / 10]
-        last._doublets = Doublets(found, near.node[found] * _CANCELS, found[:0])
-        return last
+        return current._with(Doublets(found, near.node[found] * _CANCELS, found[:0]))
+
+    def _with(self, doublets: Doublets) -> Spectrum:
+        """Return a copy that cancels these doublets. It shares the roots that have been found."""
+        other = copy.copy(self)
+        for name in ("poles", "zeros", "residues", "distinct_poles", "split_poles"):
+            vars(other).pop(name, None)
+        vars(other)["_doublets"] = doublets
+        return other
 
     def _kept(self, of_poles: Array) -> Array:
         cancelled = self._doublets.cancelled
         return nb.read_only(np.delete(of_poles, cancelled) if cancelled.size else of_poles)
 
-    @cached_property
+    @lazy
     def poles(self) -> Array:
         return self._kept(self._denominator[1])
 
-    @cached_property
+    @lazy
     def zeros(self) -> Array:
         zeros, (cancelled, room, _) = self._numerator[1], self._doublets
         # Lowering the numerator may have taken a doublet's zero out already.
         partners = abs(self._denominator[1][cancelled, None] - zeros) <= room[:, None]
         return nb.read_only(zeros[~partners.any(axis=0)])
 
-    @cached_property
+    @lazy
     def residues(self) -> Array:
         residues, near = self._kept(self._terms[0]), self._neighbourhoods
-        if not (near.root < _TOGETHER * near.node).any():
+        if not np.count_nonzero(near.root < _TOGETHER * near.node):
             return residues
         clusters, residues = self.distinct_poles, residues.copy()
         for label in np.flatnonzero(clusters.orders > 1):
@@ -304,34 +294,22 @@ class Spectrum:
             roots = roots[abs(roots - pole) > abs(self._data[0] - pole).min() * _CANCELS]
         return roots
 
-    @cached_property
+    @lazy
     def distinct_poles(self) -> Clusters:
         fraction = self._denominator[0]
-        crowded = self.poles.size > 1 and self._neighbourhoods.grouped.any()
+        crowded = self.poles.size > 1 and self._neighbourhoods.rows[3].any()
         zeros = self.zeros if crowded else self.poles[:0]
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 
     def _may_be_split(self) -> bool:
         """A quick test: whether the residues cancel in some group that rounding could have made."""
-        (fraction, poles), (nearest, _, following, grouped) = (
-            self._denominator,
-            self._neighbourhoods,
-        )
-        suspects = ((grouped > 0) & (following * 2 < nearest)).nonzero()[0]
-        if not suspects.size:
-            return False
-        distances, residues = abs(poles[suspects, None] - poles), self._terms[0]
-        order, distances = distances.argsort(axis=1), np.sort(distances, axis=1)
-        cancel = abs(residues[order].cumsum(axis=1)) * (_CANCELLING / 4) < abs(
-            residues[suspects, None]
-        )
-        cancel[:, :-1] &= distances[:, :-1] * 2 < distances[:, 1:]
-        suspects = suspects[(cancel & (distances < nearest[suspects, None])).any(axis=1)]
-        return bool(suspects.size) and multiplicity.may_meet(
-            fraction, poles[suspects], following[suspects], self._node_noise
+        (fraction, poles), near = self._denominator, self._neighbourhoods
+        suspects = kernels_for(poles).cancelling(poles, self._terms[0], near.rows, _CANCELLING / 4)
+        return bool(suspects) and multiplicity.may_meet(
+            fraction, poles[suspects], near.root[suspects], self._node_noise
         )
 
-    @cached_property
+    @lazy
     def split_poles(self) -> list[tuple[Number, int, Number]]:
         """The place, order and residue of each multiple pole whose parts' residues cancel."""
         if not self._may_be_split():

@@ -60,6 +60,22 @@ private:
     Py_buffer view_{};
 };
 
+Point read_point(PyObject *number) {
+    const Point point = PyFloat_Check(number)
+                            ? Point{PyFloat_AsDouble(number), 0.0}
+                            : Point{PyComplex_RealAsDouble(number), PyComplex_ImagAsDouble(number)};
+    require(!PyErr_Occurred(), "not a number");
+    return point;
+}
+
+// Makes f the plain fraction on the first `count` nodes.
+void set_levels(Fraction &f, Column nodes, Column high, Index count) {
+    const double shrink = 1 / f.x_unit;
+    f.levels.resize(count);
+    for (Index k = 0; k < count; ++k)
+        f.levels[k] = {{nodes[k].re * shrink, nodes[k].im * shrink}, high[k], {}, false};
+}
+
 Fraction read_fraction(PyObject *tuple) {
     PyObject *nodes_in, *high_in, *low_in, *inverted_in;
     Fraction f;
@@ -105,11 +121,8 @@ public:
     Index size() const { return size_; }
     const Fraction &operator[](Index i) {
         if (!listed_.empty()) return listed_[i];
-        const Column z = nodes_.row(i, width_), a = high_.row(i, width_);
-        const double shrink = 1 / row_.x_unit;
-        row_.levels.resize(counts_[i]), row_.y_unit = y_units_.data[i];
-        for (Index k = 0; k < counts_[i]; ++k)
-            row_.levels[k] = {{z[k].re * shrink, z[k].im * shrink}, a[k], {}, false};
+        set_levels(row_, nodes_.row(i, width_), high_.row(i, width_), counts_[i]);
+        row_.y_unit = y_units_.data[i];
         return row_;
     }
 

@@ -10,6 +10,7 @@
 #include <chrono>
 #include <cstring>
 #include <optional>
+#include <stdexcept>
 #include <thread>
 
 #include "dispatch.hpp"
@@ -61,17 +62,51 @@ template <class Work> void without_gil(Work work) {
     if (PyErr_Occurred()) throw PythonError{};
 }
 
+void write_audit(const AuditJob &job, double *row) {
+    row[0] = job.relative, row[1] = job.absolute, row[2] = job.nearness;
+    row[3] = job.zeros, row[4] = job.spread;
+}
+
+// What numpy_twin.greedy_with_audit does after the greedy run of one row.
+struct FirstAttempt {
+    Preference wish{0, 0, 0, 1, true};
+    int steps_back = 0;
+    double hopeless = 0;
+
+    void finish(const GreedyJob &run, std::int64_t &count, double *row, Pulse &pulse) const {
+        const double *errors = run.errors.data, *scales = run.scales.data;
+        count = run.count;
+        if (count == 0) throw std::domain_error("the values are not finite");
+        if (steps_back) preferred(errors, scales, run.count, wish, &count);
+        if (errors[count - 1] > scales[0] * hopeless) count = 1;
+        Fraction f{{}, run.x_unit, run.y_unit, run.high.is_complex, false, false};
+        set_levels(f, run.nodes, run.high, count);
+        AuditJob job{};
+        job.x = run.x, job.y = run.y, job.weights = run.weights, job.scale = scales[count - 1];
+        kernels->audit(f, job, pulse);
+        write_audit(job, row);
+    }
+};
+
+// With its last three arguments, this is greedy_with_audit.
 PyObject *greedy(PyObject *args) {
-    PyObject *in[5], *out[8];
+    PyObject *in[5], *out[8], *knees_out = Py_None, *audits_out = Py_None;
     GreedyJob job{};
-    Index rows;
-    parse(args, "OOOOOnnnddddiOOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &rows, &job.max_nodes,
-          &job.patience, &job.x_unit, &job.tol, &job.plateau, &job.ceiling, &job.parity, out,
-          out + 1, out + 2, out + 3, out + 4, out + 5, out + 6, out + 7);
+    FirstAttempt first;
+    parse(args, "OOd(nddnid)OOO(OOOOOOOO)|(dddpd)OO", in, in + 1, &job.x_unit, &job.max_nodes,
+          &job.tol, &job.plateau, &job.patience, &job.parity, &job.ceiling, in + 4, in + 2, in + 3,
+          out, out + 1, out + 2, out + 3, out + 4, out + 5, out + 6, out + 7, &first.wish.limit,
+          &first.wish.floor, &first.wish.price, &first.steps_back, &first.hopeless, &knees_out,
+          &audits_out);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
     Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE);
     Buffer counts(out[6], WRITE), y_units(out[7], WRITE);
+    Buffer knees(knees_out, WRITE), audits(audits_out, WRITE);
+    const Index rows = counts.size();
+    job.max_nodes = std::min(job.max_nodes, x.size());
+    auto *all_knees = knees.items<std::int64_t>(rows);
+    double *all_audits = all_knees ? audits.column(5 * rows, false).data : nullptr;
     job.x = x.column();
     const Index size = job.x.size, most = job.max_nodes, total = rows * most;
     require(0 < most && most <= size, "node count out of range");
@@ -99,6 +134,7 @@ PyObject *greedy(PyObject *args) {
             job.errors = all_errors.row(i, most), job.scales = all_scales.row(i, most);
             kernels->greedy(job, pulse);
             all_counts[i] = job.count, all_units[i] = job.y_unit;
+            if (all_knees) first.finish(job, all_knees[i], all_audits + 5 * i, pulse);
         }
     });
     Py_RETURN_NONE;
@@ -192,11 +228,7 @@ PyObject *evaluate(PyObject *args) {
     PyObject *list, *x_in, *out_in, *centre = nullptr;
     EvaluateJob job{{}, {}, {}, INF};
     parse(args, "OOO|Od", &list, &x_in, &out_in, &centre, &job.reach);
-    if (centre && PyFloat_Check(centre))
-        job.centre = {PyFloat_AsDouble(centre), 0.0};
-    else if (centre)
-        job.centre = {PyComplex_RealAsDouble(centre), PyComplex_ImagAsDouble(centre)};
-    require(!PyErr_Occurred(), "not a number");
+    if (centre) job.centre = read_point(centre);
     Fractions fractions(list);
     Buffer x(x_in, READ), out(out_in, WRITE);
     const Column points = x.column(), values = out.column(fractions.size() * points.size);
@@ -225,8 +257,7 @@ PyObject *audit(PyObject *args) {
         for (Index i = 0; i < rows; ++i, row += 5) {
             job.y = all_y.row(i, job.x.size), job.scale = row[0];
             kernels->audit(fractions[i], job, pulse);
-            row[0] = job.relative, row[1] = job.absolute, row[2] = job.nearness;
-            row[3] = job.zeros, row[4] = job.spread;
+            write_audit(job, row);
         }
     });
     Py_RETURN_NONE;
@@ -248,18 +279,6 @@ PyObject *expand(PyObject *args) {
     Py_RETURN_NONE;
 }
 
-PyObject *aberth(PyObject *args) {
-    PyObject *tuple, *roots_in;
-    AberthJob job{};
-    parse(args, "OOddddn", &tuple, &roots_in, &job.p_weight, &job.q_weight, &job.tol, &job.floor,
-          &job.sweeps);
-    const Fraction f = read_fraction(tuple);
-    Buffer roots(roots_in, WRITE);
-    job.roots = roots.column(roots.size(), true);
-    without_gil([&](Pulse &pulse) { kernels->aberth(f, job, pulse); });
-    Py_RETURN_NONE;
-}
-
 PyObject *bind_preferred(PyObject *args) {
     PyObject *in[3], *out_in;
     Preference wish{};
@@ -278,32 +297,23 @@ PyObject *bind_preferred(PyObject *args) {
     Py_RETURN_NONE;
 }
 
-PyObject *bind_starts(PyObject *args) {
-    PyObject *in, *out_in;
-    parse(args, "OO", &in, &out_in);
-    Buffer nodes(in, READ), out(out_in, WRITE);
-    require(nodes.size() > 0, "a fraction needs a node");
-    const auto [least, widest] = starts(nodes.column(), out.column(out.size(), true));
-    return Py_BuildValue("dd", least, widest);
-}
-
-PyObject *bind_settled(PyObject *args) {
+PyObject *bind_survey(PyObject *args) {
     PyObject *in;
-    double re, im, reach;
-    int is_real;
-    parse(args, "Odddp", &in, &re, &im, &reach, &is_real);
-    Buffer roots(in, WRITE);
-    return PyLong_FromSsize_t(settled(roots.column(roots.size(), true), {re, im}, reach, is_real));
+    parse(args, "O", &in);
+    const Buffer a(in, READ);
+    const Column all = a.column();
+    bool finite = false, rising = false;
+    without_gil([&](Pulse &) { finite = is_finite(all), rising = finite && rises(all); });
+    return Py_BuildValue("NN", PyBool_FromLong(finite), PyBool_FromLong(rising));
 }
 
-PyObject *bind_neighbourhoods(PyObject *args) {
-    PyObject *in[2], *out_in;
-    double isolated;
-    parse(args, "OOdO", in, in + 1, &isolated, &out_in);
-    Buffer roots(in[0], READ), nodes(in[1], READ), out(out_in, WRITE);
-    neighbourhoods(roots.column(), nodes.column(), isolated,
-                   out.column(4 * roots.size(), false).data);
-    Py_RETURN_NONE;
+PyObject *bind_farthest(PyObject *args) {
+    PyObject *in, *centre;
+    double scale;
+    parse(args, "OOd", &in, &centre, &scale);
+    const Point origin = read_point(centre);
+    const Buffer points(in, READ);
+    return PyFloat_FromDouble(extent(points.column(), {origin.re, origin.im}, scale).second);
 }
 
 PyObject *bind_tops(PyObject *args) {
@@ -317,6 +327,7 @@ PyObject *bind_tops(PyObject *args) {
     Py_RETURN_NONE;
 }
 
+#include "roots_binding.hpp"
 #include "spline_binding.hpp"
 
 PyObject *use_instruction_set(PyObject *args) {
@@ -337,6 +348,8 @@ template <PyObject *(*function)(PyObject *)> PyObject *guarded(PyObject *, PyObj
         return nullptr;
     } catch (const std::bad_alloc &) {
         return PyErr_NoMemory();
+    } catch (const std::domain_error &error) {
+        return PyErr_Format(PyExc_ValueError, "%s", error.what());
     }
 }
 
@@ -354,6 +367,11 @@ PyMethodDef methods[] = {
     {"starts", guarded<bind_starts>, METH_VARARGS, nullptr},
     {"settled", guarded<bind_settled>, METH_VARARGS, nullptr},
     {"neighbourhoods", guarded<bind_neighbourhoods>, METH_VARARGS, nullptr},
+    {"has_remote_roots", guarded<has_remote_roots>, METH_VARARGS, nullptr},
+    {"residues", guarded<residues>, METH_VARARGS, nullptr},
+    {"cancelling", guarded<bind_cancelling>, METH_VARARGS, nullptr},
+    {"survey", guarded<bind_survey>, METH_VARARGS, nullptr},
+    {"farthest", guarded<bind_farthest>, METH_VARARGS, nullptr},
     {"tops", guarded<bind_tops>, METH_VARARGS, nullptr},
     {"taylor_coefficients", guarded<taylor_coefficients>, METH_VARARGS, nullptr},
     {"hermite_pieces", guarded<hermite_pieces>, METH_VARARGS, nullptr},

@@ -110,25 +110,106 @@ inline Index settled(Column column, Number origin, double reach, bool is_real) {
     return roots.size();
 }
 
-inline void neighbourhoods(Column of, Column among, double isolated, double *out) {
-    const auto roots = numbers_of(of), nodes = numbers_of(among);
-    const Index size = of.size;
-    std::vector<double> distances(size + 1);
-    for (Index i = 0; i < size; ++i) {
-        double nearest = INF, reach = 0;
-        for (Number node : nodes) {
-            const double d = distance(roots[i], node);
-            nearest = std::min(nearest, d), reach = std::max(reach, d);
-        }
-        for (Index j = 0; j < size; ++j)
-            distances[j] = std::fmin(distance(roots[i], roots[j]), reach);
-        distances[size] = reach;
-        std::sort(distances.begin(), distances.end());
-        bool grouped = false;
-        for (Index j = 1; j < size; ++j) grouped |= distances[j] * isolated < distances[j + 1];
-        out[i] = nearest, out[size + i] = reach, out[2 * size + i] = distances[1];
-        out[3 * size + i] = grouped;
+// The least and the greatest distance from the centre to the points, times `scale`.
+inline std::pair<double, double> extent(Column points, Number centre, double scale = 1) {
+    centre *= scale;
+    double least = INF, most = 0;
+    for (Index i = 0; i < points.size; ++i) {
+        const double re = points[i].re * scale - centre.real(),
+                     im = points[i].im * scale - centre.imag();
+        least = std::min(least, re * re + im * im), most = std::max(most, re * re + im * im);
     }
+    if (most < 1e290 && least > 1e-290) return {std::sqrt(least), std::sqrt(most)};
+    least = INF, most = 0;  // the squares are out of range
+    for (Index i = 0; i < points.size; ++i) {
+        const double d = distance(Number(points[i].re, points[i].im) * scale, centre);
+        least = std::min(least, d), most = std::max(most, d);
+    }
+    return {least, most};
+}
+
+// Whether the sorted distances would have a step by more than `factor`. That takes no sorting:
+// a threshold is raised to `factor` times the largest distance within it, until it stays.
+inline bool has_jump(const std::vector<double> &distances, double least, double most,
+                     double factor) {
+    for (double inner = least; inner * factor < most;) {
+        double next = inner;
+        for (double d : distances) next = std::max(next, d <= inner * factor ? d : 0);
+        if (next == inner) return true;
+        inner = next;
+    }
+    return false;
+}
+
+inline void neighbourhoods(Column of, Column nodes, double isolated, double *out) {
+    const auto roots = numbers_of(of);
+    const Index size = of.size;
+    std::vector<double> distances(size);
+    for (Index i = 0; i < size; ++i) {
+        const auto [nearest, reach] = extent(nodes, roots[i]);
+        double next = reach;
+        for (Index j = 0; j < size; ++j) {
+            distances[j] = j == i ? reach : std::min(reach, distance(roots[i], roots[j]));
+            next = std::min(next, distances[j]);
+        }
+        out[i] = nearest, out[size + i] = reach, out[2 * size + i] = next;
+        out[3 * size + i] = has_jump(distances, next, reach, isolated);
+    }
+}
+
+inline std::vector<Index> cancelling(Column of, Column terms, const double *near, double ratio) {
+    const auto poles = numbers_of(of), residues = numbers_of(terms);
+    const Index size = of.size;
+    std::vector<Index> found;
+    std::vector<std::pair<double, Index>> group;
+    for (Index i = 0; i < size; ++i) {
+        const double nearest = near[i], following = near[2 * size + i];
+        if (!(near[3 * size + i] > 0 && following * 2 < nearest)) continue;
+        group.clear();
+        for (Index j = 0; j < size; ++j)
+            if (const double d = distance(poles[i], poles[j]); d <= 2 * nearest)
+                group.emplace_back(d, j);
+        std::sort(group.begin(), group.end());
+        Number sum = 0;
+        for (std::size_t k = 0; k < group.size() && group[k].first < nearest; ++k) {
+            sum += residues[group[k].second];
+            const bool is_apart = k + 1 == group.size() || group[k].first * 2 < group[k + 1].first;
+            if (is_apart && distance(sum, 0) * ratio < distance(residues[i], 0)) {
+                found.push_back(i);
+                break;
+            }
+        }
+    }
+    return found;
+}
+
+inline bool falls_away(const std::vector<double> &sizes, Index degree, double drop) {
+    double later = 0;
+    for (Index k = Index(sizes.size()) - 2; k >= 0; --k) {
+        if (std::isnan(sizes[k + 1])) return false;
+        later = std::max(later, sizes[k + 1]);
+        if (k < degree && later < sizes[k] * drop) return true;
+    }
+    return false;
+}
+
+// This works on the bits, so that the compiler can vectorise it.
+inline bool is_finite(Column a) {
+    constexpr std::uint64_t EXPONENT = 0x7ffull << 52, ONE = 1ull << 52;
+    std::uint64_t carries = 0;  // only the largest exponent carries into the sign bit
+    for (Index i = 0; i < (a.is_complex ? 2 : 1) * a.size; ++i) {
+        std::uint64_t bits;
+        __builtin_memcpy(&bits, a.data + i, sizeof bits);
+        carries |= (bits & EXPONENT) + ONE;
+    }
+    return !(carries >> 63);
+}
+
+inline bool rises(Column a) {
+    for (Index i = 1; i < a.size; ++i)
+        if (!(a[i - 1].re < a[i].re || (a[i - 1].re == a[i].re && a[i - 1].im < a[i].im)))
+            return false;
+    return true;
 }
 
 inline void tops(const double *grid, const double *values, Index rows, Index width, double *out) {
