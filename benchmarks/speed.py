@@ -12,6 +12,7 @@ from functools import partial
 
 import baryrat
 import numpy as np
+from drawn_functions import drawn
 from least_squares import SYSTEM, noisy_tables
 from problems import BEST, HARD, wave
 from scipy.interpolate import AAA, CubicSpline, UnivariateSpline, make_smoothing_spline
@@ -84,6 +85,20 @@ def by_class(work, after=lambda fit: fit, mean=0, least=0):
 
 def exact():
     by_class("construct, 1000 samples", mean=70, least=20)
+
+
+def first_calls():
+    """Each fit is timed once, just after the peer's, so that no cache is warm."""
+
+    def cases(once):
+        for name, f, grid in drawn(3, seed=2026):
+            x = grid(1000)
+            builds = partial(AAA, x, f(x), rtol=1e-13), partial(ThieleInterpolator, x, f(x))
+            times = [side_by_side(build, budget=0 if once else 0.08)[0] for build in builds]
+            yield name, *times[::-1], *(error(build(), f, grid(20001)) for build in builds[::-1])
+
+    summarise("drawn functions, first call", "AAA", cases(once=True))
+    summarise("drawn functions, repeated", "AAA", cases(once=False))
 
 
 def residues():
@@ -244,7 +259,19 @@ def columns():
     summarise("type (1, 1), 300 noisy columns", "curve_fit", cases(), 3)
 
 
-PARTS = [exact, residues, long, short, inexact, minimax, tables, networks, columns, one_function]
+PARTS = [
+    first_calls,
+    exact,
+    residues,
+    long,
+    short,
+    inexact,
+    minimax,
+    tables,
+    networks,
+    columns,
+    one_function,
+]
 
 
 def main():

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from thiele_interp._kernels import numpy_twin
-from thiele_interp._kernels.records import Batch, Series, Stop
+from thiele_interp._kernels.records import Batch, Choice, Series, Stop
+from thiele_interp._thiele import rootfinding
 from thiele_interp._thiele.fraction import Fraction
 from thiele_interp._thiele.greedy import run_of_type
 
@@ -156,6 +157,59 @@ def test_the_small_loops(kind):
     )
     grid, values = x.real[:96].reshape(8, 12).copy(), np.sin(40 * x.real[:96]).reshape(8, 12)
     assert_array_equal(*(twin.tops(grid, values) for twin in twins))
+
+
+@KINDS
+def test_greedy_with_audit(kind):
+    x, y = data(97, kind)
+    rows = np.stack([y, y**2, y.round(4)])
+    stop, choice = Stop(40, 1e-9), Choice(1e-8, 1e-12, 11.0, True, 1e-7)
+    (_, counts, audits), (_, twin_counts, twin_audits) = (
+        twin.greedy_with_audit(x, rows, 0.5, stop, choice, None, None)
+        for twin in (compiled_twin, numpy_twin)
+    )
+    assert_array_equal(counts, twin_counts)
+    assert (counts > 1).tolist() == [True, True, False]  # the rounded row is hopeless
+    assert_allclose(audits, twin_audits, rtol=1e-6, atol=1e-13)
+
+
+@KINDS
+def test_the_loops_around_residues(kind):
+    twins, (x, y) = (compiled_twin, numpy_twin), data(97, kind)
+    cancelling = []
+    for values, degree in ((y, (5, 5)), (1 / (x - 3) ** 2 + 1 / (x + 2), (2, 3)), (x**3, (3, 2))):
+        fraction = run_of_type(x, values, degree, extended=True).fraction
+        ours, theirs = (twin.has_remote_roots(fraction, fraction.degree, 1e-3) for twin in twins)
+        assert ours == theirs
+        poles = rootfinding.poles(fraction)
+        near = compiled_twin.neighbourhoods(poles, fraction.nodes, 2.0)
+        assert_allclose(near, numpy_twin.neighbourhoods(poles, fraction.nodes, 2.0), 1e-14, 0)
+        ours, theirs = (twin.residues(fraction, poles, near[2], 1e-3) for twin in twins)
+        assert_allclose(ours[:2], theirs[:2], rtol=1e-9, atol=0)
+        assert ours[2] == theirs[2]
+        cancelling.append(compiled_twin.cancelling(poles, ours[0], near, 25.0))
+        assert cancelling[-1] == numpy_twin.cancelling(poles, ours[0], near, 25.0)
+    assert cancelling[:2] == [[], [1, 2]]
+
+
+def test_survey_and_farthest():
+    for a in (
+        [1],
+        [1, 2],
+        [2, 1],
+        [1, 1],
+        [0, np.inf],
+        [np.nan],
+        [1j, 2j, 1],
+        [2j, 1j],
+        [0, 1e308],
+    ):
+        a = np.array(a) + 0.0
+        assert compiled_twin.survey(a) == numpy_twin.survey(a)
+    for size in (1e-300, 1, 1e308):
+        points = size * np.array([1, -1j, -0.5])
+        assert_allclose(compiled_twin.farthest(points, size, 0.25), 0.375 * size, 1e-15, 0)
+        assert_allclose(numpy_twin.farthest(points, size, 0.25), 0.375 * size, 1e-15, 0)
 
 
 @pytest.mark.parametrize("kind", [float, complex])
