@@ -153,8 +153,8 @@ class ThieleGridInterpolator:
     def plot(self, kind: Literal["fit"] = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the function with matplotlib, without showing it.
 
-        Two axes give a filled contour with a colour bar, and axis 0 runs across. One axis gives
-        the curve and the rows.
+        Two axes give a filled contour with a colour bar, and axis 0 runs across; of complex values,
+        the modulus is drawn. One axis gives the curve and the rows.
 
         Parameters
         ----------
@@ -173,8 +173,7 @@ class ThieleGridInterpolator:
         Raises
         ------
         ValueError
-            For more than two axes, or for two with several components. Of complex values on two
-            axes, the modulus is drawn.
+            For more than two axes, or for two with several components.
         """
         from . import _plotting
 

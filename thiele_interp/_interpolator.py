@@ -81,23 +81,50 @@ class ThieleInterpolator:
     clean_up : bool, optional
         Drop nodes that only fit rounding noise, and so leave a pole and a zero that
         almost cancel. False keeps the raw greedy fraction.
-    rtol, max_terms : optional
-        The spellings of `scipy.interpolate.AAA`: `rtol` is `tol`, and ``max_terms=m`` is
-        ``max_nodes=2*m - 1``.
+    rtol : float or "auto", optional
+        The name of `tol` in `scipy.interpolate.AAA`.
+    max_terms : int, optional
+        AAA's limit on the size: ``max_terms=m`` is ``max_nodes=2*m - 1``.
     weight : "relative", array_like or callable, optional
         The error is ``weight * (y - r)``, and `tol` is relative to the largest
         ``weight * |y|``. An array has the shape of `x` or of `y`, and a callable takes `x`.
         Samples of weight 0 are ignored. "relative" is ``1 / |y|``, with a zero matched as
         closely as its neighbours.
     growth : int, optional
-        m - n, so that r behaves like ``x**growth`` at infinity: 0 gives a finite limit, and
-        -1 decay. By default it is left to the data.
+        The difference m - n, so that r behaves like ``x**growth`` at infinity: 0 gives a finite
+        limit, and -1 decay. By default it is left to the data.
     workers : int, optional
         Threads over the components; -1 is all cores. The result has the same bits.
     dydx : array_like, optional
         First derivatives in the shape of `y`, as for `scipy.interpolate.CubicHermiteSpline`;
         NaN where one is not known. Its error counts times half the local gap. It cannot be
         used with "auto", `pole_free`, `weight` or `growth`.
+
+    Attributes
+    ----------
+    nodes, support_points : ndarray
+        The points that the fraction interpolates. The second is AAA's name.
+    values, support_values : ndarray
+        The values there.
+    coefficients : ndarray
+        The inverse differences.
+    degree : (int, int)
+        The type (m, n).
+    errors : ndarray
+        The largest absolute error at the samples after each node.
+    converged : bool
+        Whether the tolerance is met.
+    axis : int
+        The axis of `y` that runs along `x`.
+    extrapolate : bool
+        Whether points outside the samples give values.
+
+    Raises
+    ------
+    ValueError
+        If `x` is not finite, the lengths differ, or a repeated x has different values.
+    TypeError
+        If `x` or `y` is not numeric.
 
     Warns
     -----
@@ -108,6 +135,7 @@ class ThieleInterpolator:
 
     See Also
     --------
+    ThieleSpline : For lookup tables.
     LeastSquaresFitter : For measurements, with error bars and constrained poles.
     MinimaxFitter : Best approximation of a given type.
 
@@ -215,7 +243,7 @@ class ThieleInterpolator:
         weight: Callable[..., Any] | Literal["relative"] | None = None,
         growth: Integer | None = None,
     ) -> ThieleInterpolator:
-        """Fit a function, choosing the samples as the fit grows.
+        """Return the fit of a function, choosing the samples as the fit grows.
 
         Parameters
         ----------
@@ -225,13 +253,20 @@ class ThieleInterpolator:
         domain : (a, b) or callable
             A real interval, whose ends may be infinite; a complex segment; or a function
             that maps t in [0, 1] to a curve. mpmath ends give an mpmath fit.
-        tol, max_nodes, weight, growth : optional
+        tol : float or "auto", optional
+            As for the constructor.
+        max_nodes, weight, growth : optional
             As for the constructor, but `weight` cannot be an array.
 
         Returns
         -------
         ThieleInterpolator
             Its `converged` has been checked at points that the fit had not seen.
+
+        Raises
+        ------
+        ValueError
+            If `domain` is empty, or `f` has no finite value on it.
 
         Warns
         -----
@@ -259,7 +294,7 @@ class ThieleInterpolator:
     def from_derivatives(
         cls, xi: ArrayLike, yi: Any, tol: Real | None = None, max_nodes: Integer | None = None
     ) -> ThieleInterpolator:
-        """Match any number of derivatives at each point, as `BPoly.from_derivatives` does.
+        """Return the fit that matches derivatives at each point, as `BPoly.from_derivatives`.
 
         Parameters
         ----------
@@ -269,6 +304,23 @@ class ThieleInterpolator:
             ``yi[i][j]`` is derivative j at ``xi[i]``, up to order 170. The highest may be NaN.
         tol, max_nodes : optional
             As for the constructor. A node is repeated for each derivative that it matches.
+
+        Returns
+        -------
+        ThieleInterpolator
+            Of the type with the fewest parameters that the data allows.
+
+        Raises
+        ------
+        ValueError
+            If `xi` and `yi` differ in length, or an order is above 170.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If the fit does not meet every condition to `tol`.
+        SpuriousPoleWarning
+            If there is a pole between real points that the data does not support.
 
         Examples
         --------
@@ -294,7 +346,7 @@ class ThieleInterpolator:
         center: Scalar = 0,
         tol: Real | None = None,
     ) -> ThieleInterpolator:
-        """The Padé approximant of a series in powers of ``x - center``.
+        """Return the Padé approximant of a series in powers of ``x - center``.
 
         Parameters
         ----------
@@ -307,6 +359,7 @@ class ThieleInterpolator:
             default all coefficients are used, with m equal to n or n + 1; or with a larger m, if
             no fraction of that type matches them.
         center : scalar, optional
+            The point about which the series is taken.
         tol : float, optional
             The relative error of the coefficients; by default their rounding. It may also be
             relative to the largest, where the series sinks into noise.
@@ -318,6 +371,16 @@ class ThieleInterpolator:
             noise gives no doublets. Its one sample is at `center`, and its `errors` are the
             largest relative ones of the coefficients. If no fraction of a given `degree` matches
             them all, it is the Padé approximant all the same, and `converged` is False.
+
+        Raises
+        ------
+        ValueError
+            If a coefficient is not finite, or `degree` needs more of them than there are.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If no `degree` is given, and the fit does not match all of the coefficients.
 
         Examples
         --------
@@ -337,7 +400,7 @@ class ThieleInterpolator:
 
     @classmethod
     def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
-        """Build ``a[0] + (x - z[0]) / (a[1] + (x - z[1]) / (a[2] + ...))``.
+        """Return the fraction ``a[0] + (x - z[0]) / (a[1] + (x - z[1]) / (a[2] + ...))``.
 
         Parameters
         ----------
@@ -348,6 +411,11 @@ class ThieleInterpolator:
         -------
         ThieleInterpolator
             Its samples are its nodes, and its values there.
+
+        Raises
+        ------
+        ValueError
+            If the lengths differ, an entry is not finite, or the last coefficient is 0.
 
         Examples
         --------
@@ -450,12 +518,22 @@ class ThieleInterpolator:
         return self._extrapolate
 
     def component(self, *index: Integer) -> ThieleInterpolator:
-        """The interpolator of one component of N-D `y`.
+        """Return the interpolator of one component of N-D `y`.
 
         Parameters
         ----------
         *index : int
             One index for each axis of `y` other than `axis`.
+
+        Returns
+        -------
+        ThieleInterpolator
+            It shares its data with this one.
+
+        Raises
+        ------
+        IndexError
+            If `index` does not suit the shape of the components.
         """
         flat = checks.component(index, self._model.shape)
         if not index:
@@ -488,7 +566,7 @@ class ThieleInterpolator:
         *,
         workers: Integer = 1,
     ) -> Array:
-        """Evaluate the function or one of its derivatives.
+        """Return the values of the function, or of one of its derivatives.
 
         Parameters
         ----------
@@ -506,6 +584,13 @@ class ThieleInterpolator:
         ndarray
             Of shape ``y.shape[:axis] + x.shape + y.shape[axis+1:]``. It is in single
             precision if the data and `x` both are.
+
+        Examples
+        --------
+        >>> from thiele_interp import ThieleInterpolator
+        >>> r = ThieleInterpolator([1, 2, 4], [1, 0.5, 0.25])
+        >>> print(r([5, 10]).round(12), r(5, nu=1).round(12))
+        [0.2 0.1] -0.04
         """
         plain = type(nu) is int and not nu and extrapolate is None and self._extrapolate
         if plain and type(workers) is int and workers == 1:
@@ -516,9 +601,19 @@ class ThieleInterpolator:
         return self._evaluate(x, nu, 0, extrapolate, checks.workers(workers))
 
     def derivatives(self, x: ArrayLike, der: Integer | None = None) -> Array:
-        """The derivatives of orders 0 to ``der - 1`` at `x`, stacked along a new first axis.
+        """Return the derivatives of orders 0 to ``der - 1``.
 
-        By default, the value and the first derivative.
+        Parameters
+        ----------
+        x : array_like
+            Real or complex points.
+        der : int, optional
+            How many. By default, the value and the first derivative.
+
+        Returns
+        -------
+        ndarray
+            The results of calls, stacked along a new first axis.
         """
         count = 2 if der is None else checks.integer(der, "der", 1)
         require_order(count - 1, "der")
@@ -526,13 +621,32 @@ class ThieleInterpolator:
         return evaluation.evaluate(self._model, points, range(count), 0, self._extrapolate)
 
     def derivative(self, nu: Integer = 1) -> Operator:
-        """The derivative of order `nu`, as a callable ``(x, nu=0, extrapolate=None)``."""
+        """Return a derivative, as a function.
+
+        Parameters
+        ----------
+        nu : int, optional
+            The order. A negative one gives an antiderivative.
+
+        Returns
+        -------
+        Operator
+            It is called like a scipy spline.
+        """
         return Operator(self, 0, 0).derivative(order(nu))
 
     def antiderivative(self, nu: Integer = 1) -> Operator:
-        """The antiderivative of order `nu` that is 0 at min x, as a callable.
+        """Return the antiderivative that is 0 at the least x, as a function.
 
-        Calling it beyond a pole raises ValueError, as `integrate` does.
+        Parameters
+        ----------
+        nu : int, optional
+            The order. A negative one gives a derivative.
+
+        Returns
+        -------
+        Operator
+            Calling it beyond a pole raises ValueError, as `integrate` does.
         """
         return self.derivative(-order(nu))
 
@@ -547,7 +661,7 @@ class ThieleInterpolator:
         return evaluation.integrate(self._model, ends, nu, self._extrapolates(extrapolate))
 
     def integrate(self, a: Scalar, b: Scalar, extrapolate: Flag | None = None) -> Array:
-        """The integral along the straight path from `a` to `b`.
+        """Return the integral along the straight path from `a` to `b`.
 
         Parameters
         ----------
@@ -578,16 +692,45 @@ class ThieleInterpolator:
         return self._integrate(a, b, 0, extrapolate)
 
     def poles(self) -> Array:
-        """The finite poles, with multiplicity, sorted by real and then imaginary part.
+        """Return the finite poles.
 
         Real data gives exact conjugate pairs. Rounding splits a pole of order k into k
         simple ones, about ``eps**(1/k)`` apart. With `clean_up`, a pole that a zero cancels
         to rounding (a Froissart doublet) is left out, here and in `zeros`.
+
+        Returns
+        -------
+        ndarray
+            Complex, with multiplicity, sorted by real and then imaginary part.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import ThieleInterpolator
+        >>> x = np.linspace(0, 1, 10)
+        >>> r = ThieleInterpolator(x, 3 / (x + 2))
+        >>> print(r.poles().round(10), r.residues().round(10))
+        [-2.+0.j] [3.+0.j]
         """
         return self._spectrum("poles()").poles
 
     def residues(self) -> Array:
-        """The residues, in the order of `poles`.
+        """Return the residues.
+
+        Returns
+        -------
+        ndarray
+            Complex, in the order of `poles`.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
 
         Warns
         -----
@@ -606,22 +749,67 @@ class ThieleInterpolator:
         return spectrum.residues
 
     def zeros(self) -> Array:
-        """The finite zeros, in the manner of `poles`."""
+        """Return the finite zeros.
+
+        Returns
+        -------
+        ndarray
+            Complex, with multiplicity, sorted as `poles` are.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
+        """
         return self._spectrum("zeros()").zeros
 
     def roots(self, *, extrapolate: Flag | None = None) -> Array:
-        """Every complex zero, as for AAA; or, given `extrapolate`, the real ones of `solve`."""
+        """Return every complex zero, as AAA does; or the real ones, as a spline does.
+
+        Parameters
+        ----------
+        extrapolate : bool, optional
+            If given, the result is that of ``solve(0, extrapolate=extrapolate)``.
+
+        Returns
+        -------
+        ndarray
+            The sorted zeros.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`; or for complex data, if `extrapolate` is given.
+        """
         if extrapolate is None:
             self._fit("roots()")
             return self.zeros()
         return self.solve(0.0, extrapolate=extrapolate)
 
     def solve(self, y: Real = 0.0, *, extrapolate: Flag | None = False) -> Array:
-        """The sorted real solutions of ``r(x) = y``: among the samples, or on the whole line.
+        """Return the real solutions of ``r(x) = y``.
 
         A multiple root counts once. Where r stays within its own error of `y`, as in a tail,
         its crossings are no solutions. If r is the constant `y`, the result is ``[min(x), nan]``,
         as for scipy's splines. An expansion about one point is solved on the whole line.
+
+        Parameters
+        ----------
+        y : float, optional
+            The value to solve for.
+        extrapolate : bool, optional
+            Whether to search the whole line, and not only among the samples. None leaves it to
+            the fit's `extrapolate`.
+
+        Returns
+        -------
+        ndarray
+            The sorted solutions.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y` or complex data.
 
         Examples
         --------
@@ -667,13 +855,17 @@ class ThieleInterpolator:
         require_close(name, miss, self._accuracy(), self._model.eps, cause)
 
     def partial_fractions(self) -> PartialFractions:
-        """Write the function as ``polynomial(x) + sum(residues / (x - poles))``.
+        """Return the function as ``polynomial(x) + sum(residues / (x - poles))``.
 
         Returns
         -------
-        poles, residues : ndarray
-        polynomial : numpy.polynomial.Polynomial
-            Together a named tuple. See `to_polynomials` on the polynomial's domain.
+        PartialFractions
+            A named tuple of those three. See `to_polynomials` on the polynomial's domain.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
 
         Warns
         -----
@@ -688,13 +880,20 @@ class ThieleInterpolator:
         return form
 
     def to_polynomials(self) -> tuple[Polynomial, Polynomial]:
-        """Write the function as ``p(x) / q(x)``.
+        """Return the function as ``p(x) / q(x)``.
 
         Returns
         -------
-        p, q : numpy.polynomial.Polynomial
-            In plain powers of x. If those would lose digits, the polynomials' ``domain``
-            is the range of the samples instead; their ``convert()`` gives the powers.
+        p : numpy.polynomial.Polynomial
+            The numerator, in plain powers of x. If those would lose digits, its ``domain`` is
+            the range of the samples instead, and ``convert()`` gives the powers.
+        q : numpy.polynomial.Polynomial
+            The denominator, in the same way.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
 
         Warns
         -----
@@ -713,10 +912,15 @@ class ThieleInterpolator:
         return None
 
     def to_function(self) -> Callable[[Any], Any]:
-        """The fit as a picklable function that uses only arithmetic on its argument.
+        """Return the fit as a function that uses only arithmetic on its argument.
 
         JAX, torch and sympy can trace it. The components of N-D `y` are stacked by the
         argument's own library. It always extrapolates, and takes dates as seconds.
+
+        Returns
+        -------
+        callable
+            A picklable function of x.
 
         Warns
         -----
@@ -732,7 +936,7 @@ class ThieleInterpolator:
         name: str = "r",
         dtype: Literal["float64", "float32"] = "float64",
     ) -> str:
-        """The source of one self-contained function that evaluates the fit.
+        """Return the source of one self-contained function that evaluates the fit.
 
         It has the cheapest form that keeps the accuracy: Horner's rule, in the square of x for
         an even or odd fit; Clenshaw's recurrence; or a product over zeros and poles. A comment
@@ -747,6 +951,16 @@ class ThieleInterpolator:
             An identifier of that language.
         dtype : {"float64", "float32"}, optional
             For float32, the constants are rounded together, so as to lose the least.
+
+        Returns
+        -------
+        str
+            The source code.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`, or if `name` is no identifier of the language.
 
         Warns
         -----
@@ -786,6 +1000,12 @@ class ThieleInterpolator:
         Returns
         -------
         matplotlib.axes.Axes
+            Those that were drawn in.
+
+        Raises
+        ------
+        ValueError
+            If `kind` is unknown, or does not suit the data.
         """
         from . import _plotting
 

@@ -61,7 +61,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         A pole within half a gap of the path through the samples, be that a line or a curve, is
         allowed only where the data bears it out. True forbids any on the path.
     growth : int, optional
-        m - n. By default it is 0, or more where the data clearly grows.
+        The difference m - n. By default it is 0, or more where the data clearly grows.
     max_degree : int, optional
         The most poles that the automatic choice may use; 200 by default.
     extrapolate : bool, optional
@@ -79,6 +79,31 @@ class LeastSquaresFitter(ThieleInterpolator):
         constraint: they are those of a free fit with these poles, and so leave out any bias from
         it, and are too wide where it binds.
 
+    Attributes
+    ----------
+    degree : (int, int)
+        The type (m, n) that was asked for, or chosen.
+    converged : bool
+        False after a `ConvergenceWarning`.
+    rss : float
+        The weighted sum of squares.
+    rms : float
+        The root of the mean of those squares.
+    nodes, values, coefficients, errors, support_points, support_values : ndarray
+        As for `ThieleInterpolator`. The values are the fit's own, and not the data's.
+    axis : int
+        The axis of `y` that runs along `x`.
+    extrapolate : bool
+        Whether points outside the samples give values.
+
+    Raises
+    ------
+    ValueError
+        If `degree` has more parameters than the data can determine, a sample lies inside
+        `poles_in`, or the arguments contradict each other.
+    TypeError
+        For mpmath numbers.
+
     Warns
     -----
     ConvergenceWarning
@@ -91,14 +116,14 @@ class LeastSquaresFitter(ThieleInterpolator):
     an automatic one, a stable fit (`poles_in` "left" or "disc") also gives up a little of the
     residual to stay proper, and bounded outside the band, unless the data shows otherwise.
 
-    The residual has many local minima. The search adds poles where it is largest, and trades
-    weak ones for new; it usually finds the least, but cannot prove so. Where the minimum has
+    The residual has many local minima. The search adds poles where it is largest, and exchanges
+    weak ones; it usually finds the least, but cannot prove so. Where the minimum has
     a pole at infinity, `poles` has fewer entries than `degree` says.
 
     A fit that takes over two seconds logs its degree and residual at level INFO, to the logger
     "thiele_interp".
 
-    The result is a full `ThieleInterpolator`, whose `values` are its own and not the data's.
+    The result has all the methods of a `ThieleInterpolator`.
 
     Examples
     --------
@@ -187,7 +212,23 @@ class LeastSquaresFitter(ThieleInterpolator):
         return self.poles(), nb.read_only(self._view.residues()[:, 0])
 
     def component(self, *index: Integer) -> LeastSquaresFitter:
-        """The fit of one component of N-D `y`, with its share of `rss`."""
+        """Return the fit of one component of N-D `y`.
+
+        Parameters
+        ----------
+        *index : int
+            One index for each axis of `y` other than `axis`.
+
+        Returns
+        -------
+        LeastSquaresFitter
+            It has that component's share of `rss`.
+
+        Raises
+        ------
+        IndexError
+            If `index` does not suit the shape of the components.
+        """
         flat = checks.component(index, self._model.shape)
         if not index:
             return self
@@ -217,30 +258,87 @@ class LeastSquaresFitter(ThieleInterpolator):
         return float(np.sqrt(self.rss / max(np.isfinite(self._model.rows).sum(), 1)))
 
     def poles(self) -> Array:
-        """The fitted poles, sorted by real and then imaginary part. Constraints hold exactly."""
+        """Return the fitted poles, for which the constraints hold exactly.
+
+        Returns
+        -------
+        ndarray
+            Complex, sorted by real and then imaginary part.
+
+        Raises
+        ------
+        ValueError
+            For components that do not share their poles: use `component`.
+        """
         return nb.read_only(self._block("poles()").poles)
 
     def zeros(self) -> Array:
-        """The finite zeros, sorted; with ``real=True``, in exact conjugate pairs."""
+        """Return the finite zeros.
+
+        Returns
+        -------
+        ndarray
+            Complex and sorted; with ``real=True``, in exact conjugate pairs.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y`: use `component`.
+        """
         zeros, fraction = super().zeros(), self._model.fractions[0]
         if fraction.is_real or not self._has_real_coefficients():
             return zeros
         return nb.read_only(rootfinding.in_conjugate_pairs(fraction, zeros, self.poles()))
 
     def residues(self) -> Array:
-        """The residues, of shape ``poles().shape`` followed by that of the components.
+        """Return the residues.
 
         Where poles have coalesced, their residues are large and cancel.
+
+        Returns
+        -------
+        ndarray
+            Of shape ``poles().shape``, followed by that of the components.
+
+        Raises
+        ------
+        ValueError
+            For components that do not share their poles: use `component`.
         """
         poles = self._block("residues()").poles
         return nb.read_only(self._view.residues().reshape(poles.shape + self._model.shape))
 
     def standard_error(self, x: ArrayLike) -> Array:
-        """One standard deviation of ``r(x)``, in the shape of that.
+        """Return one standard deviation of ``r(x)``.
 
         For complex values it is the root mean square distance. It comes from linearising the
         fit, with the noise that the residual shows, so it holds if that is white and the
         degree is right.
+
+        Parameters
+        ----------
+        x : array_like
+            Real or complex points.
+
+        Returns
+        -------
+        ndarray
+            Real, in the shape of ``r(x)``.
+
+        Raises
+        ------
+        ValueError
+            If the fit has as many parameters as there is data.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from thiele_interp import LeastSquaresFitter
+        >>> x = np.linspace(0, 3, 100)
+        >>> y = 1 / (x + 0.5) + np.random.default_rng(1).normal(0, 0.01, 100)
+        >>> r = LeastSquaresFitter(x, y)
+        >>> print(f"{r(1.5):.2f} +- {r.standard_error(1.5):.3f}")
+        0.50 +- 0.001
         """
         points = self._model.points(x, "x")
         flat = nb.to_double(points).astype(complex if nb.is_complex(points) else float).ravel()
@@ -251,15 +349,32 @@ class LeastSquaresFitter(ThieleInterpolator):
         return evaluation.in_scipy_order(self._model, out, points.ndim)[0, ...]
 
     def pole_errors(self) -> Array:
-        """The root mean square distance of each of `poles` from the true one, by linearisation."""
+        """Return the standard error of each pole, by linearising the fit.
+
+        Returns
+        -------
+        ndarray
+            The root mean square distance from the true pole, in the order of `poles`.
+
+        Raises
+        ------
+        ValueError
+            If the fit has as many parameters as there is data, or its components do not share
+            their poles.
+        """
         self._block("pole_errors()")
         return uncertainty.of_poles(self._view.model, self._view.summary)
 
     def to_state_space(self) -> StateSpace:
-        """The fit as a real `scipy.signal.StateSpace`; a discrete one for ``poles_in="disc"``.
+        """Return the fit as a real state-space model.
 
         Components of shape (p, q) are outputs by inputs, and those of shape (p,) are outputs.
         Each input has its own copy of the states.
+
+        Returns
+        -------
+        scipy.signal.StateSpace
+            A discrete one for ``poles_in="disc"``, and otherwise continuous.
 
         Raises
         ------
@@ -308,7 +423,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         return network.Network(model, self._realised("left"), poles, name)
 
     def passivity_violations(self, kind: Kind | None = None) -> Array:
-        """The bands of angular frequency in which the fit is active, with shape (k, 2).
+        """Return the bands of angular frequency in which the fit is active.
 
         Their ends are eigenvalues of a Hamiltonian pencil, so no band is too narrow to be found.
         The last may be inf. An excess below 1e-10 of the response counts as rounding.
@@ -317,6 +432,11 @@ class LeastSquaresFitter(ThieleInterpolator):
         ----------
         kind : {None, "scattering", "admittance", "impedance"}, optional
             What `y` is. By default it is `passive`, or else "scattering".
+
+        Returns
+        -------
+        ndarray, shape (k, 2)
+            The lower and upper end of each band.
 
         Raises
         ------
@@ -336,7 +456,7 @@ class LeastSquaresFitter(ThieleInterpolator):
     def to_spice(
         self, name: str = "model", *, kind: Kind | None = None, z0: ArrayLike = 50.0
     ) -> str:
-        """The text of a subcircuit ``.subckt name p1 ... pN ref`` that has the fit's response.
+        """Return a subcircuit ``.subckt name p1 ... pN ref`` that has the fit's response.
 
         It is made of R, C, L and linear controlled sources. `x` must be in radians a second, and
         `y` in siemens or ohms unless it is a scattering matrix.
@@ -349,6 +469,16 @@ class LeastSquaresFitter(ThieleInterpolator):
             As for `passivity_violations`, whose conditions on the fit apply here too.
         z0 : float or array_like, optional
             The reference impedance of a scattering matrix, or one for each port.
+
+        Returns
+        -------
+        str
+            The netlist.
+
+        Raises
+        ------
+        ValueError
+            If the fit is not real, stable and square, or `name` or `z0` is not valid.
 
         Warns
         -----
@@ -368,14 +498,31 @@ class LeastSquaresFitter(ThieleInterpolator):
         return text
 
     def plot(self, kind: str = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
-        """Draw the data and the fit with its 95% band, or another `kind`.
+        """Draw the data and the fit with its 95% band, or another figure, without showing it.
 
-        "residuals" are the weighted ones along the samples, "convergence" is their root mean
-        square against the number of poles, and "poles" has error bars and the allowed region.
-        "passivity" has the singular values, or for an admittance or impedance the eigenvalues of
-        the Hermitian part, with their limit and any violations.
-        For a fit that was made without `passive`, give what `y` is by that keyword here.
-        The other kinds are those of `ThieleInterpolator.plot`.
+        Parameters
+        ----------
+        kind : str, optional
+            "fit"; "residuals", the weighted ones along the samples; "convergence", their root mean
+            square against the number of poles; "poles", with error bars and the allowed region; or
+            "passivity", the singular values with their limit and any violations. For an admittance
+            or impedance those are the eigenvalues of the Hermitian part. The other kinds are those
+            of `ThieleInterpolator.plot`.
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        **kwargs
+            Passed to the main line or markers. For "passivity" of a fit that was made without
+            `passive`, that keyword says here what `y` is.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            Those that were drawn in.
+
+        Raises
+        ------
+        ValueError
+            If `kind` is unknown, or does not suit the data.
         """
         from . import _plotting
 

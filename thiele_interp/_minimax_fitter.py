@@ -59,6 +59,34 @@ class MinimaxFitter(ThieleInterpolator):
         Called as ``callback(iteration, error, deviation)`` once an iteration, counting
         from 1. Both figures are the iteration's own estimates, and inf if it has a pole.
 
+    Attributes
+    ----------
+    error : float
+        The largest weighted error.
+    lower_bound : float
+        No function of the type has a smaller error.
+    deviation : float
+        How far the peaks of the error are from level.
+    extrema : ndarray
+        The points at which the error peaks with alternating sign.
+    n_iter : int
+        The number of iterations.
+    converged : bool
+        Whether the fit is certified to be the best, within `tol`.
+    degree : (int, int)
+        The type (m, n).
+    nodes, values, coefficients, errors, support_points, support_values : ndarray
+        As for `ThieleInterpolator`.
+    axis : int
+        Always 0.
+    extrapolate : bool
+        Always True.
+
+    Raises
+    ------
+    ValueError
+        If `interval` is not valid, or `f` is not real and finite on it.
+
     Warns
     -----
     ConvergenceWarning
@@ -74,8 +102,8 @@ class MinimaxFitter(ThieleInterpolator):
     Remez's exchange, and certified in the same way.
 
     The result is a full `ThieleInterpolator`. Unless m is n or n + 1, and `f` is neither
-    even nor odd, some of its levels are not Thiele's, and `from_coefficients` does not
-    apply to its `coefficients`: export it by `partial_fractions` or `to_polynomials`.
+    even nor odd, some of its levels are not Thiele's, so a copy of its `coefficients` does not
+    describe it: export it by `partial_fractions` or `to_polynomials`.
 
     Examples
     --------
@@ -126,18 +154,31 @@ class MinimaxFitter(ThieleInterpolator):
         tol: Real | None = None,
         weight: Weight = None,
     ) -> MinimaxFitter:
-        """The best approximation on a finite set of real or complex points.
+        """Return the best approximation on a finite set of real or complex points.
 
         Parameters
         ----------
         x, y : array_like, shape (n,)
             At least m + n + 2 distinct points, and the values there. NaN is dropped.
         degree : int or (m, n)
+            The degrees of the numerator and the denominator; n stands for (n, n).
         tol : float, optional
             The largest `deviation` that counts as converged: by default 1e-4 for real data, and
             1e-2 for complex.
         weight : "relative", array_like or callable, optional
             As for `ThieleInterpolator`.
+
+        Returns
+        -------
+        MinimaxFitter
+            Its `error` and `lower_bound` speak of those points.
+
+        Raises
+        ------
+        ValueError
+            If there are too few points for `degree`.
+        TypeError
+            For complex mpmath numbers.
 
         Warns
         -----
@@ -190,11 +231,13 @@ class MinimaxFitter(ThieleInterpolator):
         accelerate: Flag = True,
         callback: Callable[[int, float, float], object] | None = None,
     ) -> MinimaxFitter:
-        """The best approximation of the lowest type that has at most this `error`.
+        """Return the best approximation of the lowest type that has at most this `error`.
 
         Parameters
         ----------
-        f, interval
+        f : callable
+            As for the constructor.
+        interval : (a, b), or a list of them
             As for the constructor.
         error : float
             The largest weighted error allowed.
@@ -299,7 +342,27 @@ class MinimaxFitter(ThieleInterpolator):
         return self._summary.n_iter
 
     def plot(self, kind: str = "error", ax: Axes | None = None, **kwargs: Any) -> Axes:
-        """Draw the error with its peaks and nodes, or any kind of `ThieleInterpolator.plot`."""
+        """Draw the error with its peaks and nodes, or another figure, without showing it.
+
+        Parameters
+        ----------
+        kind : str, optional
+            Any kind of `ThieleInterpolator.plot`.
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        **kwargs
+            Passed to the main line, markers or image.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            Those that were drawn in.
+
+        Raises
+        ------
+        ValueError
+            If `kind` is unknown.
+        """
         from . import _plotting
 
         return _plotting.draw(self._model, kind, ax, kwargs, self._summary)

@@ -46,6 +46,20 @@ class Operator:
 
     It is called, differentiated, integrated and solved like a scipy spline.
 
+    Parameters
+    ----------
+    source : ThieleInterpolator
+        The fit. Users get an instance from its methods, and do not construct one.
+    nu, times : int
+        How often the fit is differentiated, and then integrated.
+
+    Attributes
+    ----------
+    axis : int
+        That of the fit.
+    extrapolate : bool
+        That of the fit.
+
     Examples
     --------
     >>> import numpy as np
@@ -70,22 +84,82 @@ class Operator:
         return f"{self._source!r}{steps}"
 
     def __call__(self, x: ArrayLike, nu: Integer = 0, extrapolate: Flag | None = None) -> Array:
-        """Evaluate this function, or its derivative of order `nu`."""
+        """Return the values of this function, or of a derivative of it.
+
+        Parameters
+        ----------
+        x : array_like
+            Real or complex points.
+        nu : int, optional
+            The order of the derivative.
+        extrapolate : bool, optional
+            Overrides the fit's choice.
+
+        Returns
+        -------
+        ndarray
+            In the shape that the fit itself gives.
+
+        Raises
+        ------
+        ValueError
+            If an integral would cross a pole.
+        """
         net = self.derivative(checks.integer(nu, "nu", 0))
         return self._source._evaluate(x, net._nu, net._times, extrapolate)
 
     def derivative(self, nu: Integer = 1) -> Operator:
-        """The derivative of order `nu`; an antiderivative if that is negative."""
+        """Return a derivative, as a function.
+
+        Parameters
+        ----------
+        nu : int, optional
+            The order. A negative one gives an antiderivative.
+
+        Returns
+        -------
+        Operator
+            It is called like a scipy spline.
+        """
         times = self._times - order(nu)
         nu, times = (require_order(n, "nu") for n in (self._nu + max(-times, 0), max(times, 0)))
         return Operator(self._source, nu, times)
 
     def antiderivative(self, nu: Integer = 1) -> Operator:
-        """The antiderivative of order `nu` that is 0 at min x."""
+        """Return the antiderivative that is 0 at the least x, as a function.
+
+        Parameters
+        ----------
+        nu : int, optional
+            The order. A negative one gives a derivative.
+
+        Returns
+        -------
+        Operator
+            It is called like a scipy spline.
+        """
         return self.derivative(-order(nu))
 
     def integrate(self, a: Scalar, b: Scalar, extrapolate: Flag | None = None) -> Array:
-        """The integral from `a` to `b`."""
+        """Return the integral along the straight path from `a` to `b`.
+
+        Parameters
+        ----------
+        a, b : scalar
+            Real or complex limits.
+        extrapolate : bool, optional
+            Overrides the fit's choice.
+
+        Returns
+        -------
+        ndarray
+            One integral for each component.
+
+        Raises
+        ------
+        ValueError
+            If there is a pole on the path, or the integral diverges at infinity.
+        """
         if not self._times:
             return self._source._integrate(a, b, self._nu, extrapolate)
         primitive = self.antiderivative()
@@ -103,16 +177,63 @@ class Operator:
         return self._source.extrapolate
 
     def solve(self, y: Real = 0.0, *, extrapolate: Flag | None = False) -> Array:
-        """The sorted real x at which this function equals `y`, as for `ThieleInterpolator.solve`.
+        """Return the real x at which this function equals `y`.
 
         An antiderivative exists only up to the first pole, so it has no solution beyond.
+
+        Parameters
+        ----------
+        y : float, optional
+            The value to solve for.
+        extrapolate : bool, optional
+            Whether to search the whole line, and not only among the samples. None leaves it to
+            the fit's `extrapolate`.
+
+        Returns
+        -------
+        ndarray
+            The sorted solutions.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y` or complex data.
         """
         return self._source._solve(y, self._nu, self._times, extrapolate)
 
     def roots(self, *, extrapolate: Flag | None = None) -> Array:
-        """The sorted real zeros: among the samples, unless `extrapolate` is True."""
+        """Return the real zeros.
+
+        Parameters
+        ----------
+        extrapolate : bool, optional
+            Whether to search the whole line, and not only among the samples.
+
+        Returns
+        -------
+        ndarray
+            The sorted zeros.
+
+        Raises
+        ------
+        ValueError
+            For N-D `y` or complex data.
+        """
         return self.solve(0.0, extrapolate=False if extrapolate is None else extrapolate)
 
     def plot(self, ax: Axes | None = None, **kwargs: Any) -> Axes:
-        """Draw this function along the samples. The keywords go to its line."""
+        """Draw this function along the samples, without showing it.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        **kwargs
+            Passed to the line.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            Those that were drawn in.
+        """
         return self._source._plot_operator(self._nu, self._times, ax, kwargs)

@@ -167,6 +167,11 @@ class ThieleSpline(PPoly):
         -------
         ndarray
             In the shape of `y`, with that of `x` in place of `axis`.
+
+        Raises
+        ------
+        TypeError
+            For complex points.
         """
         c, breaks, beyond, axis = _attributes(self)
         if type(nu) is not int or nu < 0:
@@ -226,6 +231,12 @@ class ThieleSpline(PPoly):
         Returns
         -------
         matplotlib.axes.Axes
+            Those that were drawn in.
+
+        Raises
+        ------
+        ValueError
+            For any other `kind`.
         """
         from . import _plotting
 

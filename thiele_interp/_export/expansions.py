@@ -25,7 +25,15 @@ Form = TypeVar("Form")
 
 
 class PartialFractions(NamedTuple):
-    """``r(x) = polynomial(x) + sum(residues / (x - poles))``."""
+    """The form ``r(x) = polynomial(x) + sum(residues / (x - poles))``, as a named tuple.
+
+    Attributes
+    ----------
+    poles, residues : ndarray
+        Complex, with one entry for each term.
+    polynomial : numpy.polynomial.Polynomial
+        What is left at infinity.
+    """
 
     poles: Array
     residues: Array

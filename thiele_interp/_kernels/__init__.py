@@ -36,7 +36,7 @@ def kernels_for(a: Array) -> ModuleType:
 
 
 def backend() -> Literal["compiled", "numpy"]:
-    """Name the kernels in use.
+    """Return the name of the kernels in use.
 
     Returns
     -------
