@@ -14,6 +14,7 @@ _NANOSECOND_RANGE = 9e9  # seconds either side of 1970 that datetime64[ns] can h
 _FINE_UNITS = {"ps": 10**12, "fs": 10**15, "as": 10**18}  # in a second
 _DATES = (datetime.date, np.datetime64)
 _DURATIONS = (datetime.timedelta, np.timedelta64)
+_COARSE_UNIT: Any = "s"  # numpy deprecates a NaT without a unit
 
 
 def _from_object(item: Any) -> Any:
@@ -27,8 +28,8 @@ def _from_object(item: Any) -> Any:
 def _missing_like(objects: Array) -> Array:
     is_duration = any(isinstance(item, _DURATIONS) for item in objects.flat)
     is_date = any(isinstance(item, _DATES) for item in objects.flat)
-    missing = np.timedelta64("NaT") if is_duration else np.datetime64("NaT") if is_date else np.nan
-    return np.array([missing], object)
+    kind = np.timedelta64 if is_duration else np.datetime64
+    return np.array([kind("NaT", _COARSE_UNIT) if is_duration or is_date else np.nan], object)
 
 
 def as_times(value: Any) -> Array | None:
@@ -45,8 +46,12 @@ def as_times(value: Any) -> Array | None:
             return None
         items = [_from_object(item) for item in a.flat]
         known = [item for item in items if not np.isnat(item)] or items
-        kind = type(known[0])  # pandas has one NaT for both kinds
-        a = np.array([kind("NaT") if np.isnat(item) else item for item in items]).reshape(a.shape)
+        # pandas has one NaT for both kinds.
+        kind, unit = type(known[0]), np.datetime_data(known[0].dtype)[0]
+        unit = _COARSE_UNIT if unit == "generic" else unit
+        a = np.array([kind("NaT", unit) if np.isnat(item) else item for item in items]).reshape(
+            a.shape
+        )
     return a if a.dtype.kind in "mM" else None
 
 
