@@ -45,6 +45,37 @@ def test_choice_of_backend():
     assert "not 'fast'" in run(code, THIELE_INTERP_BACKEND="fast").stderr
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ThieleInterpolator(x, y, max_nodes=10**5, workers=2)",
+        "LeastSquaresFitter(x[:20000], y[:20000], 150, workers=2)",
+    ],
+)
+def test_workers_stop_at_ctrl_c(call):
+    code = f"""if True:
+        import signal, threading, numpy as np
+        from thiele_interp import *
+        from thiele_interp._kernels import threads
+
+        class Event(threading.Event):
+            def is_set(self):  # a worker is asking, so it is well into its fit
+                if not super().is_set() and first.acquire(blocking=False):
+                    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+                    self.wait(60)
+                    print("cancelled" if super().is_set() else "not cancelled")
+                return super().is_set()
+
+        first, threads.Event = threading.Lock(), Event
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        x, y = np.arange(10**5), np.random.default_rng(0).random((10**5, 2))
+        {call}
+    """
+    done = run(code)
+    assert done.stdout == "cancelled\n"
+    assert "KeyboardInterrupt" in done.stderr
+
+
 def test_a_long_fit_answers_ctrl_c():
     # Left alone, this fit would take minutes. The timer can only fire if the GIL is released.
     code = """if True:

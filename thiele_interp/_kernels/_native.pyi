@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from .._arithmetic.numbers import Array
@@ -53,6 +54,7 @@ def aberth(
     sweeps: int,
     /,
 ) -> None: ...
+def call_while_running(check: Callable[[], None], /) -> None: ...
 def use_instruction_set(name: str | None, /) -> str: ...
 def preferred(
     errors: Array,

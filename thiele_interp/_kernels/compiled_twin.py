@@ -19,6 +19,9 @@ from .records import (
     Series,
     Stop,
 )
+from .threads import raise_if_cancelled
+
+_native.call_while_running(raise_if_cancelled)
 
 evaluate = _native.evaluate
 aberth = _native.aberth

@@ -13,6 +13,7 @@ import numpy as np
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array
 from .records import VANISHING, Chain, Series, Stop
+from .threads import raise_if_cancelled
 
 
 def _errors(residual: Array, denominator: Array, sizes: Array) -> Array:
@@ -53,6 +54,7 @@ def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
     levels: list[tuple[Any, ...]] = []
     record, record_count = math.inf, 0
     while top >= 0 and (largest := errors.max()) > 0:
+        raise_if_cancelled()
         following = np.where(matched < len(terms), errors[matched % len(terms), points], 0)
         limit = max(stop.tol, min(stop.plateau, largest / VANISHING))
         vanishes = following.max() <= limit and following.max() < largest

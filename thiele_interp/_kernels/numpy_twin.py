@@ -20,6 +20,7 @@ from .numpy_spline import evaluate_point as evaluate_point
 from .numpy_spline import hermite_pieces as hermite_pieces
 from .numpy_spline import taylor_coefficients as taylor_coefficients
 from .records import SPREAD, Batch, Choice, Fractions, Levels, Runs, Stop
+from .threads import raise_if_cancelled
 
 _BLOCK = 4096  # points at a time: keeps the temporaries in cache
 _BRANCHES = 3
@@ -68,6 +69,7 @@ def _convergents(
     x, nothing = _lift(x, extended), new[0, 0]
     chosen = 0
     for level in range(y.size):
+        raise_if_cancelled()
         if inverted is not None and inverted[level]:
             new, old = old, new
         chosen = int(opening[level]) if level < opening.size else chosen
@@ -206,6 +208,7 @@ def greedy_with_audit(
 
 def _taylor(fraction: Levels, x: Array, steps: Array | None, terms: int) -> tuple[Any, Any, Array]:
     """Taylor coefficients of the pair (p, q), built from the last level to the first."""
+    raise_if_cancelled()
     nodes, high, low, inverted, x_unit, _ = fraction
     extended = low is not None
     a = DoubleDouble(high, low) if extended else high

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._kernels.threads import raise_if_cancelled
 from .._trust.path import Path, folded
 from . import basis, compiled
 from .basis import flat
@@ -215,6 +216,7 @@ class Regression:
         return Projection(rows, exact, lift, _EXACT_WEIGHT if exact.size > m + 1 else 0.0)
 
     def state(self, poles: Array, m: int) -> State:
+        raise_if_cancelled()
         projections = [self._projection(group, poles, m) for group in self.groups]
         misses = [
             p.misses(flat(g.values, self.real))

@@ -11,6 +11,7 @@ from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array
 from .._kernels import kernels_for, numpy_twin
 from .._kernels.records import Stop
+from .._kernels.threads import raise_if_cancelled
 from .fraction import Fraction
 
 _LEAST_LOG = -700.0  # of the distance to a pole, which may be on a sample
@@ -51,6 +52,7 @@ def run_rows(
     inverted: Array | None = None,
 ) -> list[Run]:
     """One greedy run for each row of `y`, at the sorted points `x`."""
+    raise_if_cancelled()
     if isinstance(x, DoubleDouble):
         twin, x_unit = numpy_twin, x_unit_of(x.high)
     else:

@@ -25,6 +25,7 @@ namespace {
 using namespace thiele;
 
 const Kernels *kernels = nullptr;
+PyObject *check = nullptr;  // called by long loops, which end if it raises
 
 #include "arguments.hpp"
 
@@ -49,7 +50,8 @@ template <class Work> void without_gil(Work work) {
         static bool signalled(void *self) {
             auto &state = static_cast<Released *>(self)->state;
             take_gil(state);
-            bool raised = PyErr_CheckSignals() != 0;
+            if (PyErr_CheckSignals() == 0 && check) Py_XDECREF(PyObject_CallNoArgs(check));
+            const bool raised = PyErr_Occurred();
             state = PyEval_SaveThread();
             return raised;
         }
@@ -330,6 +332,13 @@ PyObject *bind_tops(PyObject *args) {
 #include "roots_binding.hpp"
 #include "spline_binding.hpp"
 
+PyObject *call_while_running(PyObject *args) {
+    PyObject *function;
+    parse(args, "O", &function);
+    check = Py_NewRef(function);  // an earlier one is kept alive, as a loop may be calling it
+    Py_RETURN_NONE;
+}
+
 PyObject *use_instruction_set(PyObject *args) {
     const char *name;
     parse(args, "z", &name);
@@ -378,11 +387,13 @@ PyMethodDef methods[] = {
     {"evaluate_pieces", guarded<evaluate_pieces>, METH_VARARGS, nullptr},
     {"evaluate_point", guarded<evaluate_point>, METH_VARARGS, nullptr},
     {"evaluate_grid", guarded<evaluate_grid>, METH_VARARGS, nullptr},
+    {"call_while_running", guarded<call_while_running>, METH_VARARGS, nullptr},
     {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},
 };
 
-// The loops share no state but the choice of instruction set, which only tests change.
+// The loops share no state but `check`, set at import, and the instruction set, which only tests
+// change.
 PyModuleDef_Slot slots[] = {
 #ifdef Py_GIL_DISABLED
     {Py_mod_gil, Py_MOD_GIL_NOT_USED},
