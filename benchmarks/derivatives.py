@@ -10,7 +10,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 from regression import recorded
-from scipy import interpolate, special
+from scipy import interpolate, linalg, special
 from tables import pick
 from timing import geometric_mean, side_by_side, with_one_blas_thread
 
@@ -133,12 +133,18 @@ def speeds():
         for series in (1 / special.factorial(k), (-1.0) ** k / (k + 1), special.binom(0.5, k)):
             ours, theirs = side_by_side(
                 lambda c=series, n=n: ThieleInterpolator.from_taylor(c, n),
-                lambda c=series, n=n: interpolate.pade(c, n),
+                lambda c=series, n=n: pade_by_toeplitz(c, n),
                 budget=0.05,
             )
             pades.append(theirs / ours)
-    for name, ratios in (("KroghInterpolator", hermites), ("pade", pades)):
+    for name, ratios in (("KroghInterpolator", hermites), ("a Toeplitz solve", pades)):
         print(f"Speed over {name}'s: {geometric_mean(ratios):.2f}; least {min(ratios):.2f}")
+
+
+def pade_by_toeplitz(c, n):
+    """The textbook's type (n, n): a linear system for q, and a product for p."""
+    q = np.append(1, linalg.solve(linalg.toeplitz(c[n:-1], c[n:0:-1]), -c[n + 1 :]))
+    return np.poly1d(np.convolve(c, q)[n::-1]), np.poly1d(q[::-1])
 
 
 def main():
