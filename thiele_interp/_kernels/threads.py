@@ -8,6 +8,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_POLL = 0.1  # seconds: on some systems, Ctrl-C does not end an unlimited wait
 _cancelled: ContextVar[Event | None] = ContextVar("cancelled", default=None)
 
 
@@ -24,14 +25,19 @@ def mapped(work: Callable[[Item], Result], items: Sequence[Item], workers: int) 
     """Return `work` of each item, from up to so many threads."""
     if workers < 2 or len(items) < 2:
         return [work(item) for item in items]
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
 
     pool, event = ThreadPoolExecutor(min(workers, len(items))), Event()
     context = copy_context()  # the caller's, which holds numpy's error state
     context.run(_cancelled.set, event)
     try:
         jobs = [pool.submit(context.copy().run, work, item) for item in items]
-        return [job.result() for job in jobs]
+        results = []
+        for job in jobs:
+            while not job.done():
+                wait([job], _POLL)
+            results.append(job.result())
+        return results
     finally:
         event.set()
         pool.shutdown(cancel_futures=True)
