@@ -17,6 +17,9 @@ Array = NDArray[Any]
 Number = Any  # float, complex, mpf or mpc
 
 EPS = 2.0**-52
+ALMOST_INFINITE = 1e150  # here a fraction has reached its limit; beyond, it would overflow
+GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
+GOLDEN_SECTIONS = (0.618, 0.236, 0.854)  # of the samples: no symmetry survives a first node there
 _CLIFF = 1e5  # a sample this many times the next largest is on a pole
 
 

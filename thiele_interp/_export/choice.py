@@ -17,7 +17,6 @@ _CHOOSING = 3000  # points at which forms are compared
 _MEASURING = 200_000  # and at which the error of the chosen one is measured
 _OPERATIONS = 2e7  # at most, in the last measurement: long programs get fewer points
 _FAR_POINTS = 300  # towards an infinite end
-_FAR_OUT = 1e150  # beyond it a fraction has reached its limit, and its recurrence would overflow
 _KEPT = 1.01  # a form keeps the accuracy if it is within this factor of it
 _ULPS = 4  # and so many ulps more
 _MOST_TUNED = 48  # constants that are rounded together
@@ -83,7 +82,11 @@ def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tup
         wide = np.union1d(wide, _far_points(model, wide, single))
     x = wide.astype("F" if nb.is_complex(wide) else "f") if single else wide
     samples, exact = nb.to_double(model.x), x.astype(wide.dtype)
-    limited = exact if nb.isfinite(model.ends).all() else exact.clip(-_FAR_OUT, _FAR_OUT)
+    limited = (
+        exact
+        if nb.isfinite(model.ends).all()
+        else exact.clip(-nb.ALMOST_INFINITE, nb.ALMOST_INFINITE)
+    )
     source = fraction if nb.is_mp(model.x) else fraction.extended()
     values = nb.to_double(source(nb.matching(limited, model.x)))
     weights, own, kind = np.ones(x.size), np.zeros(x.size), "absolute"

@@ -13,7 +13,7 @@ LONG = 8192  # samples, from which a working set is the quicker
 _FIRST = 1024  # samples in the first working set
 _A_NODE = 4  # and at least so many for each node, or the set cannot show a doublet
 # Shares of the table, unevenly spaced so that they cannot keep time with an oscillation.
-_SPREAD = (np.arange(_FIRST) + np.arange(_FIRST) * 0.618033988749895 % 1) / _FIRST
+_SPREAD = (np.arange(_FIRST) + np.arange(_FIRST) * nb.GOLDEN % 1) / _FIRST
 _BLOCK = 15_000  # samples checked at a time: larger temporaries would each be fresh pages
 _WORST = 4  # misses, or doubtful poles, whose neighbourhoods join in a round
 _ROUNDS = 8  # of the working set, after which all samples are the quicker

@@ -19,7 +19,6 @@ from .convergents import CANDIDATES, preferred_counts
 
 _NODE_ERROR_SHARE = 1e-3  # errors at the nodes above this share of the best error show rounding
 _TIGHTER = 100  # a target this much lower gives a few more convergents to choose from
-_FIRST_NODES = (0.618, 0.236, 0.854)  # golden sections of the samples: no symmetry survives them
 _SHORT = 64  # nodes. On pure noise a longer convergent wins by luck, with a pole a node
 _FAR_OFF = 100  # times the tolerance: rounding does not explain such an error
 
@@ -55,7 +54,7 @@ def _with_other_nodes(tried: Candidates) -> Iterator[Run]:
     stop: Stop = goal.stop()._replace(tol=goal.target / _TIGHTER, max_nodes=most)
     if run.errors[-1] <= goal.target * run.scales[-1]:
         yield tried.run(stop, extended)
-    for place in _FIRST_NODES if goal.prunes else ():
+    for place in nb.GOLDEN_SECTIONS if goal.prunes else ():
         yield tried.run(stop, extended or tried.unstable, np.array([int(place * tried.x.size)]))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._arithmetic.polynomials import neville
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
@@ -25,11 +26,8 @@ def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
     rows = np.clip(np.arange(x.size - 1) - 1, 0, x.size - width)[:, None] + np.arange(width)
     # Off centre, or symmetric data could be degenerate again.
     t, chord = x[:-1] + np.diff(x) * 0.4375, y[:-1] + np.diff(y) * 0.4375
-    z, values = x[rows], y[rows]
-    for k in range(1, width):  # Neville's scheme
-        share = (t[:, None] - z[:, :-k]) / (z[:, k:] - z[:, :-k])
-        values = values[:, :-1] + share * np.diff(values)
-    return t, values[:, 0], abs(values[:, 0] - chord)
+    cubic = neville(x[rows] - t[:, None], y[rows])
+    return t, cubic, abs(cubic - chord)
 
 
 def _augmented(

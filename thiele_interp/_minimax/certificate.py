@@ -20,7 +20,6 @@ from .peaks import zoom
 from .problem import Degree, Discrete, Problem
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
-_FAR_OUT = 1e150
 _BACK = 1e-8  # in u, from an infinite end: nine decades in x
 _SETTLED = 1e-3  # relative: a change over those decades that shows a limit other than 0
 
@@ -129,7 +128,7 @@ def _at_infinity(problem: Problem, fraction: Fraction) -> tuple[Number, Number, 
     x, values, weights = problem.sample(ends)
     settled = abs(values - problem.sample(ends * (1 - _BACK))[1]) < abs(values) * _SETTLED
     sizes = np.where(settled, 1 if weights is None else weights, 0)
-    errors = nb.magnitude(values - fraction(np.sign(x) * _FAR_OUT))
+    errors = nb.magnitude(values - fraction(np.sign(x) * nb.ALMOST_INFINITE))
     return (
         (errors[settled] * sizes[settled]).max(initial=0),
         (abs(values) * sizes).max(),

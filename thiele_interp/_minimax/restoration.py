@@ -19,7 +19,6 @@ from .verdict import EXACT_ULPS, Outcome, Verdict, judge
 
 _SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
 _ULPS = np.array([-1e6, -1e3, -1, 0, 1, 1e3, 1e6])  # beside a zero, where rounding shows most
-_FIRST_NODES = (None, 0.618, 0.236)  # in symmetric data, one first node can stall the greedy run
 
 
 class Restored(Problem):
@@ -72,7 +71,7 @@ def _candidates(zeros: Zeros, quotient: Fraction, x: Array) -> Iterator[Fraction
     chosen = leja_points(x, poles, 1 / sizes, m + n + 1, required)
     x, weights = x[chosen], sizes.min() / sizes[chosen]
     values = inner.multiplied(x, (quotient.extended() if extended else quotient)(x))
-    for share in _FIRST_NODES:
+    for share in (None, *nb.GOLDEN_SECTIONS[:2]):  # on symmetric data the greedy run can stall
         opening = None if share is None else np.array([int(share * x.size)])
         opening = opening if m >= n else None
         run = run_with_growth(x, values, Stop(x.size), m - n, extended, opening, weights)

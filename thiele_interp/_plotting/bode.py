@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._arithmetic import numbers as nb
 from .._result.model import Model
+from .._trust.path import is_imaginary
 from .abscissa import Abscissa, components, traced
 from .scales import SAMPLES, Scale, legend, styled
 
@@ -15,8 +16,7 @@ _LOGARITHMIC = 30  # the ratio of frequencies from which their axis is
 
 
 def require_frequencies(model: Model) -> None:
-    x = nb.to_double(model.x)
-    if not np.iscomplexobj(x) or abs(x.real).max() > 1e-12 * abs(x).max() or not x.any():
+    if not is_imaginary(nb.to_double(model.x)):
         raise ValueError('`kind="bode"` needs samples on the imaginary axis, x = 2j * pi * f.')
 
 

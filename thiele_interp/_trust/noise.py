@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .._arithmetic.polynomials import neville
 from .._kernels.records import Stop
 from .._thiele.greedy import run_rows
 from .error_model import Profile, along
@@ -208,11 +209,8 @@ def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
     stencils = np.clip(inner - 2, 0, x.size - width)[:, None] + np.arange(width)
     others = order[stencils[stencils != inner[:, None]].reshape(inner.size, -1)]
     inner = order[inner]
-    offsets, values = x[others] - x[inner, None], y[others]
-    for k in range(1, width - 1):  # Neville's scheme
-        shares = offsets[:, :-k] / (offsets[:, :-k] - offsets[:, k:])
-        values = values[:, :-1] + shares * np.diff(values)
-    return float(np.mean(abs(values[:, 0] - y[inner]) * (1 if weights is None else weights[inner])))
+    errors = abs(neville(x[others] - x[inner, None], y[others]) - y[inner])
+    return float(np.mean(errors * (1 if weights is None else weights[inner])))
 
 
 def _is_level(levels: Array) -> bool:

@@ -12,10 +12,16 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 
+ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
 _SAME = 1e-13  # relative: points this close are one, as a conjugate is with its mirror image
 _SHARP_TURN = 1.0  # radians from one gap to the next. Points that mostly turn more make no curve
 _CLOSING_GAP = 3  # times the widest other gap: beyond it a curve has two ends
 _NEIGHBOURS = 2  # gaps on either side, whose median is the least width that a gap counts for
+
+
+def is_imaginary(x: Array) -> bool:
+    """Return whether the points lie along the imaginary axis."""
+    return bool(x.any() and abs(x.real).max() <= ON_BOUNDARY * abs(x).max())
 
 
 class Ruler(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._arithmetic import numbers as nb
-from ..._arithmetic.numbers import Array, Number
+from ..._arithmetic.numbers import GOLDEN, Array, Number
 from ..._input import checks, domains
 from ..._input import weights as weighting
 from ..._input.domains import Domain
@@ -14,7 +14,6 @@ from ..._input.function import Sampler
 from ..._trust.error_model import ErrorModel, Profile, relative_models
 from ..._trust.noise import roughness
 
-GOLDEN = 0.618033988749895  # successive shifts by it never repeat a point
 # A pole up to this order is followed to within eps of the domain; a higher one, until f has grown
 # as much. Double-double cannot hold a wider range of values.
 _DEEPEST_ORDER = 3

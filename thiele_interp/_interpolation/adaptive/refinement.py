@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._arithmetic import numbers as nb
-from ..._arithmetic.numbers import Array, Number
+from ..._arithmetic.numbers import GOLDEN, Array, Number
 from ..._input.checks import AUTO
 from ..._input.domains import around_nodes, subdivided
 from ..._input.limits import node_budget
@@ -22,7 +22,7 @@ from ..convergents import preferred_counts
 from ..interpolant import fit_row, fit_under
 from ..own_precision import Regress, to_own_precision
 from ..pole_free.construction import without_poles
-from .record import GOLDEN, Record, Sampled, as_domain
+from .record import Record, Sampled, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
 _MOST_CHECKS = 8
