@@ -8,7 +8,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 from thiele_interp import LeastSquaresFitter
-from thiele_interp._least_squares import basis, compiled, pole_steps, prediction, progress
+from thiele_interp._least_squares import (
+    basis,
+    columns,
+    compiled,
+    constants,
+    jacobian,
+    pole_steps,
+    prediction,
+    progress,
+)
 from thiele_interp._least_squares.regions import Region
 from thiele_interp._least_squares.regression import Regression
 
@@ -73,9 +82,110 @@ def test_both_keep_poles_in_their_region(grid, name):
     )
 
 
+@pytest.fixture
+def batched(monkeypatch):
+    """The components that have been fitted together, and not by the search."""
+    found, solved = {}, columns.solved
+
+    def recorded(*arguments):
+        found.update(result := solved(*arguments))
+        return result
+
+    monkeypatch.setattr(columns, "solved", recorded)
+    return found
+
+
+def short_descents():
+    """Regions, starts and efforts. Few steps keep rounding from growing, and show each step."""
+    for grid, real, components in (("real", True, 1), ("axis", True, 9), ("circle", False, 5)):
+        for noise in (1e-1, 1e-7):
+            problem = problem_of(grid, real, components, noise)
+            start = problem.state(POLES * 1.3, 5 if real else 3)
+            for effort in ((1, 0, 1e-4), (2, 0, 1e-4), (0, 1, 1e-4), (0, 3, 1e-10)):
+                # Near their limit, the normal equations magnify rounding.
+                if start.rss > 1e-6 * problem.total or effort[2] < constants.FINAL_TOL:
+                    yield Region(problem, None), start, compiled.Effort(*effort)
+    for grid, name, pole, start in (
+        ("axis", "left", 0.003 + 0.5j, -0.05 + 0.45j),  # unstable
+        ("axis", "left", 30, -5),  # reached through infinity
+        ("real", None, 0.5 + 0.001j, 0.48 + 0.02j),  # on the path
+        ("real", None, 0.999, 1.01),  # just within its end
+        ("circle", "disc", 1.01j, 0.9j),
+    ):
+        x = GRIDS[grid]
+        y = 1 / (x - pole) + 1 / (x - np.conj(pole))
+        problem = Regression(x, y[None], np.ones((1, x.size)), True)
+        region = Region(problem, name, np.zeros(0, complex))
+        for steps in (1, 6):
+            state = problem.state(np.array([start + 0j]), 2 if np.imag(start) else 1)
+            yield region, state, compiled.Effort(0, steps, 1e-10)
+
+
+def assert_the_same_steps():
+    for region, start, effort in short_descents():
+        ours = pole_steps.descended(region, start, effort)[0]
+        twin = pole_steps.descended_in_numpy(region, start, effort)[0]
+        assert_allclose(np.sort(ours.poles), np.sort(twin.poles), rtol=1e-7, atol=0)
+
+
+@needs_compiler
+def test_both_take_the_same_steps():
+    assert_the_same_steps()
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("name", "factor"),
+    [
+        ("NORMAL_EQUATIONS_FINAL", 1e-3),
+        ("GRAM_TRUNCATION", 1000),
+        ("GRAM_TRUNCATION_OF_DATA", 10),
+        ("MAX_UNTRUNCATED", 10),
+        ("MAX_MODULUS", 2),
+        ("NEAR_INFINITY", 100),
+        ("CLEARANCE", 1.01),
+        ("END_CLEARANCE", 1.1),
+        ("VECTOR_DAMPING", 2),
+        ("FIRST_DAMPING", 1.1),
+        ("CONSTRAINT_WEIGHT", 1e-7),
+        ("ACTIVE_RANGE", 1e-3),
+        ("MAX_CORRECTIONS", 0.25),
+    ],
+)
+def test_a_constant_that_drifts_is_noticed(name, factor, monkeypatch):
+    # Only the compiled twin reads the module at each call.
+    monkeypatch.setattr(constants, name, getattr(constants, name) * factor)
+    with pytest.raises(AssertionError):
+        assert_the_same_steps()
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("owner", "name", "replacement"),
+    [
+        (jacobian, "_low_rank", lambda rows, *_: rows),
+        (jacobian, "_multiplied", lambda problem, state, _: problem.fitted(state)),
+        (Region, "walls", lambda *_: []),
+    ],
+)
+def test_a_step_that_drifts_is_noticed(owner, name, replacement, monkeypatch):
+    monkeypatch.setattr(owner, name, replacement)
+    with pytest.raises(AssertionError):
+        assert_the_same_steps()
+
+
+@needs_compiler
+@pytest.mark.parametrize("name", [name for name in vars(constants) if name.isupper()])
+def test_the_compiled_twin_has_no_constants_of_its_own(name, monkeypatch):
+    region, start, effort = next(short_descents())
+    monkeypatch.delattr(constants, name)
+    with pytest.raises(AttributeError, match=name):
+        pole_steps.descended(region, start, effort)
+
+
 @pytest.mark.parametrize("degree", [1, (2, 1), 2, (3, 2)])
 @pytest.mark.parametrize(("grid", "real"), [("real", True), ("axis", True), ("axis", False)])
-def test_columns_are_fitted_as_they_are_alone(grid, real, degree):
+def test_columns_are_fitted_as_they_are_alone(grid, real, degree, batched):
     rng, x, (m, n) = np.random.default_rng(0), 1e6 * GRIDS[grid], np.broadcast_to(degree, 2)
     t = GRIDS[grid][:, None]
     y = (
@@ -86,6 +196,7 @@ def test_columns_are_fitted_as_they_are_alone(grid, real, degree):
     y = (y + 1e-5 * rng.standard_normal(y.shape)) * 10.0 ** np.arange(-9, 9, 3)
     given = {"real": real, "weight": 1 + T}
     r = LeastSquaresFitter(x, y, degree, **given)
+    assert len(batched) >= 4 or not compiled.AVAILABLE
     for k in range(6):
         one, alone = r.component(k), LeastSquaresFitter(x, y[:, k], degree, **given)
         assert one.degree == alone.degree

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 from .._arithmetic.numbers import Array
@@ -82,9 +83,18 @@ def survey(a: Array, /) -> tuple[bool, bool]: ...
 def farthest(points: Array, centre: complex, scale: float, /) -> float: ...
 def tops(grid: Array, values: Array, out: Array, /) -> None: ...
 def basis(
-    x: Array, weights: Array, poles: Array, m: int, real: bool, count: int, out: Array, /
+    x: Array,
+    weights: Array,
+    poles: Array,
+    m: int,
+    real: bool,
+    count: int,
+    constant_share: float,
+    out: Array,
+    /,
 ) -> None: ...
 def descend(
+    constants: ModuleType,
     problem: tuple[Any, ...],
     region: tuple[Any, ...],
     start: Array,
@@ -97,7 +107,9 @@ def descend(
     results: Array,
     /,
 ) -> None: ...
-def held_out(problem: tuple[Any, ...], poles: Array, m: int, out: Array, /) -> None: ...
+def held_out(
+    constants: ModuleType, problem: tuple[Any, ...], poles: Array, m: int, out: Array, /
+) -> None: ...
 def taylor_coefficients(
     x: Array,
     y: Array,

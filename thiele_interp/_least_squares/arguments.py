@@ -11,8 +11,8 @@ from .._input import weights as weighting
 from .._input.limits import MOST_DEGREE
 from .._input.table import Samples
 from .._trust import passivity
-from .._trust.path import Path
-from .regions import ON_BOUNDARY, REGIONS
+from .._trust.path import ON_BOUNDARY, Path, is_imaginary
+from .regions import REGIONS
 
 DEFAULT_MAX_DEGREE = 200
 _ASYMMETRIC = 30  # times the scatter of neighbours: mirrored values that are not conjugate
@@ -129,7 +129,7 @@ def require_ports(x: Array, shape: tuple[int, ...], subject: str) -> None:
             f"{subject} needs a scalar `y` or square components, ports by ports, but they have "
             f"shape {shape}."
         )
-    if not x.any() or abs(x.real).max() > ON_BOUNDARY * abs(x).max():
+    if not is_imaginary(x):
         raise ValueError(f"{subject} needs samples on the imaginary axis, x = 2j * pi * f.")
 
 

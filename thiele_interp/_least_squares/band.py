@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .regions import FARTHEST, ON_BOUNDARY
+from .._trust.path import ON_BOUNDARY, is_imaginary
+from .constants import MAX_MODULUS
 from .regression import Regression, State
 
 _WIDENING = 1.25  # from one gap to the next beyond the band, so a pole there may have a Q of 10
@@ -42,8 +43,8 @@ class Outside(NamedTuple):
         x, path = problem.x, problem.path
         if path is None or path.is_closed or x.dtype.kind != "c":
             return None
-        if region == "left" and abs(x.real).max() < ON_BOUNDARY:
-            places, ends = x.imag, [0 if problem.real else -FARTHEST, FARTHEST]
+        if region == "left" and is_imaginary(x):
+            places, ends = x.imag, [0 if problem.real else -MAX_MODULUS, MAX_MODULUS]
         elif region == "disc" and abs(abs(x) * problem.x_unit - 1).max() < ON_BOUNDARY:
             places = np.unwrap(np.angle(x))
             middle = (places[0] + places[-1]) / 2

@@ -1,91 +1,20 @@
-"""An orthonormal basis of the rational functions with given poles, by rational Arnoldi.
-
-Each function is the one before, times a factor that brings in one more pole, made orthogonal to
-the rest. Unlike partial fractions, that survives poles that coalesce or go to infinity.
-"""
-
-import math
+"""Bases of the rational functions with given poles: orthonormal, and in partial fractions."""
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
-
-# By symmetry the last row may vanish at infinity, as 1 / s does, and x times it is then nothing
-# new. So some of the constant is added first: a share that no symmetry cancels.
-_CONSTANT_SHARE = 0.618
-
-
-def flat(a: Array, real: bool) -> Array:
-    """With real coefficients, real and imaginary parts are equations of their own."""
-    return a.view(float) if real and a.dtype.kind == "c" else a
-
-
-def orders(poles: Array, real: bool) -> Array:
-    """2 for a pole that stands for a conjugate pair, and otherwise 1."""
-    return np.where(poles.imag == 0, 1, 2 if real else 1)
+from .._kernels.numpy_arnoldi import flat as flat
+from .._kernels.numpy_arnoldi import orders as orders
+from .._kernels.numpy_arnoldi import orthonormal as orthonormal
 
 
 def with_conjugates(poles: Array, real: bool) -> Array:
-    return np.concatenate([poles, poles[orders(poles, real) > 1].conj()])
+    return of_both_poles(poles, poles, real)
 
 
-def _factor(x: Array, pole: complex, real: bool) -> Array:
-    if not real:
-        return x - pole
-    offsets = x - pole.real
-    if not pole.imag or x.dtype.kind == "f":
-        return offsets * offsets + pole.imag**2 if pole.imag else offsets
-    return (x - pole) * (x - pole.conjugate())
-
-
-def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, count: int) -> Array:
-    """Rows that span weights * p / q for p of degree `m`, orthonormal on the first `count` points.
-
-    The other points are carried along. If m >= n, the first n + 1 rows span type (n, n).
-    """
-    rows = np.empty((m + 1, x.size), x.dtype if real else complex)
-    numbers = flat(rows, real)
-    inner = numbers[:, : count * numbers.shape[1] // x.size]
-    size = 0
-
-    def append(values: Array) -> None:
-        nonlocal size
-        rows[size] = values
-        own, whole = inner[size], numbers[size]
-        for _ in range(2):  # twice is enough, and once if little has cancelled
-            parts = inner[:size] @ own if real else (inner[:size] @ own.conj()).conj()
-            whole -= parts @ numbers[:size]
-            if (left := np.vdot(own, own).real) > np.vdot(parts, parts).real:
-                break
-        whole *= 1 / (math.sqrt(left) or 1)
-        size += 1
-
-    pending, n = poles[abs(poles).argsort()].tolist(), int(orders(poles, real).sum())
-    while n > m:  # the farthest poles go into every function
-        pole = pending.pop()
-        weights = weights / _factor(x, pole, real)
-        weights = weights / abs(weights[:count]).max()
-        n -= 2 if real and pole.imag else 1
-    append(weights)
-    for pole in pending + [None] * (m - n):
-        last = rows[size - 1]
-        mass = abs(last[:count]) ** 2
-        centre = mass @ x[:count]
-        centre = centre.real if real else centre
-        offsets = x - centre
-        if pole is None:
-            is_first = size == n + 1 and n > 0
-            append((last + _CONSTANT_SHARE * rows[0] if is_first else last) * offsets)
-            continue
-        # Of the numerators that serve, take that whose factor is least like a constant.
-        near = abs(pole - centre) ** 2 < mass @ abs(offsets[:count]) ** 2
-        last = last * np.reciprocal(_factor(x, pole, real))
-        if real and pole.imag:
-            append(last * offsets)
-            append(last if near else last * offsets * offsets)
-        else:
-            append(last if near else last * offsets)
-    return rows
+def of_both_poles(rows: Array, poles: Array, real: bool) -> Array:
+    """Return a row for each of `with_conjugates(poles)`, given one for each of `poles`."""
+    return np.concatenate([rows, rows[orders(poles, real) > 1].conj()])
 
 
 def pole_terms(x: Array, poles: Array, real: bool, centre: Array | None = None) -> Array:

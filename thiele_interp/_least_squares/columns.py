@@ -44,8 +44,9 @@ def _poles(problem: Regression, wanted: Request, m: int, n: int) -> tuple[Array,
     search = Search(problem, wanted.poles_in, wanted.pole_free)
     start = search.spread(m, n).poles
     other = search.region.confined(start.conj() * -2 + 3 * problem.centre, mirror=True)
+    arrays = problem.as_arrays(problem.components)
     first, second = (
-        compiled.descended(problem, search.region.record(), own, (m, n), _EFFORT, True)
+        compiled.descended(arrays, search.region.record(), own, (m, n), _EFFORT, problem.components)
         for own in (start, other)
     )
     poles = np.sort(np.where(np.isnan(first.poles), first.poles[:, :1].conj(), first.poles))

@@ -1,24 +1,35 @@
-"""The compiled twins of the basis, the steps on the poles and the held-out errors.
+"""Calls to the compiled twins of `basis.orthonormal`, `pole_steps` and the held-out errors."""
 
-They do not handle rows that are matched exactly. Those, and the numpy backend, take the Python.
-"""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from .._kernels import backend
 from .._trust.path import Path
-
-if TYPE_CHECKING:
-    from .regression import Regression
+from . import constants
 
 AVAILABLE = backend() == "compiled"
 if AVAILABLE:
     from .._kernels import _native
+
+
+class Problem(NamedTuple):
+    """The arrays and the sizes of a `Regression`, under the same names."""
+
+    x: Array
+    weights: Array  # one row for all components, or one for each
+    values: Array
+    real: bool
+    centre: complex
+    radius: float
+    size: float
+    total: float
+    floor: float
+
+
+class _HasArrays(Protocol):
+    def as_arrays(self) -> Problem: ...
 
 
 class Effort(NamedTuple):
@@ -44,25 +55,8 @@ class Descents(NamedTuple):
 def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, count: int) -> Array:
     rows = np.empty((m + 1, x.size), x.dtype if real else complex)
     x, weights, poles = map(np.ascontiguousarray, (x, weights, poles))
-    _native.basis(x, weights, poles, m, real, count, rows)
+    _native.basis(x, weights, poles, m, real, count, constants.CONSTANT_SHARE, rows)
     return rows
-
-
-def serves(problem: Regression) -> bool:
-    return AVAILABLE and not problem.has_exact_rows
-
-
-def _problem(problem: Regression, fits: int = 1) -> tuple[Any, ...]:
-    groups = problem.groups
-    weights, values = groups[0].weights, groups[0].values
-    if len(groups) > 1:
-        weights, values = (
-            np.array([g.weights for g in groups]),
-            np.array([g.values for g in groups]),
-        )
-    arrays = map(np.ascontiguousarray, (problem.x, weights, values))
-    sizes = problem.radius, problem.size / fits, problem.total / fits, problem.floor / fits
-    return *arrays, problem.real, problem.centre.real, problem.centre.imag, *sizes
 
 
 def path_record(path: Path) -> tuple[Any, ...]:
@@ -73,23 +67,24 @@ def path_record(path: Path) -> tuple[Any, ...]:
 
 
 def descended(
-    problem: Regression,
+    problem: Problem,
     region: tuple[Any, ...],
     start: Array,
     degree: tuple[int, int],
     effort: Effort,
-    apart: bool = False,
+    fits: int = 1,
 ) -> Descents:
-    """With `apart`, each component gets poles of its own. They must then be of about one size."""
-    fits = problem.components if apart else 1
+    """Return one descent from `start`; or, for several `fits`, one for each component."""
     poles, results = np.full((fits, degree[1]), np.nan, complex), np.empty((fits, 3))
     steps = effort.vector_steps, effort.vector_tol, effort.steps, effort.tol
     start = np.ascontiguousarray(start)
-    _native.descend(_problem(problem, fits), region, start, degree[0], *steps, poles, results)
+    _native.descend(constants, problem, region, start, degree[0], *steps, poles, results)
     return Descents(poles, *results.T)
 
 
-def held_out_squares(problem: Regression, poles: Array, m: int) -> Array:
+def held_out_squares(regression: _HasArrays, poles: Array, m: int) -> Array:
+    """Return `prediction._held_out_squares` for the fit with these poles."""
+    problem = regression.as_arrays()
     squares = np.zeros((2, problem.x.size))
-    _native.held_out(_problem(problem), np.ascontiguousarray(poles), m, squares)
+    _native.held_out(constants, problem, np.ascontiguousarray(poles), m, squares)
     return squares

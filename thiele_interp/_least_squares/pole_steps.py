@@ -8,22 +8,25 @@ from .._arithmetic.numbers import Array
 from . import basis, compiled
 from .basis import flat
 from .compiled import Effort
+from .constants import (
+    ACTIVE_RANGE,
+    CONSTRAINT_WEIGHT,
+    FINAL_TOL,
+    FIRST_DAMPING,
+    MAX_CORRECTIONS,
+    MAX_DAMPING,
+    MAX_SAMPLES,
+    NEGLIGIBLE_GAIN,
+    NORMAL_EQUATIONS_FINAL,
+    NORMAL_EQUATIONS_ROUGH,
+    OUTER_RADII,
+    SLOW_STEPS,
+    STALLED_STEPS,
+    VECTOR_DAMPING,
+)
+from .jacobian import perturbation_basis, reduced, triangle
 from .regions import Region
-from .regression import Regression, State, triangle
-
-_FIRST_DAMPING = 1e-2  # times the rss, for a d of mean square 1
-_MOST_DAMPING = 1e9  # at which a step is lost in rounding
-_VECTOR_DAMPING = 1e-4  # just enough to hold still the poles that the data does not place
-_HEAVY = 1e7  # the weight of a wall, over that of the data
-_NEAR_WALL = 0.5  # of its distance to the samples: further off, a pole's path is not straight
-_SAMPLED = 512  # samples that are enough to tell that distance
-_CORRECTIONS = 4  # of a step along a wall, at most
-_DRIFT = 1e-6  # until it misses the wall by this share of itself
-# Along a flat valley the iteration may creep for ever. A gain of under this share of one
-# parameter's worth, over so many steps, is far inside the error bars.
-_NEGLIGIBLE = 0.01
-_CREEPING = 40
-_STALLED = 3  # steps in a row that gain less than the tolerance
+from .regression import Regression, State
 
 
 class Limits(NamedTuple):
@@ -45,12 +48,17 @@ def _inverse(a: Array) -> Array:
 class Tangent:
     """The moves of the poles from one state, in real coordinates c of the change d."""
 
-    def __init__(self, problem: Regression, state: State, of_data: bool = False) -> None:
+    def __init__(
+        self, problem: Regression, state: State, min_rss: float, of_data: bool = False
+    ) -> None:
         self.problem, self.poles = problem, (poles := state.poles)
-        self.changes, weights = problem.changes(state)
-        self.matrix, self.residual = problem.linearised(state, self.changes, of_data)
+        self.changes, weights = perturbation_basis(problem, state)
+        r, z = reduced(problem, state, self.changes, min_rss, of_data)
+        if not problem.real:
+            r, z = np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
+        self.matrix, self.residual = r, z
         # d = constant + sum of residue / (x - pole). A far pole's term is taken less its mean.
-        far = abs(poles - problem.centre) > 2 * problem.radius
+        far = abs(poles - problem.centre) > OUTER_RADII * problem.radius
         terms = basis.pole_terms(
             problem.x, poles, problem.real, np.where(far, problem.centre, np.nan)
         )
@@ -72,8 +80,8 @@ class Tangent:
         if not walls:
             none = np.zeros(0, int)
             return Limits(np.zeros((0, self.residual.size)), none, none, none)
-        x = self.problem.x[:: 1 + self.problem.x.size // _SAMPLED]
-        room = abs(self.poles[:, None] - x).min(axis=1) * _NEAR_WALL
+        x = self.problem.x[:: 1 + self.problem.x.size // MAX_SAMPLES]
+        room = abs(self.poles[:, None] - x).min(axis=1) * ACTIVE_RANGE
         near = np.flatnonzero([wall.straight | (wall.slack <= room) for wall in walls])
         normals = np.concatenate([wall.normal for wall in walls])[near]
         slack = np.concatenate([wall.slack for wall in walls])[near]
@@ -87,12 +95,11 @@ class Tangent:
         system = np.zeros((2 * size, size + 1))
         system[:size, :size], system[:size, size] = self.matrix, -self.residual
         np.fill_diagonal(system[size:], np.sqrt(damping))
+        r = triangle(system)
         if rows is not None and bounds is not None:
-            system = np.vstack(
-                [np.column_stack([rows, bounds]) * abs(system).max() * _HEAVY, system]
-            )
-        reduced = triangle(system)
-        return np.linalg.solve(reduced[:size, :size], reduced[:size, size])
+            weight = CONSTRAINT_WEIGHT * abs(r[:size]).max()
+            r = triangle(np.vstack([np.column_stack([rows, bounds]) * weight, r]))
+        return np.linalg.solve(r[:size, :size], r[:size, size])
 
     def step_within(self, region: Region, limits: Limits, damping: float) -> tuple[Array, Array]:
         """A step and its poles. Those that it would take through a wall slide along it."""
@@ -106,12 +113,12 @@ class Tangent:
         # so the step is aimed off by as much as it has drifted.
         wall, pole = np.divmod(index[held], self.poles.size)
         bounds, before = bounds[held], np.inf
-        for _ in range(_CORRECTIONS if held.any() else 0):
+        for _ in range(MAX_CORRECTIONS if held.any() else 0):
             landed = abs((self.poles - self.residues @ step)[pole, None] - poles).argmin(axis=1)
             walls = region.walls(poles)
             slack = np.array([np.where(own.straight, 0, own.slack) for own in walls])
             drift = slack[wall, landed] / sizes[held]
-            if not _DRIFT * np.linalg.norm(step) < abs(drift).max() < before / 2:
+            if not FINAL_TOL * np.linalg.norm(step) < abs(drift).max() < before / 2:
                 break
             bounds, before = bounds + drift, abs(drift).max()
             step = self.step(damping, rows[held], bounds)
@@ -123,7 +130,7 @@ class Tangent:
         poles, problem = self.poles, self.problem
         residues = self.residues @ step / ((1 + self.constant @ step) or 1e-16)
         # Samples far from 0 for their spread would cost the poles digits.
-        shift = problem.centre if abs(problem.centre) > 2 * problem.radius else 0
+        shift = problem.centre if abs(problem.centre) > OUTER_RADII * problem.radius else 0
         if not problem.real:
             matrix = np.diag(poles - shift) - residues
         else:
@@ -146,8 +153,8 @@ def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> Stat
     for _ in range(steps if state.n else 0):
         if not problem.floor < state.rss < np.inf:
             break
-        tangent, before = Tangent(problem, state, of_data=True), state.rss
-        poles = tangent.moved(tangent.step(_VECTOR_DAMPING * state.rss))
+        tangent, before = Tangent(problem, state, NORMAL_EQUATIONS_ROUGH, of_data=True), state.rss
+        poles = tangent.moved(tangent.step(VECTOR_DAMPING * state.rss))
         state = problem.state(region.confined(poles, mirror=True), state.m)
         best = min(best, state, key=lambda found: found.rss)
         if abs(state.rss - before) < tol * before:
@@ -157,15 +164,17 @@ def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> Stat
 
 def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[State, bool]:
     """The state after at most so many `steps`, and whether it is a minimum to within `tol`."""
-    problem, damping, stalled = region.problem, _FIRST_DAMPING, 0
-    history = [np.inf] * _CREEPING
+    problem, damping, stalled = region.problem, FIRST_DAMPING, 0
+    is_final = tol < FINAL_TOL
+    min_rss = NORMAL_EQUATIONS_FINAL if is_final else NORMAL_EQUATIONS_ROUGH
+    history = [np.inf] * SLOW_STEPS
     for _ in range(steps):
         history.append(state.rss)
-        if history[-1 - _CREEPING] - state.rss < _NEGLIGIBLE * state.rss / problem.size:
+        if history[-1 - SLOW_STEPS] - state.rss < NEGLIGIBLE_GAIN * state.rss / problem.size:
             return state, True
         if not (state.n and problem.floor < state.rss < np.inf):
             return state, state.rss < np.inf
-        tangent, enough = Tangent(problem, state), tol * state.rss + problem.floor / 4
+        tangent, enough = Tangent(problem, state, min_rss), tol * state.rss + problem.floor / 4
         limits, removable = tangent.limits(region), tangent.residual @ tangent.residual
         if removable < enough:
             return state, True
@@ -178,16 +187,22 @@ def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[St
             if trial.rss < state.rss:
                 break
             damping, growth = damping * 2 * growth, growth * 2
-            if damping > _MOST_DAMPING or 0 < foreseen < enough:
+            if damping > MAX_DAMPING or 0 < foreseen < enough:
                 return state, True
         gain, state = state.rss - trial.rss, trial
-        damping *= max(
-            1 - (2 * min(gain / max(foreseen, 1e-300), 1) - 1) ** 3, 0.1
-        )  # Nielsen's rule
+        gain_ratio = min(gain / max(foreseen, 1e-300), 1)
+        damping *= max(1 - (2 * gain_ratio - 1) ** 3, 0.1)  # Nielsen's rule
         stalled = stalled + 1 if gain < enough else 0
-        if stalled >= (_STALLED if tol < 1e-6 else 1):
+        if stalled >= (STALLED_STEPS if is_final else 1):
             return state, True
-    return state, history[-_CREEPING] - state.rss < state.rss / problem.size
+    return state, history[-SLOW_STEPS] - state.rss < state.rss / problem.size
+
+
+def descended_in_numpy(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
+    """Return `descended`, by the steps above."""
+    state = region.problem.restored(state)
+    state = _vector_fitted(region, state, effort.vector_steps, effort.vector_tol)
+    return _minimised(region, state, effort.steps, effort.tol)
 
 
 def descended(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
@@ -196,10 +211,10 @@ def descended(region: Region, state: State, effort: Effort) -> tuple[State, bool
     The states that go in and come out may be light.
     """
     problem = region.problem
-    if not compiled.serves(problem):
-        state = problem.restored(state)
-        state = _vector_fitted(region, state, effort.vector_steps, effort.vector_tol)
-        return _minimised(region, state, effort.steps, effort.tol)
-    found = compiled.descended(problem, region.record(), state.poles, (state.m, state.n), effort)
+    if not problem.is_compiled:
+        return descended_in_numpy(region, state, effort)
+    found = compiled.descended(
+        problem.as_arrays(), region.record(), state.poles, (state.m, state.n), effort
+    )
     poles = found.poles[0, : int(found.counts[0])]
     return State(poles, state.m, state.n, found.rss.item(), [], []), bool(found.minimal[0])

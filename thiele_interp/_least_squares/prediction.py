@@ -17,11 +17,12 @@ from .._arithmetic.numbers import Array
 from .._trust.support import Evidence, is_borne_out, local_polynomials
 from .._trust.witnesses import UNEXPLAINED
 from . import compiled
-from .basis import flat, orders, with_conjugates
+from .basis import flat, of_both_poles, with_conjugates
+from .constants import MIN_ONE_LESS_LEVERAGE, NORMAL_EQUATIONS_ROUGH
+from .jacobian import jacobian_blocks, perturbation_basis, reduced
 from .regions import Region
 from .regression import Regression, State
 
-_LEAST_SLACK = 1e-9  # of 1 - h: rounding hides any less
 _LUCK = 1.0  # over the spare equations: log of the factor by which an error may be low by chance
 _PRICE = 0.65  # of log(count) / count a parameter: above the largest gain that noise offers
 _MOST_PRICE = 0.1  # of the error. Few samples need no more: leverage charges for the rest
@@ -71,19 +72,19 @@ class Score(NamedTuple):
 
 def _held_out_squares(problem: Regression, state: State) -> Array:
     """Rows of the squared residuals at each sample: when it is left out, and as they are."""
-    changes = problem.changes(state)[0]
-    matrix, residual = problem.reduced(state, changes)
+    changes = perturbation_basis(problem, state)[0]
+    matrix, residual = reduced(problem, state, changes, NORMAL_EQUATIONS_ROUGH)
     # The moves of the poles, in coordinates in which their Jacobian is orthonormal.
     moves = np.linalg.solve(matrix.T, flat(changes[1:], problem.real)).view(changes.dtype)
     squares, own = 0.0, 0.0
-    for part, misses, slopes in problem.jacobian_blocks(state, moves):
+    for part, misses, slopes in jacobian_blocks(problem, state, moves):
         leverage = part.leverage() + (slopes.conj() * slopes).real.sum(axis=0)
         leverage[:, part.exact] = 0
         removable = np.tensordot(residual, slopes, 1)
-        slack = np.maximum(1 - leverage, _LEAST_SLACK)
+        slack = np.maximum(1 - leverage, MIN_ONE_LESS_LEVERAGE)
         # The search may have stopped short of the minimum, where alone the formula holds.
         errors = misses + (misses - removable) * leverage / slack
-        errors[slack == _LEAST_SLACK] = np.inf
+        errors[slack == MIN_ONE_LESS_LEVERAGE] = np.inf
         squares += (abs(errors) ** 2).sum(axis=0)
         own += (abs(misses) ** 2).sum(axis=0)
     return np.asarray(np.reshape([squares, own], (2, problem.x.size, -1)).sum(axis=2))
@@ -94,7 +95,7 @@ def held_out(problem: Regression, state: State, beside_peaks: Array | None = Non
 
     At the samples `beside_peaks`, the fit is known to be right in leaving the chords.
     """
-    if compiled.serves(problem):
+    if problem.is_compiled:
         errors, own = np.sqrt(compiled.held_out_squares(problem, state.poles, state.m))
     else:
         errors, own = np.sqrt(_held_out_squares(problem, state))
@@ -179,8 +180,8 @@ def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
     width = min(_STENCIL, unclaimed.size)
     if problem.path is None or width < 3 or spare < 1 or state.rss == math.inf:
         return found
-    residues, every = problem.residues(state), with_conjugates(poles, problem.real)
-    residues = np.vstack([residues, residues[orders(poles, problem.real) > 1].conj()])
+    every = with_conjugates(poles, problem.real)
+    residues = of_both_poles(problem.residues(state), poles, problem.real)
     errors = np.maximum(held_out(problem, state), problem.rounding)
     errors *= math.exp(_POLE_LUCK / spare)
     keys = problem.path.ruler(x)

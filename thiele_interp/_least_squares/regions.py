@@ -10,16 +10,11 @@ from .._arithmetic.numbers import Array
 from .._trust.path import Path
 from .basis import with_conjugates
 from .compiled import path_record
+from .constants import CLEARANCE, END_CLEARANCE, MAX_MODULUS, NEAR_INFINITY, STABILITY_MARGIN
 from .regression import Regression
 
 REGIONS = ("left", "disc", "lower", "real")
-FARTHEST = 1e6  # times the largest |x|. Further out, a pole's term would cancel the constant
-ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
-_MARGIN = 1e-10  # relative: keeps a stable pole so when a state matrix is rounded
 _OFF_ZERO = 1e-4  # of the lowest frequency: how near a pole may come to a sample at 0
-_FAR = 2  # times the largest |x|
-_CLEARANCE = 0.5  # gaps: a pole any lower makes a spike that the samples do not see
-_END_GAP = 0.02  # of the clearance: how near a pole may come to an end, from outside
 
 
 class Wall(NamedTuple):
@@ -40,14 +35,16 @@ class Region(NamedTuple):
 
         Infinity is on the boundary too. A far pole crosses it where 1 / pole passes through 0.
         """
-        far = abs(poles) > _FAR
+        far = abs(poles) > NEAR_INFINITY
         if self.name == "lower":
             return 1j, far, np.zeros(poles.size)
-        return 1, far, np.maximum(_MARGIN * abs(poles), self._least_depth)
+        return 1, far, np.maximum(STABILITY_MARGIN * abs(poles), self._least_depth)
 
     @property
     def _least_depth(self) -> float:
-        return float(self.problem.lowest * (_OFF_ZERO if self.problem.has_zero else _MARGIN))
+        return float(
+            self.problem.lowest * (_OFF_ZERO if self.problem.has_zero else STABILITY_MARGIN)
+        )
 
     def record(self) -> tuple[Any, ...]:
         """What the compiled twin reads."""
@@ -57,12 +54,12 @@ class Region(NamedTuple):
 
     @property
     def _rim(self) -> float:
-        return (1 - _MARGIN) / self.problem.x_unit
+        return (1 - STABILITY_MARGIN) / self.problem.x_unit
 
     def _floor(self, path: Path, poles: Array, places: Array) -> Array:
         """The least height of each pole above its place; negative where it may be on the path."""
-        clearance = path.width_at(places) * _CLEARANCE
-        floor = np.minimum(clearance, path.depth(places) + clearance * _END_GAP)
+        clearance = path.width_at(places) * CLEARANCE
+        floor = np.minimum(clearance, path.depth(places) + clearance * END_CLEARANCE)
         if self.exempt is not None and self.exempt.size:
             floor[self.are_near(poles, self.exempt)] = -np.inf
         return floor
@@ -90,10 +87,10 @@ class Region(NamedTuple):
         if leaving and places.mean() > centre:
             places = places[::-1]
         middles = (places[leaving::2] + places[leaving + 1 :: 2]) / 2
-        pairs = middles + 1j * path.width_at(middles) * _CLEARANCE
+        pairs = middles + 1j * path.width_at(middles) * CLEARANCE
         outward = np.where(places[:leaving] > centre, 1, -1)
         ends = np.where(outward > 0, path.places[-1], path.places[0])
-        beyond = abs(places[:leaving] - ends) + path.width_at(ends) * _CLEARANCE * _END_GAP
+        beyond = abs(places[:leaving] - ends) + path.width_at(ends) * CLEARANCE * END_CLEARANCE
         return np.concatenate([poles[~stuck], pairs, ends + outward * beyond])
 
     def _cleared(self, path: Path, poles: Array) -> Array:
@@ -119,7 +116,7 @@ class Region(NamedTuple):
         normal, far, margin = self._half_plane(poles)
         turned = poles / normal
         if not mirror and (crossed := far & (turned.real > 0)).any():
-            turned[crossed] = 1 / (1j * (1 / turned[crossed]).imag - 1 / FARTHEST)
+            turned[crossed] = 1 / (1j * (1 / turned[crossed]).imag - 1 / MAX_MODULUS)
             margin = self._half_plane(turned * normal)[2]
         depth = np.maximum(abs(turned.real) if mirror else -turned.real, margin)
         return (1j * turned.imag - depth) * normal
@@ -127,7 +124,7 @@ class Region(NamedTuple):
     def confined(self, poles: Array, mirror: bool = False) -> Array:
         """Poles outside are put on the boundary, or with `mirror` reflected in it."""
         problem = self.problem
-        poles = poles / np.maximum(abs(poles) / FARTHEST, 1)
+        poles = poles / np.maximum(abs(poles) / MAX_MODULUS, 1)
         if self.name == "real":  # poles that have met and left the axis pass each other instead
             both = with_conjugates(poles, problem.real)
             poles = (both.real + both.imag if problem.real or mirror else both.real) + 0j
@@ -140,7 +137,7 @@ class Region(NamedTuple):
         one, found = np.ones(poles.size), []
         if self.name in ("left", "lower"):
             normal, far, margin = self._half_plane(poles)
-            margin = np.where(far, np.maximum(abs(poles) ** 2 / FARTHEST, margin), margin)
+            margin = np.where(far, np.maximum(abs(poles) ** 2 / MAX_MODULUS, margin), margin)
             normals = np.where(far, -np.exp(2j * np.angle(poles)) / normal, normal)
             found = [Wall(normals, -(poles / normal).real - margin, far)]
         elif self.name == "disc":

@@ -17,15 +17,8 @@ from .basis import flat
 
 _ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
 _EXACT_WEIGHT = 1e6  # the weight of exact rows that the numerators alone cannot meet
-_COARSE = 1e-8  # relative rss above which the normal equations are accurate enough
 _PEAK = 4  # times its neighbours: beyond this a value is beside a pole
 _ROUNDED = 1.2  # times the sum of squares of the rounding: what chance may make of it
-_BLOCK = 1 << 14  # numbers in the part of the Jacobian that is made at once, to stay in the cache
-
-
-def triangle(a: Array) -> Array:
-    """The R of a QR factorisation."""
-    return np.asarray(np.linalg.qr(a, "r"))
 
 
 class Group(NamedTuple):
@@ -194,6 +187,30 @@ class Regression:
         other.variations = np.pad(self.variations, widths)
         return other
 
+    @property
+    def is_compiled(self) -> bool:
+        """Whether the compiled twins serve it. They do not handle rows that are matched exactly."""
+        return compiled.AVAILABLE and not self.has_exact_rows
+
+    def as_arrays(self, fits: int = 1) -> compiled.Problem:
+        """Return what the compiled twins read, for so many fits of about one size."""
+        groups = self.groups
+        weights, values = groups[0].weights, groups[0].values
+        if len(groups) > 1:
+            weights = np.array([group.weights for group in groups])
+            values = np.array([group.values for group in groups])
+        return compiled.Problem(
+            np.ascontiguousarray(self.x),
+            np.ascontiguousarray(weights),
+            np.ascontiguousarray(values),
+            self.real,
+            self.centre,
+            self.radius,
+            self.size / fits,
+            self.total / fits,
+            self.floor / fits,
+        )
+
     def parameters(self, m: int, n: int) -> int:
         """The number of real unknowns."""
         return (self.components * (m + 1) + n) * (1 if self.real else 2)
@@ -245,63 +262,6 @@ class Regression:
             rows = self.basis(group.weights, state.poles, state.m, points)[:, self.x.size :]
             found.append(part.coefficients(flat(group.values, self.real)) @ rows)
         return found
-
-    def changes(self, state: State) -> tuple[Array, Array]:
-        """A basis for the relative changes d of the denominator, and the weights it is made for.
-
-        Its first row is the constant. The others have a mean square of 1.
-        """
-        weights = self.groups[0].weights
-        if len(self.groups) == 1 and state.m >= state.n and weights.min() > 1e-3:
-            rows = state.projections[0].rows[: state.n + 1].view(self.dtype)
-        else:
-            weights = np.ones(self.x.size)
-            rows = self.basis(weights, state.poles, state.n)
-        return rows * (np.linalg.norm(weights) / weights), weights
-
-    def jacobian_blocks(
-        self, state: State, changes: Array, of_data: bool = False
-    ) -> Iterator[tuple[Projection, Array, Array]]:
-        """For a few components at a time: their projection, their misses, and the slopes of those.
-
-        The slopes have axes (change, component, equation). The Jacobian multiplies a change by
-        the fit; vector fitting multiplies it by the data instead.
-        """
-        sources = (group.values for group in self.groups) if of_data else self.fitted(state)
-        step = max(_BLOCK // (changes.size + 1), 1)
-        for values, part, misses in zip(sources, state.projections, state.misses, strict=True):
-            for first in range(0, len(values), step):
-                own = misses[first : first + step]
-                block = flat(changes[:, None] * values[first : first + step], self.real)
-                slopes = part.misses(block.reshape(-1, own.shape[1]))
-                yield part, own, slopes.reshape(len(changes), *own.shape)
-
-    def reduced(self, state: State, changes: Array, of_data: bool = False) -> tuple[Array, Array]:
-        """R and z such that |R c + z| is the residual that d = c @ changes[1:] can remove."""
-        n = state.n
-        coarse = state.rss > _COARSE * self.total and not state.projections[0].exact_weight
-        reduced = np.zeros((n + 1, n + 1), float if self.real else complex)
-        for _, misses, slopes in self.jacobian_blocks(state, changes[1:], of_data):
-            block = np.concatenate([slopes, misses[None]]).reshape(n + 1, -1)
-            if coarse:
-                reduced += block.conj() @ block.T
-            else:
-                reduced = triangle(np.vstack([reduced, block.T]))
-        if coarse:
-            reduced.flat[:: n + 2] += np.trace(reduced) * (8 * nb.EPS)
-            reduced = np.linalg.cholesky(reduced).conj().T
-        else:
-            reduced.flat[:: n + 2] += reduced.diagonal() == 0  # a pole that changes nothing
-        return reduced[:n, :n], reduced[:n, n]
-
-    def linearised(
-        self, state: State, changes: Array, of_data: bool = False
-    ) -> tuple[Array, Array]:
-        """The same in real numbers."""
-        r, z = self.reduced(state, changes, of_data)
-        if self.real:
-            return r, z
-        return np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
 
     def terms(self, state: State) -> Array:
         """Rows of partial fractions, and then of the powers of the polynomial part."""

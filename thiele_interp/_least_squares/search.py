@@ -7,6 +7,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .basis import orders
 from .compiled import Effort
+from .constants import MAX_SAMPLES, OUTER_RADII
 from .pole_steps import descended
 from .prediction import borne_out
 from .progress import Progress
@@ -15,11 +16,9 @@ from .regression import Regression, State
 
 FINAL = Effort(0, 1500, 1e-10)
 _THOROUGH = Effort(20, 30, 1e-4)
-_SAMPLED = 2000  # samples that are enough to rank the poles
 SINGLY = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
 _LEAP = 0.4  # of the poles so far, added at once while a plain signal is left
 _LEAP_STEPS = 3  # of vector fitting, after each leap
-_RUNAWAY = 2  # radii out: a pole that may only stand for a higher numerator
 _NEEDED = 1e-2  # of the rss: what a constrained fit has to gain to give up a pole
 _EXCHANGES = 4  # rounds of trading poles, while that helps
 _TRADED = 4  # poles that are tried for each trade
@@ -95,7 +94,7 @@ class Search:
         """With `count` more poles, beside the largest residuals."""
         problem, state = self.problem, self.problem.restored(state)
         power = (np.abs(np.vstack(state.misses).view(problem.dtype)) ** 2).sum(axis=0)
-        run = 1 + power.size // _SAMPLED  # summing runs keeps the smoothing linear in the samples
+        run = 1 + power.size // MAX_SAMPLES  # summing runs keeps the smoothing linear in time
         power = np.add.reduceat(power, np.arange(0, power.size, run))
         window = np.hanning(2 * (power.size // (8 * (state.n + 4))) + 5)
         power = np.convolve(power, window)[window.size // 2 :][: power.size]
@@ -157,7 +156,7 @@ class Search:
         choices = np.flatnonzero(orders(state.poles, problem.real) == count)
         if not choices.size or state.rss == math.inf:
             return []
-        some = slice(None, None, 1 + problem.x.size // _SAMPLED)
+        some = slice(None, None, 1 + problem.x.size // MAX_SAMPLES)
         terms = problem.groups[0].weights[some] / (problem.x[some] - state.poles[choices, None])
         sizes = np.linalg.norm(problem.residues(state)[choices], axis=1) * terms.std(axis=1)
         m = max(state.m - count, 0)
@@ -200,7 +199,7 @@ class Search:
                 state, minimal = self.refined(lower, FINAL)
         return state, minimal
 
-    def without_runaways(self, state: State, beyond: float = _RUNAWAY) -> list[State]:
+    def without_runaways(self, state: State, beyond: float = OUTER_RADII) -> list[State]:
         """With the same numerator, but without the farthest pole; and without all far ones."""
         problem = self.problem
         distances = abs(state.poles - problem.centre) / problem.radius

@@ -20,7 +20,7 @@ from . import columns, conversion, replicates, stepwise, taming
 from .advice import Solution, on_degree, on_form
 from .arguments import Request, most_poles, weights_of
 from .band import Outside
-from .basis import orders, with_conjugates
+from .basis import of_both_poles, with_conjugates
 from .degree import Chooser
 from .passive import foster
 from .passive import result as passive
@@ -68,13 +68,27 @@ def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.E
     free = chooser._replace(search=search, growth=1, enough=enough).chosen().state
     free = stepwise.pruned(search, free, enough)
     enforced = foster.recovered(problem, free, str(wanted.passive))
-    return enforced and (search, enforced)
+    return None if enforced is None else (search, enforced)
+
+
+def _made_passive(
+    search: Search, free: State, wanted: Request, enough: float, scatter: float
+) -> passive.Enforced | None:
+    """Return the passive fit from the poles of a free one; None if it needs a term in s instead."""
+    if free.m > free.n + 1:
+        return None
+    enforced = passive.enforced(search.region, free, str(wanted.passive), enough)
+    may_grow = wanted.growth is None and not wanted.degree and free.m == free.n
+    # Far poles stand in for that term, whose symmetry they cannot easily keep.
+    if may_grow and enforced.is_dear(scatter) and search.without_runaways(free):
+        return None
+    return enforced
 
 
 def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array]:
     """All of them, sorted, in the user's units."""
     residues = problem.residues(state) * (problem.x_unit * problem.y_unit)
-    residues = np.vstack([residues, residues[orders(state.poles, problem.real) > 1].conj()])
+    residues = of_both_poles(residues, state.poles, problem.real)
     poles = with_conjugates(state.poles, problem.real) * problem.x_unit
     return poles[poles.argsort()], residues[poles.argsort()]
 
@@ -103,13 +117,9 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
         else:
             found = _automatic(chooser, outside)
     state, source = found.state, found.search.problem
-    if wanted.passive and state.m > state.n + 1:
-        return solved(x, rows, weights, wanted._replace(growth=1))
     if wanted.passive and enforced is None:
-        enforced = passive.enforced(search.region, state, wanted.passive, enough)
-        may_grow = wanted.growth is None and not wanted.degree and state.m == state.n
-        if may_grow and enforced.is_dear(scatter) and search.without_runaways(state):
-            # Far poles stand in for a term in s, whose symmetry they cannot easily keep.
+        enforced = _made_passive(search, state, wanted, enough, scatter)
+        if enforced is None:
             return solved(x, rows, weights, wanted._replace(growth=1))
     if enforced is not None:
         (source, state), fits = enforced.restated(), enforced.fractions()

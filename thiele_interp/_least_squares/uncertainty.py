@@ -8,7 +8,9 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from .._result.model import Model
-from .basis import flat, orders, with_conjugates
+from .basis import flat, of_both_poles, with_conjugates
+from .constants import NORMAL_EQUATIONS_FINAL
+from .jacobian import perturbation_basis
 from .pole_steps import Tangent
 from .regions import Region
 from .regression import Regression, State
@@ -28,7 +30,7 @@ class Linearised:
                 "many parameters as there is data."
             )
         self.variance = state.rss / spare
-        self.tangent = tangent = Tangent(problem, state)
+        self.tangent = tangent = Tangent(problem, state, NORMAL_EQUATIONS_FINAL)
         free = np.eye(tangent.residual.size)
         for normal, slack, _ in Region(problem, poles_in).walls(state.poles):
             held = (normal[:, None].conj() * tangent.residues).real[
@@ -50,7 +52,7 @@ class Linearised:
     def of_values(self, points: Array) -> Array:
         """A row of standard errors for each component."""
         problem, state, size = self.problem, self.state, self.problem.x.size
-        points, (changes, weights) = points / problem.x_unit, problem.changes(state)
+        points, (changes, weights) = points / problem.x_unit, perturbation_basis(problem, state)
         far_changes = problem.basis(weights, state.poles, state.n, points)[1:, size:]
         far_changes = far_changes * np.linalg.norm(weights)
         rows = []
@@ -92,5 +94,5 @@ def of_values(model: Model, summary: Estimates, points: Array) -> Array:
 def of_poles(model: Model, summary: Estimates, index: int = 0) -> Array:
     problem, state = summary.restated(model, index)
     errors = Linearised(problem, state, summary.poles_in).of_poles() * problem.x_unit
-    errors = np.append(errors, errors[orders(state.poles, problem.real) > 1])
+    errors = of_both_poles(errors, state.poles, problem.real)
     return errors[with_conjugates(state.poles, problem.real).argsort()]

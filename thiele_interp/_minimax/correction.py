@@ -12,6 +12,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.domains import subdivided
+from .._kernels.numpy_arnoldi import orthonormal
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .certificate import beside_poles, survey
@@ -22,14 +23,7 @@ _SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 def _basis(t: Array, weight: Array, degree: int) -> Array:
     """Orthogonal columns that span weight * (polynomials of t), by Arnoldi's process."""
-    columns = np.empty((t.size, degree + 1))
-    column = weight
-    for k in range(degree + 1):
-        for _ in range(2):
-            column = column - columns[:, :k] @ (columns[:, :k].T @ column)
-        columns[:, k] = column / np.linalg.norm(column)
-        column = t * columns[:, k]
-    return columns * np.sqrt(t.size)
+    return orthonormal(t, weight, np.zeros(0, complex), degree, True, t.size).T * np.sqrt(t.size)
 
 
 def _step(

@@ -68,6 +68,14 @@ Point read_point(PyObject *number) {
     return point;
 }
 
+double read_constant(PyObject *module, const char *name) {
+    PyObject *value = PyObject_GetAttrString(module, name);
+    const double found = value ? PyFloat_AsDouble(value) : 0;
+    Py_XDECREF(value);
+    require(found > 0 && found < 1e15, "a constant is missing or out of range");
+    return found;
+}
+
 // Makes f the plain fraction on the first `count` nodes.
 void set_levels(Fraction &f, Column nodes, Column high, Index count) {
     const double shrink = 1 / f.x_unit;
@@ -146,12 +154,15 @@ public:
     }
     Poles poles(PyObject *array) { return numbers_of((*this)(array)); }
 
-    Problem problem(PyObject *tuple) {
-        PyObject *x, *weights, *values;
+    Problem problem(PyObject *constants, PyObject *tuple) {
+        PyObject *x, *weights, *values, *centre;
         Problem p{};
-        double re, im;
-        parse(tuple, "OOOpdddddd", &x, &weights, &values, &p.real, &re, &im, &p.radius, &p.size,
+#define X(name) p.constants.name = read_constant(constants, #name);
+        THIELE_CONSTANTS(X)
+#undef X
+        parse(tuple, "OOOpOdddd", &x, &weights, &values, &p.real, &centre, &p.radius, &p.size,
               &p.total, &p.floor);
+        const auto [re, im] = read_point(centre);
         p.x = (*this)(x), p.weights = (*this)(weights), p.values = (*this)(values);
         p.centre = {re, im};
         require(p.x.size && p.values.size && p.values.size % p.x.size == 0 &&
@@ -164,7 +175,7 @@ public:
     Region region(PyObject *tuple, const Problem &problem) {
         PyObject *exempt, *path, *in[6];
         Region r{};
-        r.real = problem.real, r.centre = problem.centre.real();
+        r.constants = problem.constants, r.real = problem.real, r.centre = problem.centre.real();
         parse(tuple, "iddOO", &r.name, &r.rim, &r.least_depth, &exempt, &path);
         if (path == Py_None) return r;
         double parts[4];

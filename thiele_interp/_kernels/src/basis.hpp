@@ -1,4 +1,4 @@
-// The rational Arnoldi basis of _least_squares/basis.py. Included once for each instruction set.
+// The rational Arnoldi basis of numpy_arnoldi.py. Included once for each instruction set.
 // With complex coefficients each function q is followed by i q, so that all algebra is real.
 
 // Some points, padded to whole vectors, and the arithmetic of rows of values there.
@@ -111,9 +111,8 @@ inline std::pair<Number, double> moments(const Grid &grid, const double *row, bo
     return {mean, total(spread)};
 }
 
-constexpr double CONSTANT_SHARE = 0.618;  // as in basis.py
-
-inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m, bool real) {
+inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m, bool real,
+                           double constant_share) {
     std::sort(poles.begin(), poles.end(),
               [](Number a, Number b) { return precedes(std::norm(a), std::norm(b)); });
     Index n = degree_of(poles, real);
@@ -146,7 +145,7 @@ inline void orthonormalise(const std::vector<Part> &parts, Poles poles, Index m,
     }
     for (Index power = n; power < m; ++power) {
         const Number centre = moments(parts[0].grid, parts[0].rows[size - back], real).first;
-        const double share = power == n && n > 0 ? CONSTANT_SHARE : 0;
+        const double share = power == n && n > 0 ? constant_share : 0;
         for (const Part &p : parts) {
             for (Index k = 0; k < p.grid.length; ++k)
                 p.work[k] = p.rows[size - back][k] + share * p.rows[0][k];
@@ -164,7 +163,7 @@ void basis(const BasisJob &job) {
     inner.read(inside[size], job.weights), outer.read(outside[size], job.weights);
     const std::vector<Part> parts{{inner, inside[size], inside, inside[size + 1]},
                                   {outer, outside[size], outside, outside[size + 1]}};
-    orthonormalise(parts, job.poles, job.m, job.real);
+    orthonormalise(parts, job.poles, job.m, job.real, job.constant_share);
     for (Index i = 0; i <= job.m; ++i)
         for (const Part &p : parts) {
             const double *row = p.rows[i * each], *second = row + p.grid.length - p.grid.half;

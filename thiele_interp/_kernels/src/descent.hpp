@@ -1,5 +1,5 @@
 // Steps of vector fitting and of Levenberg-Marquardt. _least_squares/pole_steps.py is the readable
-// twin, and gives the reasons for the constants. Included once for each instruction set.
+// twin. Included once for each instruction set.
 
 using Vector = std::vector<double>;
 
@@ -8,7 +8,7 @@ inline Number reciprocal(Number z) { return std::conj(z) / std::norm(z); }
 // The zeros of 1 + sum(residues / (z - poles)), by the Ehrlich-Aberth iteration. Each is kept as
 // its offset from its own pole, so a small move keeps all of its digits.
 inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
-    constexpr int MOST_SWEEPS = 200;
+    constexpr int MAX_SWEEPS = 200;
     const Index n = poles.size();
     Poles moves(n);
     std::vector<char> done(n);
@@ -22,7 +22,7 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
         const Number turn(1, 0.02 + 0.1 * double(i) / double(n));
         if (!done[i]) moves[i] = -residues[i] * turn * std::min(1.0, room / size);
     }
-    for (int sweep = 0; sweep < MOST_SWEEPS && std::count(done.begin(), done.end(), 0); ++sweep)
+    for (int sweep = 0; sweep < MAX_SWEEPS && std::count(done.begin(), done.end(), 0); ++sweep)
         for (Index i = 0; i < n; ++i) {
             if (done[i]) continue;
             Number rest = 1, slope = 0, repulsion = 0;
@@ -48,8 +48,8 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
 
 class Tangent {
 public:
-    Tangent(Regression &fit, const Poles &poles, bool of_data, double coarse)
-        : fit_(fit), poles_(poles), size_(fit.unknowns), r_(fit.reduced(poles, of_data, coarse)) {
+    Tangent(Regression &fit, const Poles &poles, bool of_data, double min_rss)
+        : fit_(fit), poles_(poles), size_(fit.unknowns), r_(fit.reduced(poles, of_data, min_rss)) {
         Matrix overlaps = fit.overlaps(poles);
         const Index all = overlaps.columns, each = fit.each;
         Vector sizes(all);
@@ -90,16 +90,16 @@ public:
     }
 
     void find_limits(const Region &region) {
-        constexpr double NEAR_WALL = 0.5;
-        constexpr Index SAMPLED = 512;
         const Column x = fit_.problem.x;
         for (std::size_t i = 0; i < poles_.size(); ++i) {
             const std::vector<Wall> walls = region.walls(poles_[i]);
             double nearest = INF;
-            for (Index k = 0; !walls.empty() && k < x.size; k += 1 + x.size / SAMPLED)
+            for (Index k = 0; !walls.empty() && k < x.size;
+                 k += 1 + x.size / Index(std::ceil(fit_.constants.MAX_SAMPLES)))
                 nearest = std::min(nearest, std::norm(poles_[i] - Number(x[k].re, x[k].im)));
             for (std::size_t w = 0; w < walls.size(); ++w) {
-                if (!(walls[w].straight || walls[w].slack <= NEAR_WALL * std::sqrt(nearest)))
+                if (!(walls[w].straight ||
+                      walls[w].slack <= fit_.constants.ACTIVE_RANGE * std::sqrt(nearest)))
                     continue;
                 Vector row(size_);
                 for (Index c = 0; c < size_; ++c)
@@ -114,8 +114,6 @@ public:
     Vector step(double damping) const { return solved(damped(damping), {}); }
 
     std::pair<Vector, Poles> step_within(const Region &region, double damping) const {
-        constexpr int CORRECTIONS = 4;
-        constexpr double DRIFT = 1e-6;
         const Matrix r = damped(damping);
         std::vector<Limit> loose = limits_, held;
         Vector step = solved(r, held);
@@ -130,7 +128,7 @@ public:
         }
         Poles poles = moved(step);
         double before = INF;
-        for (int round = 0; round < CORRECTIONS && !held.empty(); ++round) {
+        for (int round = 0; round < fit_.constants.MAX_CORRECTIONS && !held.empty(); ++round) {
             double largest_drift = 0;
             for (Limit &limit : held) {
                 const Number aim = poles_[limit.pole] - applied(residues_[limit.pole], step);
@@ -141,7 +139,9 @@ public:
                 const double drift = wall.straight ? 0 : wall.slack / limit.size;
                 limit.bound += drift, largest_drift = std::max(largest_drift, std::abs(drift));
             }
-            if (!(DRIFT * length_of(step) < largest_drift && largest_drift < before / 2)) break;
+            if (!(fit_.constants.FINAL_TOL * length_of(step) < largest_drift &&
+                  largest_drift < before / 2))
+                break;
             before = largest_drift, step = solved(r, held), poles = moved(step);
         }
         return {step, region.confined(poles, false)};
@@ -191,9 +191,10 @@ private:
     }
 
     Vector solved(Matrix r, const std::vector<Limit> &held) const {
-        constexpr double HEAVY = 1e7;
         double weight = 0;
-        for (double entry : r.entries) weight = std::max(weight, std::abs(entry) * HEAVY);
+        for (Index k = 0; k < size_ * (size_ + 1); ++k)
+            weight = std::max(weight, std::abs(r.entries[k]));
+        weight *= fit_.constants.CONSTRAINT_WEIGHT;
         for (const Limit &limit : held) {
             Vector row = limit.row;
             row.push_back(-limit.bound);
@@ -216,14 +217,14 @@ private:
 };
 
 inline void vector_fit(Regression &fit, DescentJob &job, Pulse &pulse) {
-    constexpr double DAMPING = 1e-4;
     Poles poles = job.poles;
     double rss = job.rss;
     for (Index k = 0; k < job.vector_steps && fit.n && !pulse.interrupted(fit.work()); ++k) {
         if (!(job.problem.floor < rss && rss < INF)) break;
-        const Tangent tangent(fit, poles, true, ROUGH);
+        const Tangent tangent(fit, poles, true, fit.constants.NORMAL_EQUATIONS_ROUGH);
         const double before = rss;
-        poles = job.region.confined(tangent.moved(tangent.step(DAMPING * rss)), true);
+        poles = job.region.confined(tangent.moved(tangent.step(fit.constants.VECTOR_DAMPING * rss)),
+                                    true);
         rss = fit.fit(poles);
         if (rss < job.rss) job.rss = rss, job.poles = poles;
         if (std::abs(rss - before) < job.vector_tol * before) break;
@@ -233,18 +234,20 @@ inline void vector_fit(Regression &fit, DescentJob &job, Pulse &pulse) {
 
 // Returns whether it has reached a minimum.
 inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
-    constexpr double MOST_DAMPING = 1e9, NEGLIGIBLE = 0.01;
-    constexpr int CREEPING = 40, STALLED = 3;
     const Problem &problem = job.problem;
-    const bool is_final = job.tol < 1e-6;
-    double damping = 1e-2, &rss = job.rss;
+    const Constants &constants = fit.constants;
+    const bool is_final = job.tol < constants.FINAL_TOL;
+    const double min_rss =
+        is_final ? constants.NORMAL_EQUATIONS_FINAL : constants.NORMAL_EQUATIONS_ROUGH;
+    const auto slow_steps = std::size_t(std::max(constants.SLOW_STEPS, 1.0));
+    double damping = constants.FIRST_DAMPING, &rss = job.rss;
     int stalled = 0;
-    Vector history(CREEPING, INF);
+    Vector history(slow_steps, INF);
     for (Index k = 0; k < job.steps && !pulse.interrupted(fit.work()); ++k) {
         history.push_back(rss);
-        if (history[k] - rss < NEGLIGIBLE * rss / problem.size) return true;
+        if (history[k] - rss < constants.NEGLIGIBLE_GAIN * rss / problem.size) return true;
         if (!(fit.n && problem.floor < rss && rss < INF)) return rss < INF;
-        Tangent tangent(fit, job.poles, false, is_final ? COARSE : ROUGH);
+        Tangent tangent(fit, job.poles, false, min_rss);
         const double enough = job.tol * rss + problem.floor / 4;
         const double removable = tangent.left(Vector(fit.unknowns));
         if (removable < enough) return true;
@@ -261,11 +264,11 @@ inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
                 break;
             }
             damping *= 2 * growth;
-            if (damping > MOST_DAMPING || (0 < foreseen && foreseen < enough)) return true;
+            if (damping > constants.MAX_DAMPING || (0 < foreseen && foreseen < enough)) return true;
         }
-        if (stalled >= (is_final ? STALLED : 1)) return true;
+        if (stalled >= (is_final ? constants.STALLED_STEPS : 1)) return true;
     }
-    return history[history.size() - CREEPING] - rss < rss / problem.size;
+    return history[history.size() - slow_steps] - rss < rss / problem.size;
 }
 
 void descend(DescentJob &job, Pulse &pulse) {

@@ -170,7 +170,8 @@ PyObject *confluent(PyObject *args) {
 PyObject *basis(PyObject *args) {
     PyObject *x, *weights, *poles, *out;
     BasisJob job{};
-    parse(args, "OOOnpnO", &x, &weights, &poles, &job.m, &job.real, &job.count, &out);
+    parse(args, "OOOnpndO", &x, &weights, &poles, &job.m, &job.real, &job.count,
+          &job.constant_share, &out);
     Held held;
     job.x = held(x), job.weights = held.reals(weights, job.x.size), job.poles = held.poles(poles);
     job.out = held(out, WRITE);
@@ -184,12 +185,12 @@ PyObject *basis(PyObject *args) {
 
 // With several rows of results, each component is fitted alone from the same start.
 PyObject *descend(PyObject *args) {
-    PyObject *problem, *region, *start_in, *poles_out, *results_out;
+    PyObject *constants, *problem, *region, *start_in, *poles_out, *results_out;
     DescentJob job{};
-    parse(args, "OOOnndndOO", &problem, &region, &start_in, &job.m, &job.vector_steps,
+    parse(args, "OOOOnndndOO", &constants, &problem, &region, &start_in, &job.m, &job.vector_steps,
           &job.vector_tol, &job.steps, &job.tol, &poles_out, &results_out);
     Held held;
-    const Problem all = job.problem = held.problem(problem);
+    const Problem all = job.problem = held.problem(constants, problem);
     job.region = held.region(region, all);
     const Poles start = held.poles(start_in);
     const Column poles = held(poles_out, WRITE), results = held(results_out, WRITE);
@@ -214,12 +215,12 @@ PyObject *descend(PyObject *args) {
 }
 
 PyObject *held_out(PyObject *args) {
-    PyObject *problem, *poles, *out;
+    PyObject *constants, *problem, *poles, *out;
     HeldOutJob job{};
-    parse(args, "OOnO", &problem, &poles, &job.m, &out);
+    parse(args, "OOOnO", &constants, &problem, &poles, &job.m, &out);
     require(job.m >= 0, "negative degree");
     Held held;
-    job.problem = held.problem(problem), job.poles = held.poles(poles);
+    job.problem = held.problem(constants, problem), job.poles = held.poles(poles);
     job.errors = held.reals(out, 2 * job.problem.x.size, WRITE).data;
     job.misses = job.errors + job.problem.x.size;
     without_gil([&](Pulse &) { kernels->held_out(job); });

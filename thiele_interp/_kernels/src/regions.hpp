@@ -1,5 +1,4 @@
-// Where the poles of a least-squares fit may lie. _least_squares/regions.py is the readable twin,
-// and gives the reasons for the constants.
+// Where the poles of a least-squares fit may lie. _least_squares/regions.py is the readable twin.
 #pragma once
 
 #include "small.hpp"
@@ -7,6 +6,23 @@
 namespace thiele {
 
 using Poles = std::vector<Number>;
+
+// The values are read by name from _least_squares/constants.py.
+// clang-format off
+#define THIELE_CONSTANTS(X) \
+    X(CONSTANT_SHARE) X(NORMAL_EQUATIONS_FINAL) X(NORMAL_EQUATIONS_ROUGH) X(GRAM_TRUNCATION) \
+    X(GRAM_TRUNCATION_OF_DATA) X(MAX_UNTRUNCATED) X(MIN_SHARED_WEIGHT) X(OUTER_RADII) \
+    X(MIN_ONE_LESS_LEVERAGE) X(MAX_MODULUS) X(NEAR_INFINITY) X(STABILITY_MARGIN) X(CLEARANCE) \
+    X(END_CLEARANCE) X(VECTOR_DAMPING) X(FIRST_DAMPING) X(MAX_DAMPING) X(CONSTRAINT_WEIGHT) \
+    X(ACTIVE_RANGE) X(MAX_CORRECTIONS) X(MAX_SAMPLES) X(NEGLIGIBLE_GAIN) X(SLOW_STEPS) \
+    X(FINAL_TOL) X(STALLED_STEPS)
+// clang-format on
+
+struct Constants {
+#define X(name) double name;
+    THIELE_CONSTANTS(X)
+#undef X
+};
 
 struct Path {
     Number origin, direction;
@@ -44,10 +60,9 @@ struct Wall {
 
 struct Region {
     enum Name { LEFT, DISC, LOWER, REAL, ANYWHERE };
-    static constexpr double FARTHEST = 1e6, MARGIN = 1e-10, FAR = 2, CLEARANCE = 0.5,
-                            END_GAP = 0.02;
     static constexpr Number I{0, 1};
 
+    Constants constants;
     int name, real;
     double rim, least_depth, centre;
     Path path;  // absent unless poles are kept clear of it
@@ -56,14 +71,15 @@ struct Region {
     bool is_half_plane() const { return name == LEFT || name == LOWER; }
     Number outward() const { return name == LOWER ? I : 1.0; }
     double margin(Number pole) const {
-        return name == LOWER ? 0 : std::max(MARGIN * std::abs(pole), least_depth);
+        return name == LOWER ? 0
+                             : std::max(constants.STABILITY_MARGIN * std::abs(pole), least_depth);
     }
     double floor(Number pole, double place) const {
         const double gap = exempt.empty() ? 0 : path.width_at(path.flattened(pole).first.real());
         for (Number other : exempt)
             if (distance(pole, other) < gap) return -INF;
-        const double clearance = path.width_at(place) * CLEARANCE;
-        return std::min(clearance, path.depth(place) + clearance * END_GAP);
+        const double clearance = path.width_at(place) * constants.CLEARANCE;
+        return std::min(clearance, path.depth(place) + clearance * constants.END_CLEARANCE);
     }
     bool intrudes(Number pole) const {
         const Number flat = path.flattened(pole).first;
@@ -74,8 +90,8 @@ struct Region {
         if (name == DISC) return pole / std::pow(std::max(std::abs(pole) / rim, 1.0), 1 + mirror);
         if (!is_half_plane()) return pole;
         Number turned = pole * std::conj(outward());
-        if (!mirror && std::abs(pole) > FAR && turned.real() > 0)
-            turned = 1.0 / Number(-1 / FARTHEST, (1.0 / turned).imag());
+        if (!mirror && std::abs(pole) > constants.NEAR_INFINITY && turned.real() > 0)
+            turned = 1.0 / Number(-1 / constants.MAX_MODULUS, (1.0 / turned).imag());
         const double depth = mirror ? std::abs(turned.real()) : -turned.real();
         return Number(-std::max(depth, margin(turned)), turned.imag()) * outward();
     }
@@ -95,12 +111,13 @@ struct Region {
         if (leaving && sum / double(size) > centre) std::reverse(places.begin(), places.end());
         for (Index k = leaving; k < size; k += 2) {
             const double middle = (places[k] + places[k + 1]) / 2;
-            found.emplace_back(middle, path.width_at(middle) * CLEARANCE);
+            found.emplace_back(middle, path.width_at(middle) * constants.CLEARANCE);
         }
         for (Index k = 0; k < leaving; ++k) {
             const double end = places[k] > centre ? path.last() : path.first();
-            const double beyond =
-                std::abs(places[k] - end) + path.width_at(end) * CLEARANCE * END_GAP;
+            const double beyond = std::abs(places[k] - end) + path.width_at(end) *
+                                                                  constants.CLEARANCE *
+                                                                  constants.END_CLEARANCE;
             found.emplace_back(places[k] > centre ? end + beyond : end - beyond, 0);
         }
         return found;
@@ -119,7 +136,7 @@ struct Region {
     Poles confined(const Poles &given, bool mirror) const {
         Poles poles;
         for (Number pole : given) {
-            pole /= std::max(std::abs(pole) / FARTHEST, 1.0);
+            pole /= std::max(std::abs(pole) / constants.MAX_MODULUS, 1.0);
             if (name == REAL && real && pole.imag() != 0)
                 poles.emplace_back(pole.real() - pole.imag(), 0);
             if (name == REAL) pole = real || mirror ? pole.real() + pole.imag() : pole.real();
@@ -136,8 +153,9 @@ struct Region {
         const double size = std::abs(pole);
         const Number phase = size ? pole / size : 1.0;
         if (is_half_plane()) {
-            const bool far = size > FAR;
-            const double least = std::max(far ? size * size / FARTHEST : 0, margin(pole));
+            const bool far = size > constants.NEAR_INFINITY;
+            const double least =
+                std::max(far ? size * size / constants.MAX_MODULUS : 0, margin(pole));
             found.push_back({far ? -phase * phase / outward() : outward(),
                              -(pole / outward()).real() - least, far});
         } else if (name == DISC) {
@@ -159,6 +177,7 @@ struct Region {
 
 // The samples of one least-squares problem, as in _least_squares/regression.py.
 struct Problem {
+    Constants constants;
     Column x, weights, values;  // a row of weights for all components, or one for each
     int real;
     Number centre;
@@ -170,6 +189,7 @@ struct BasisJob {
     Poles poles;
     Index m, count;
     int real;
+    double constant_share;
 };
 
 struct DescentJob {

@@ -1,5 +1,5 @@
-// The linear fit for given poles, and its Jacobian, as in _least_squares/regression.py.
-// Included once for each instruction set.
+// The linear fit for given poles, and its Jacobian, as in _least_squares/regression.py and
+// jacobian.py. Included once for each instruction set.
 
 constexpr double EPS = std::numeric_limits<double>::epsilon();
 
@@ -7,6 +7,7 @@ class Regression {
 public:
     Regression(const Problem &problem, Index m, Index n)
         : problem(problem),
+          constants(problem.constants),
           grid(problem.x, 0, problem.x.size, problem.values.is_complex),
           m(m),
           n(n),
@@ -29,8 +30,9 @@ public:
         }
         std::fill_n(weights_[groups_], grid.length, 0.0);
         std::fill_n(weights_[groups_], grid.count, 1.0);
-        shares_basis_ = groups_ == 1 && m >= n &&
-                        *std::min_element(weights_[0], weights_[0] + grid.count) > 1e-3;
+        shares_basis_ =
+            groups_ == 1 && m >= n &&
+            *std::min_element(weights_[0], weights_[0] + grid.count) > constants.MIN_SHARED_WEIGHT;
         for (Index i = 0; i < components_; ++i)
             grid.read(values_[i], problem.values.row(i, grid.count));
     }
@@ -42,7 +44,8 @@ public:
         if (degree_of(poles, problem.real) != n) return INF;  // rounding has made a pair real
         std::copy_n(values_[0], components_ * grid.length, misses_[0]);
         for (Index g = 0; g < groups_; ++g) {
-            orthonormalise({{grid, weights_[g], bases_[g], work_[0]}}, poles, m, problem.real);
+            orthonormalise({{grid, weights_[g], bases_[g], work_[0]}}, poles, m, problem.real,
+                           constants.CONSTANT_SHARE);
             project(misses_[g * members_], members_, g);
         }
         rss_ = dot(misses_[0], misses_[0], components_ * grid.length);
@@ -50,11 +53,11 @@ public:
     }
 
     // For the poles last fitted, the triangle [R z] of `Regression.reduced`. The normal equations
-    // serve while the rss is above a share `coarse` of the data.
-    Matrix reduced(const Poles &poles, bool of_data, double coarse) {
+    // serve while the rss is above a share `min_rss` of the data.
+    Matrix reduced(const Poles &poles, bool of_data, double min_rss) {
         make_changes(poles);
         Matrix r(unknowns + 1, unknowns + 1);
-        if (rss_ > coarse * problem.total) {
+        if (rss_ > min_rss * problem.total) {
             double size = rss_;
             for (Index g = 0; g < groups_; ++g) size += add_normal_equations(r, g, of_data);
             r[unknowns][unknowns] = rss_;
@@ -95,11 +98,12 @@ public:
         return products(changes_[0], j + each, block_[0], j + each, grid.length);
     }
 
-    bool is_far(Number pole) const { return distance(pole, problem.centre) > 2 * problem.radius; }
+    bool is_far(Number pole) const {
+        return distance(pole, problem.centre) > constants.OUTER_RADII * problem.radius;
+    }
 
     // After `reduced`, which gave r: the sums of `prediction._held_out_squares`.
     void held_out(const Matrix &r, double *errors, double *misses) {
-        constexpr double LEAST_SLACK = 1e-9;
         for (Index j = 0; j < unknowns; ++j) {  // to coordinates with an orthonormal Jacobian
             Matrix parts(1, j);
             for (Index i = 0; i < j; ++i) parts[0][i] = r[i][j];
@@ -122,14 +126,16 @@ public:
             for (Index part = 0; part < grid.length; part += grid.half)
                 for (Index k = 0; k < grid.count; ++k) {
                     const double h = leverage[part + k], miss = misses_[i][part + k];
-                    const double error =
-                        1 - h <= LEAST_SLACK ? INF : miss + left[part + k] * h / (1 - h);
+                    const double error = 1 - h <= constants.MIN_ONE_LESS_LEVERAGE
+                                             ? INF
+                                             : miss + left[part + k] * h / (1 - h);
                     errors[k] += error * error, misses[k] += miss * miss;
                 }
         }
     }
 
     const Problem &problem;
+    const Constants &constants;
     const Grid grid;
     const Index m, n, each, unknowns;
 
@@ -149,7 +155,8 @@ private:
     void make_changes(const Poles &poles) {
         const double *weights = weights_[shares_basis_ ? 0 : groups_];
         if (!shares_basis_)
-            orthonormalise({{grid, weights, changes_, work_[0]}}, poles, n, problem.real);
+            orthonormalise({{grid, weights, changes_, work_[0]}}, poles, n, problem.real,
+                           constants.CONSTANT_SHARE);
         const double norm = std::sqrt(dot(weights, weights, grid.length));
         std::fill_n(work_[0], grid.length, 0.0);
         for (Index k = 0; k < grid.count; ++k) work_[0][k] = norm / weights[k];
@@ -177,8 +184,7 @@ private:
     // Turns the sources into fewer that have the same sum of outer products, but for a share of the
     // rss: the pivoted Cholesky factor of their Gram matrix spans the combinations that matter.
     Index compress_sources(double negligible) {
-        constexpr Index FEW = 3;
-        if (members_ <= FEW) return members_;
+        if (members_ <= constants.MAX_UNTRUNCATED) return members_;
         Matrix gram = products(sources_[0], members_, sources_[0], members_, grid.length);
         Matrix turn(members_, members_);
         Index rank = 0;
@@ -220,8 +226,9 @@ private:
         }
         const Matrix gradient = products(pull, 1, changes_[each], unknowns, grid.length);
         for (Index j = 0; j < unknowns; ++j) r[j][unknowns] += gradient[0][j];
-        const Index count =
-            compress_sources(rss_ * (of_data ? 1e-1 : 1e-3) + problem.total * 16 * EPS);
+        const double truncation =
+            of_data ? constants.GRAM_TRUNCATION_OF_DATA : constants.GRAM_TRUNCATION;
+        const Index count = compress_sources(rss_ * truncation + problem.total * 16 * EPS);
         for (Index i = 0; i < count; ++i) {
             for (Index k = 0; k < grid.half; k += W)
                 *reinterpret_cast<Vec *>(power + k) += square(grid.get(sources_[i], k));
@@ -251,12 +258,9 @@ private:
     double rss_ = INF;
 };
 
-// The share of the data below which the rss needs a QR factorisation: for a minimum to all digits,
-// and for one that is only compared with others.
-constexpr double COARSE = 1e-8, ROUGH = 1e-10;
-
 void held_out(const HeldOutJob &job) {
     Regression fit(job.problem, job.m, degree_of(job.poles, job.problem.real));
     fit.fit(job.poles);
-    fit.held_out(fit.reduced(job.poles, false, ROUGH), job.errors, job.misses);
+    fit.held_out(fit.reduced(job.poles, false, fit.constants.NORMAL_EQUATIONS_ROUGH), job.errors,
+                 job.misses);
 }

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._arithmetic.numbers import Array
 from ..._trust import passivity
+from ..jacobian import triangle
 from ..regions import Region
-from ..regression import triangle
 from . import cutting
 from .least_distance import shortest
 from .residues import Passive, Residues, stacked

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from ..._arithmetic.lazy import lazy
 from ..._arithmetic.numbers import Array
 from ..._trust import passivity
 from ..._trust.fit import Fit
@@ -25,15 +25,17 @@ _DEAR = 9  # times the free rss: a cost that the user should hear of
 _HARMLESS = 1e-6  # of the data's sum of squares: unless the residual is still below this
 
 
-class Enforced(NamedTuple):
-    task: Residues
-    free: State
-    fit: Passive
+class Enforced:
+    """A passive fit, and the free one that it started from."""
+
+    def __init__(self, task: Residues, free: State, fit: Passive) -> None:
+        self.task, self.free, self.fit = task, free, fit
 
     @property
     def _growth(self) -> int:
         return self.task.growth if self.fit.slope.any() else min(self.task.growth, 0)
 
+    @lazy
     def _table(self) -> tuple[Array, Array, Array]:
         """Points along the whole axis, the fit there, and the sizes that it is kept relative to."""
         x: Array = self.task.problem.x
@@ -47,7 +49,7 @@ class Enforced(NamedTuple):
         return x, rows, passivity.moduli(passivity.as_matrices(rows), self.task.typical)
 
     def fractions(self) -> list[Fit]:
-        (x, rows, sizes), unit = self._table(), self.task.problem.x_unit
+        (x, rows, sizes), unit = self._table, self.task.problem.x_unit
         # With the mirrored points, so that each fraction is real. The first point is 0.
         x, rows = np.append(-x[:0:-1], x), np.hstack([rows[:, :0:-1].conj(), rows])
         sizes, poles = np.append(sizes[:0:-1], sizes), with_conjugates(self.fit.poles, True) * unit
@@ -58,7 +60,7 @@ class Enforced(NamedTuple):
 
     def restated(self) -> tuple[Regression, State]:
         """A problem whose free fit is this one, for its residues."""
-        x, rows, sizes = self._table()
+        x, rows, sizes = self._table
         kept = (sizes < _EVEN * self.task.typical) & (x.imag < x[-1].imag)
         table = Regression(x[kept], rows[:, kept], 1 / sizes[None, kept], True)
         poles = self.fit.poles * (self.task.problem.x_unit / table.x_unit)
