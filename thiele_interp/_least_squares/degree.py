@@ -23,7 +23,6 @@ _LOOK_AHEAD = 3  # poles past the best fit that are tried
 # The same while a plain or large signal is left. An oscillation gains little until there are poles
 # for all of it, and under heavy noise the greedy run does not find it.
 _LOOK_AHEAD_ON_SIGNAL = 40
-_GREEDY_IS_BETTER = 1.2  # the fit's error over the greedy run's; noise alone gives 0.3 to 1
 _GREEDY_RSS = 1e-20  # of the data's: below this, rounding makes doublets look significant
 _LEADING = 3  # combinations of the components that are enough to place shared poles roughly
 _FAR = 30  # times the largest |x|: a pole out there stands in for growth
@@ -99,7 +98,7 @@ class Chooser(NamedTuple):
         search, problem, growth = self.search, self.search.problem, self.growth or 0
         if best.state.rss <= self.enough or problem.is_rounding(best.state):
             return None
-        if not self.greedy.compared(best.state).ratio > _GREEDY_IS_BETTER:
+        if not self.greedy.compared(best.state).ratio > 1:  # noise alone gives 0.3 to 1
             return None
         poles = search.region.confined(self.greedy.witness.poles(), mirror=True)
         n = int(basis.orders(poles, problem.real).sum())
@@ -108,8 +107,6 @@ class Chooser(NamedTuple):
         effort = search.quick._replace(vector_steps=0)
         enough = max(self.enough, _GREEDY_RSS * problem.total)
         start = descended(search.region, problem.state(poles, n + growth), effort)[0]
-        if self.greedy.witness.ran_out_of_rows:
-            start = stepwise.completed(search, start, self.most, enough)
         start = stepwise.pruned(search, start, enough)
         return search.offer(start, effort) if start.rss < best.state.rss else None
 

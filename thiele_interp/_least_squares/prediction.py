@@ -40,7 +40,6 @@ _LAGS = 4  # neighbours from which a residual is foretold: enough for two oscill
 _FAINT_SIGNAL = 1.15  # residual over its innovation: that of a correlation of 0.5
 _PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
 _POLE_LUCK = 5.0  # as `_LUCK`, for the errors beside one of many trial poles
-_TRACE = 1e-6  # of the nearest value: a term that is smaller than this elsewhere shows nothing
 _STENCIL = 8  # samples around a pole that give that error
 
 
@@ -198,8 +197,7 @@ def borne_out(problem: Regression, state: State, intruders: Array) -> Array:
         terms = np.linalg.norm(terms.T * weights[:, :2], axis=0)
         offsets = np.broadcast_to(x[around] - x[nearest], (len(values), width))
         misfit = np.linalg.norm(local_polynomials(offsets, values[:, :-1])[1] * weights[:, 1])
-        trace = _TRACE * np.linalg.norm(values[:, -1] * weights[:, 1])
-        error = max(np.median(errors[around]), errors[around[1:4]].mean(), trace)
+        error = max(np.median(errors[around]), errors[around[1:4]].mean())
         # The sample next to the nearest is harder to predict, and the term is larger there.
         harder = np.maximum(errors[around[:2]] / error, 1)
         evidence = Evidence(np.linalg.norm(terms / harder), error, misfit)

@@ -1,4 +1,4 @@
-"""Stepwise regression: adding and removing poles by their effect on the residual alone.
+"""Stepwise regression: removing poles by their effect on the residual alone.
 
 Poles near the samples are not checked here. One of several true poles is not borne out while the
 others are missing, or while doublets are left.
@@ -40,16 +40,6 @@ def _penalty(problem: Regression, state: State) -> float:
     parameters = problem.parameters(1, 1) - problem.parameters(0, 0)
     variance = state.rss / max(problem.size - problem.parameters(state.m, state.n), 1)
     return max(_PENALTY_FACTOR * parameters * math.log(problem.size) * variance, problem.floor)
-
-
-def completed(search: Search, state: State, max_poles: int, enough: float) -> State:
-    """Return the fit with more poles, for as long as they are significant and the rss too large."""
-    while state.n < max_poles and state.rss > enough:
-        more = search.leap(state, max_poles)
-        if not state.rss - more.rss > (more.n - state.n) * _penalty(search.problem, more):
-            break
-        state = more
-    return state
 
 
 def pruned(search: Search, state: State, enough: float) -> State:

@@ -24,7 +24,6 @@ _PLACED = 0.01  # of its distance from the samples: the standard error of a pole
 _COSTS = (1e-4, 1e-2, 0.1, 1.0, 1.0, 1.0)  # of the rss, for a gain of 1 throughout
 _RISING = 1.4  # times the size at half the top frequency: that of a slope of 1 / 2
 _NEW_POLE = 3.0  # times the top frequency
-_STEPS = 12  # of Levenberg-Marquardt at each cost
 
 
 class Tamed(NamedTuple):
@@ -54,7 +53,7 @@ def _places_outer_poles(problem: Regression, state: State, outside: Outside) -> 
 def _tamer(chooser: Chooser, free: Candidate, outside: Outside) -> Iterator[Tamed]:
     """Fits under a rising weight on the gain, and then with more poles to make up for it."""
     problem, state = chooser.search.problem, free.state
-    rss, effort = max(state.rss, problem.floor), chooser.search.quick._replace(steps=_STEPS)
+    rss, effort = max(state.rss, problem.floor), chooser.search.quick
 
     def refined(start: State, cost: float) -> Tamed:
         search = chooser.search.of(outside.weighing_on(problem, cost * rss))

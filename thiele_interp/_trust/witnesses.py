@@ -26,7 +26,6 @@ from .noise import FEWEST_ROWS
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
 _EXACT = 1e-16  # of that sum: a fit this close is no reason to warn, though a rival be closer
 _GREEDY_TOL = 1e-13  # further nodes would fit rounding
-_NEARLY_HALF = 0.8  # nodes over other rows
 _NODE_PENALTY = 1.003  # on the error, for each node: it also falls as the worst rows are used up
 _ON_WHITE_NOISE = 0.72  # a good fit's error over the spline's, which adds the noise of its own rows
 _CHANCE = 3.0  # over n rows, chance can raise that ratio to about exp(_CHANCE / n)
@@ -75,11 +74,6 @@ class GreedyWitness(NamedTuple):
         run = run.head(int(penalised.argmin()) + 1)
         errors = nb.magnitude(run.fraction(points) - values) * weights[rows]
         return cls(run.fraction, np.delete(rows, run.order), np.delete(errors, run.order), real)
-
-    @property
-    def ran_out_of_rows(self) -> bool:
-        """Whether it was still improving near its limit, and so may lack poles."""
-        return self.fraction.nodes.size > _NEARLY_HALF * self.rows.size
 
     def compared(self, residuals: Array) -> Comparison:
         """Return its error beside that of a fit, which has these `residuals` at all rows."""
