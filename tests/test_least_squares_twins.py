@@ -103,7 +103,7 @@ def short_descents():
             start = problem.state(POLES * 1.3, 5 if real else 3)
             for effort in ((1, 0, 1e-4), (2, 0, 1e-4), (0, 1, 1e-4), (0, 3, 1e-10)):
                 # Near their limit, the normal equations magnify rounding.
-                if start.rss > 1e-6 * problem.total or effort[2] < constants.FINAL_TOL:
+                if start.rss > 1e-6 * problem.data_ss or effort[2] < constants.FINAL_TOL:
                     yield Region(problem, None), start, compiled.Effort(*effort)
     for grid, name, pole, start in (
         ("axis", "left", 0.003 + 0.5j, -0.05 + 0.45j),  # unstable
@@ -165,7 +165,7 @@ def test_a_constant_that_drifts_is_noticed(name, factor, monkeypatch):
     [
         (jacobian, "_low_rank", lambda rows, *_: rows),
         (jacobian, "_multiplied", lambda problem, state, _: problem.fitted(state)),
-        (Region, "walls", lambda *_: []),
+        (Region, "constraints", lambda *_: []),
     ],
 )
 def test_a_step_that_drifts_is_noticed(owner, name, replacement, monkeypatch):

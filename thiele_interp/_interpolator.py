@@ -19,7 +19,7 @@ from ._input.checks import Flag, Integer, Real, Scalar
 from ._input.limits import require_order
 from ._input.weights import Weight
 from ._interpolation.adaptive.refinement import fit_function
-from ._interpolation.components import fit_derivatives, fit_samples
+from ._interpolation.components import Method, fit_derivatives, fit_samples
 from ._interpolation.confluent import pade
 from ._least_squares.solver import regressed
 from ._operators import Operator, order
@@ -213,7 +213,7 @@ class ThieleInterpolator:
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
         if dydx is None:
-            fits = fit_samples(data, goal, regressed if auto else None, pole_free, workers)
+            fits = fit_samples(data, goal, Method(auto, pole_free, regressed), workers)
         else:
             fits = fit_derivatives(data, orders, goal, workers)
         self._model = Model.of_samples(fits, data, goal.growth)

@@ -11,7 +11,7 @@ from .._warnings import warn
 
 _BEYOND_POLES = 1e3  # on an infinite interval, how far out the points are dense
 _CLEARANCE = 0.1  # of a pole's distance from the centre: nearer, rounding of its place shows
-_LEAST_POWER = 0.6  # of eps: an error that no conversion in doubles is blamed for
+_MIN_POWER = 0.6  # of eps: an error that no conversion in doubles is blamed for
 _SINGLE_ULPS = 1000  # the same in single precision
 
 
@@ -51,7 +51,7 @@ def require_close(name: str, miss: Number, own: Number, eps: Number, cause: str)
 
     Both are relative. `eps` is that of the data, or of the form's arithmetic if that is coarser.
     """
-    if not miss <= max(own, min(eps**_LEAST_POWER, max(_SINGLE_ULPS * eps, nb.EPS**_LEAST_POWER))):
+    if not miss <= max(own, min(eps**_MIN_POWER, max(_SINGLE_ULPS * eps, nb.EPS**_MIN_POWER))):
         warn(
             f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more than "
             f"the fit's own: {cause}.",

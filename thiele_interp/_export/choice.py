@@ -19,7 +19,7 @@ _OPERATIONS = 2e7  # at most, in the last measurement: long programs get fewer p
 _FAR_POINTS = 300  # towards an infinite end
 _KEPT = 1.01  # a form keeps the accuracy if it is within this factor of it
 _ULPS = 4  # and so many ulps more
-_MOST_TUNED = 48  # constants that are rounded together
+_MAX_TUNED = 48  # constants that are rounded together
 _SWEEPS = 3  # over those
 
 
@@ -132,7 +132,7 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
     """
     plain = program._replace(constants=[_single(c) for c in program.constants])
     free = [k for k in program.tunable if program.constants[k]]
-    if not 0 < len(free) <= _MOST_TUNED or nb.is_complex(gauge.values) or not gauge.x.size:
+    if not 0 < len(free) <= _MAX_TUNED or nb.is_complex(gauge.values) or not gauge.x.size:
         return plain
     constants = [c if k in free else plain.constants[k] for k, c in enumerate(program.constants)]
     ulps = np.array([np.spacing(abs(np.float32(constants[k]))) for k in free], float)

@@ -18,7 +18,7 @@ from .._thiele.fraction import Fraction
 from .expansions import monomials
 from .program import Expression, Program
 
-_MOST_HORNER = 60  # m + n: beyond it, powers cancel in any arithmetic
+_MAX_HORNER = 60  # m + n: beyond it, powers cancel in any arithmetic
 _MODERATE = 64  # a scale within this factor of 1 goes into the coefficients
 _REAL = 1e-11  # of a coefficient: an imaginary part that is only rounding
 _NEGLIGIBLE = 1e-9  # of the largest coefficient or value: small enough to try the form without it
@@ -231,7 +231,7 @@ def programs(fraction: Fraction, x: Array, single: bool, is_bounded: bool) -> It
     )
 
     def forms() -> Iterator[Program | None]:
-        if sum(fraction.degree) <= _MOST_HORNER:
+        if sum(fraction.degree) <= _MAX_HORNER:
             for origin in dict.fromkeys([0.0, centre, *(complex(node) for node, _ in steps[:1])]):
                 origin = origin if origin.imag else origin.real
                 unit = nb.unit_of(2 * float(np.median(abs(x - origin))))

@@ -12,7 +12,7 @@ from .check import require_close
 from .choice import Exported, Target, exported
 from .function import ArithmeticFunction
 
-_FEWEST_INPUTS = 1e4  # floats across the domain. With fewer, rounding x costs over 1e-4 of it
+_MIN_INPUTS = 1e4  # floats across the domain. With fewer, rounding x costs over 1e-4 of it
 
 
 def _check(name: str, form: Exported, model: Model) -> None:
@@ -36,7 +36,7 @@ def _coarseness(model: Model) -> str:
     if not nb.isfinite(model.ends).all() or x.size < 2:
         return ""
     width, step = abs(x - x[0]).max(), float(np.spacing(np.float32(abs(x).max())))
-    if width >= step * _FEWEST_INPUTS:
+    if width >= step * _MIN_INPUTS:
         return ""
     if np.isnan(step):
         return "x is beyond the range of float32. Rescale x"

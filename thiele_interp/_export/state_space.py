@@ -18,7 +18,7 @@ from .check import probes
 
 _CLOSE = 1e-11  # relative: a form this close to the fit needs no rival
 _CLUSTER = 0.1  # of their distance from the samples: poles this close are chained
-_LEAST_SIZE = 1e-8  # of the largest value: smaller ones are kept only absolutely
+_MIN_SIZE = 1e-8  # of the largest value: smaller ones are kept only absolutely
 _PROBES = 400  # at least, and four for each pole
 _DECADES = 4  # above the band, where a stable system is checked too
 
@@ -55,7 +55,7 @@ def _outputs(form: Form, x: Array, values: Array, growth: int) -> tuple[Array, f
     """Rows of (C, D, E) for the rows of `values`, and their relative error."""
     powers = [np.full(x.size, float(growth >= 0)), x * float(growth >= 1)]
     terms, sizes = np.column_stack([form.states(x), *powers]), np.linalg.norm(values, axis=0)
-    sizes = np.maximum(sizes, nb.robust_max(sizes) * _LEAST_SIZE) + 1e-300
+    sizes = np.maximum(sizes, nb.robust_max(sizes) * _MIN_SIZE) + 1e-300
     terms, wanted = terms / sizes[:, None], values.T / sizes[:, None]
     if not np.isfinite(terms).all():
         return np.zeros((len(values), terms.shape[1])), np.inf

@@ -12,7 +12,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._trust.goal import DEFAULT_MAX_NODES
-from .limits import MOST_DEGREE, MOST_NODES, MOST_WORKERS
+from .limits import MAX_DEGREE, MAX_NODES, MAX_WORKERS
 
 AUTO = "auto"
 Integer = SupportsIndex
@@ -130,8 +130,8 @@ def growth(value: Any) -> int | None:
     if value is None:
         return None
     number = integer(value, "growth")
-    if abs(number) > MOST_DEGREE:
-        raise ValueError(f"`growth` is {number}, and the limit for m + n is {MOST_DEGREE}.")
+    if abs(number) > MAX_DEGREE:
+        raise ValueError(f"`growth` is {number}, and the limit for m + n is {MAX_DEGREE}.")
     return number
 
 
@@ -145,7 +145,7 @@ def workers(value: Any) -> int:
             if hasattr(os, "sched_getaffinity")
             else os.cpu_count() or 1
         )
-    return min(count, MOST_WORKERS)
+    return min(count, MAX_WORKERS)
 
 
 def tolerance(value: Any, name: str) -> Number | None:
@@ -173,7 +173,7 @@ def stopping_rule(
     value, name = (tol, "tol") if rtol is None else (rtol, "rtol")
     if isinstance(value, str) and value != AUTO:
         raise NotATolerance(f'`{name}` must be numeric, None or "auto", not {value!r}.')
-    return AUTO if isinstance(value, str) else tolerance(value, name), min(most, MOST_NODES)
+    return AUTO if isinstance(value, str) else tolerance(value, name), min(most, MAX_NODES)
 
 
 def vector(value: Any, name: str) -> Array:
@@ -244,6 +244,6 @@ def degree(value: Any) -> tuple[int, int]:
     m, n = (integer(part, "degree") for part in value)
     if min(m, n) < 0:
         raise ValueError(f"`degree` must not be negative, but is ({m}, {n}).")
-    if m + n > MOST_DEGREE:
-        raise ValueError(f"`degree` is ({m}, {n}), and the limit for m + n is {MOST_DEGREE}.")
+    if m + n > MAX_DEGREE:
+        raise ValueError(f"`degree` is ({m}, {n}), and the limit for m + n is {MAX_DEGREE}.")
     return m, n

@@ -13,7 +13,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from . import checks, table
-from .limits import MOST_DERIVATIVES, MOST_ORDER
+from .limits import MAX_DERIVATIVES, MAX_ORDER
 from .table import Samples
 
 
@@ -81,9 +81,9 @@ def padded(xi: Any, yi: Any) -> list[Array]:
                 f"The values in `yi` must have one shape, but those of `yi[{i}]` have "
                 f"{own.shape[1:]} and those of `yi[0]` {points[0].shape[1:]}."
             )
-    if (count := max(map(len, points))) > MOST_DERIVATIVES + 1:
+    if (count := max(map(len, points))) > MAX_DERIVATIVES + 1:
         raise ValueError(
-            f"`yi` holds a derivative of order {count - 1}, and the limit is {MOST_DERIVATIVES}. "
+            f"`yi` holds a derivative of order {count - 1}, and the limit is {MAX_DERIVATIVES}. "
             "For a longer series at one point, see `from_taylor`."
         )
     dtype = np.result_type(
@@ -147,6 +147,6 @@ def taylor(coefficients: Any, degree: Any, center: Any) -> tuple[Taylor, tuple[i
         raise ValueError(
             f"`degree` ({m}, {n}) needs {m + n + 1} coefficients, and there are {terms.size}."
         )
-    if m + n > MOST_ORDER:
-        raise ValueError(f"Type ({m}, {n}) is too high: the limit for m + n is {MOST_ORDER}.")
+    if m + n > MAX_ORDER:
+        raise ValueError(f"Type ({m}, {n}) is too high: the limit for m + n is {MAX_ORDER}.")
     return Taylor(terms[: m + n + 1], x, eps), (m, n)

@@ -3,15 +3,15 @@
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.dates import Clock
-from .._input.limits import MOST_NODES, node_budget
+from .._input.limits import MAX_NODES, node_budget
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import DEFAULT_MAX_NODES, Goal
-from .._trust.noise import FEWEST_ROWS, estimate
+from .._trust.noise import MIN_ROWS, estimate
 from .._warnings import after_spline
-from .pole_free.construction import most_rows
+from .pole_free.construction import max_rows
 
-_WIDEST = 1e35  # beyond this ratio of weights, double-double cannot hold a fit
+_MAX_WEIGHT_RATIO = 1e35  # beyond this ratio of weights, double-double cannot hold a fit
 DERIVATIVE_CURE = "Sample more densely; or, if the data is rounded, set `tol` above its rounding"
 
 
@@ -43,7 +43,7 @@ def on_derivatives(fit: Fit, goal: Goal, clock: Clock | None) -> str:
 
 
 class Advice:
-    """For one table, and the arguments that it was fitted with."""
+    """The warnings for one table, and the arguments that it was fitted with."""
 
     def __init__(
         self,
@@ -56,7 +56,9 @@ class Advice:
         self.x, y, weights = table
         self.goal, self.auto, self.pole_free, self.clock = goal, auto, pole_free, clock
         self.too_wide = (
-            weights is not None and not nb.is_mp(y) and weights.max() / _WIDEST > weights.min()
+            weights is not None
+            and not nb.is_mp(y)
+            and weights.max() / _MAX_WEIGHT_RATIO > weights.min()
         )
         noise = estimate(self.x, y, weights)
         scale = ErrorModel.uniform(y, noise.weights).scale or 1
@@ -68,7 +70,7 @@ class Advice:
         self.deviation, self.shown = noise.typical(), noise.shown or noise.rounded
         self.suits_spline = self.x.dtype.kind == "f" and clock is None
         # One fraction serves a few rows, and a smooth function whose only noise is its rounding.
-        self.is_lookup_table = self.x.size >= FEWEST_ROWS and not noise.rounded
+        self.is_lookup_table = self.x.size >= MIN_ROWS and not noise.rounded
 
     def _noise(self) -> str:
         size = f"{self.deviation:.1e} ({nb.show(self.level, 2)} relative)"
@@ -76,7 +78,7 @@ class Advice:
             return f"the data is rounded or noisy, with noise of about {size}"
         return f"any noise in the data is {'about' if self.shown else 'below'} {size}"
 
-    def _led(self, cure: str, complaint: str) -> str:
+    def _with_cure(self, cure: str, complaint: str) -> str:
         measured = " For measurements, see LeastSquaresFitter." if self.noisy else ""
         if self.suits_spline and self.is_lookup_table and self.goal.max_nodes >= DEFAULT_MAX_NODES:
             cure = after_spline(cure)
@@ -86,10 +88,12 @@ class Advice:
 
     def _general_cure(self) -> str:
         if self.too_wide:
-            return f"Fit the logarithm, or use mpmath, as the weights span over {_WIDEST:g}"
+            return (
+                f"Fit the logarithm, or use mpmath, as the weights span over {_MAX_WEIGHT_RATIO:g}"
+            )
         if self.auto:
             return "Sample more densely, or fit the range in parts"
-        interpolable = not nb.is_complex(self.x) and self.x.size <= most_rows(self.goal)
+        interpolable = not nb.is_complex(self.x) and self.x.size <= max_rows(self.goal)
         if interpolable and not (self.noisy or self.pole_free):
             return "Use pole_free=True"
         return 'Use tol="auto"'
@@ -97,14 +101,14 @@ class Advice:
     def on_spikes(self, fit: Fit) -> str:
         cure = self._general_cure()
         kept = " With pole_free=True there is none." if "pole_free" in cure else ""
-        return self._led(cure, about_spikes(fit, self.clock) + kept)
+        return self._with_cure(cure, about_spikes(fit, self.clock) + kept)
 
     def on_shortfall(self, fit: Fit) -> str:
         goal, size, cure = self.goal, self.x.size, self._general_cure()
         if fit.complaint:
             return fit.complaint
         if fit.findings.unattainable.size:
-            return self._led(
+            return self._with_cure(
                 cure,
                 f"The fit is not continuous at x = {listed(fit.findings.unattainable, self.clock)}"
                 ": no fraction was found that passes smoothly through that sample. If it is an "
@@ -119,13 +123,13 @@ class Advice:
             and size <= goal.max_nodes
             and not (self.noisy or self.pole_free or fit.error <= goal.plateau)
         ):
-            return self._led(
+            return self._with_cure(
                 "Leave `growth` as None", f"No fit with growth={goal.growth} was found."
             )
-        if self.pole_free and size > most_rows(goal):
+        if self.pole_free and size > max_rows(goal):
             complaint += (
                 f"A table of {size} rows is too long to interpolate without poles: the limit is "
-                f"{most_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
+                f"{max_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
                 "returned; for that, `tol` has to be above the noise."
             )
         elif self.pole_free:
@@ -136,6 +140,6 @@ class Advice:
             complaint += "No fraction was found that attains every sample."
         else:
             complaint += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
-            if (self.auto or not self.noisy) and goal.max_nodes < MOST_NODES:
-                cure = f"Raise `max_nodes`, up to max_nodes={min(size, MOST_NODES)}"
-        return self._led(cure, complaint)
+            if (self.auto or not self.noisy) and goal.max_nodes < MAX_NODES:
+                cure = f"Raise `max_nodes`, up to max_nodes={min(size, MAX_NODES)}"
+        return self._with_cure(cure, complaint)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._trust.error_model import BLOW_UP, ErrorModel, Profile, along
+from .._trust.error_model import BLOW_UP, ErrorModel, Profile, arc_lengths
 from .._trust.fit import Fit
 from .._trust.goal import Goal
 
@@ -15,25 +15,25 @@ from .._trust.goal import Goal
 SPREAD_OUT = 0.2
 _MOSTLY = 0.75  # of the domain: safely more than the half that sets the typical size
 _GIVEN_TOL_SLACK = 100  # a given `tol` keeps the paper's scale unless that costs two digits more
-_MISSED = 1e-2  # a relative error that only a sample on a pole may have
-_LARGE = 100  # times its neighbours: the least that a fit must be at a sample on a pole
+_LARGE_ERROR = 1e-2  # a relative error that only a sample on a pole may have
+_PEAK_RATIO = 100  # times its neighbours: the least that a fit must be at a sample on a pole
 
 
 def are_spread_out(x: Array, magnitudes: Array) -> Array:
-    """For each row, a quick test that `pointwise` would leave its fit alone."""
-    places = along(x) / 4
+    """Return for each row whether `pointwise` would leave its fit alone, by a quick test."""
+    places = arc_lengths(x) / 4
     lengths = np.gradient(places) if x.size > 1 else places * 0
     large = magnitudes > magnitudes.max(axis=1, keepdims=True) / BLOW_UP
     return np.asarray(large @ lengths > _MOSTLY * lengths.sum())
 
 
 def _reaches_poles(fit: Fit, x: Array, y: Array, model: ErrorModel) -> bool:
-    """Whether the fit is huge wherever a relaxed model has excused it: an outlier is no pole."""
+    """Return whether the fit is huge wherever its error is large: an outlier is no pole."""
     values = fit.fraction(x)
-    excused = np.flatnonzero(model.errors(values, y) > _MISSED)
+    inexact = np.flatnonzero(model.errors(values, y) > _LARGE_ERROR)
     beside = np.pad(model.sizes(y), 1, mode="reflect")
-    beside = np.minimum(beside[excused], beside[excused + 2])
-    return bool((nb.magnitude(values[excused]) > _LARGE * beside).all())
+    beside = np.minimum(beside[inexact], beside[inexact + 2])
+    return bool((nb.magnitude(values[inexact]) > _PEAK_RATIO * beside).all())
 
 
 @np.errstate(all="ignore")  # values at poles
@@ -45,8 +45,8 @@ def pointwise(
     weights: Array | None,
     refit: Callable[[ErrorModel], Fit],
 ) -> Fit:
-    """`fit`, if it is as accurate as the typical samples deserve; otherwise a weighted one."""
-    profile = Profile(along(x), y, weights)
+    """Return `fit` if it is accurate at samples of typical size; otherwise a weighted fit."""
+    profile = Profile(arc_lengths(x), y, weights)
     if not profile.blows_up:
         return fit
     strict = profile.pointwise()

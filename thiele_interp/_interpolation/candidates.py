@@ -11,12 +11,12 @@ from .._thiele.greedy import Run, run_with_growth, without_nodes_at
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit, audit_of
 from .._trust.goal import Goal
-from .._trust.noise import FEWEST_ROWS, estimate
+from .._trust.noise import MIN_ROWS, estimate
 from .._trust.screening import is_clear_of_poles
 from .convergents import HOPELESS, as_fit, preferred_counts
 
-LEAST_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
-_PRUNINGS = 4  # in a row: pruning that keeps making new doublets is going in circles
+MIN_SCALE = 1e-3  # of the largest |y|: once a peak is all nodes, its tails must not set the scale
+_MAX_PRUNINGS = 4  # in a row: pruning that keeps making new doublets does not converge
 _NOISE_PEAK = 2  # deviations: noise of which these exceed the tolerance cannot be fitted short
 _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding the poles of
 
@@ -36,8 +36,8 @@ class Candidates:
         self._audits: dict[tuple[bool, bytes], Audit] = {}
 
     def floored(self, run: Run) -> Run:
-        """The run, with no scale above the model's, or asking for less than rounding."""
-        share = max(self.goal.rounding / max(self.goal.target, self.goal.rounding), LEAST_SCALE)
+        """Return the run, with its scales between the rounding and the model's scale."""
+        share = max(self.goal.rounding / max(self.goal.target, self.goal.rounding), MIN_SCALE)
         scales = np.minimum(np.maximum(run.scales, self.model.scale * share), self.model.scale)
         return Run(run.fraction, run.order, run.errors, scales)
 
@@ -53,16 +53,16 @@ class Candidates:
     def shows_noise(self) -> bool:
         """Whether noise is above the tolerance, so that it takes a node for nearly every sample."""
         size, errors = self.x.size, self.runs[0].errors
-        if size < FEWEST_ROWS or errors.size * 2 < min(size, self.goal.max_nodes):
+        if size < MIN_ROWS or errors.size * 2 < min(size, self.goal.max_nodes):
             return False
         if errors[: size // 2].min() <= self.goal.limit * self.model.scale:
-            return False  # half of the samples have been foretold
+            return False  # half of the samples have been predicted
         noise = estimate(self.x, self.y, self.weights)
         return noise.shown and noise.deviation > self.goal.limit * self.model.scale / _NOISE_PEAK
 
     @property
     def is_noisy(self) -> bool:
-        """The same, under the default tolerance: a given one may be just above the noise."""
+        """Whether it `shows_noise` under the default tolerance; a given one may be above it."""
         return self.goal.settles and self.shows_noise
 
     def audit(self, run: Run) -> Audit:
@@ -72,6 +72,7 @@ class Candidates:
         return self._audits[key]
 
     def verify(self, run: Run, screen_below: Number = np.inf) -> Fit:
+        """Return the fit of a convergent, audited and screened for poles."""
         fit = Fit(run.fraction, self.y[run.order], run.errors)
         fit = fit.judged_at(self.x, self.y, self.goal, self.model, screen_below, self.audit(run))
         if fit.error <= self.goal.limit:
@@ -120,7 +121,7 @@ class Candidates:
             if (key := (head.fraction.low is None, head.order.tobytes())) in self._seen:
                 continue
             self._seen.add(key)
-            for _ in range(_PRUNINGS):
+            for _ in range(_MAX_PRUNINGS):
                 fit = self.verify(head, _FAR_ABOVE_LIMIT * self.goal.limit)
                 self.unstable |= not fit.error <= self.goal.limit
                 if self.is_clean(fit) and fit.error <= self.goal.acceptable:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +23,24 @@ from .._warnings import (
     warn,
 )
 from .advice import DERIVATIVE_CURE, Advice, about_spikes, on_derivatives
+from .auto_tolerance import Regress, fit_to_noise
 from .blow_up import are_spread_out
 from .confluent import hermite
 from .interpolant import Attempts, fit_row
 from .long_tables import LONG, fit_long
-from .own_precision import Regress, to_own_precision
 from .pole_free.construction import without_poles
 from .unattainable import completed
 
 _PART = 1 << 17  # samples in the components that are fitted in one call: temporaries stay small
 _PARTS_A_WORKER = 4
+
+
+class Method(NamedTuple):
+    """The user's choice of how tables are fitted."""
+
+    auto: bool  # ``tol="auto"``
+    pole_free: bool
+    regress: Regress  # the least-squares solver, which only `auto` uses
 
 
 def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]:
@@ -40,7 +49,7 @@ def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]
 
 
 def _part(x: Array, rows: Array, goal: Goal, weights: Array | None) -> Part:
-    """`weights` serve all of the rows."""
+    """Return the packed fits of rows that share their `weights`."""
 
     def finished(row: int) -> Fit:
         y = rows[row]
@@ -79,39 +88,32 @@ def _packed(samples: Samples, goal: Goal, workers: int) -> Packed:
     return Packed(parts, x, rows, goal.prunes, weights)
 
 
-def _fit(samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool, index: int) -> Fit:
+def _fit(samples: Samples, goal: Goal, method: Method, index: int) -> Fit:
     x, y, weights = _weighted(samples, index)
-    if regress is not None:
-        return to_own_precision(x, y, goal, weights, pole_free, regress)
+    if method.auto:
+        return fit_to_noise(x, y, goal, weights, method.pole_free, method.regress)
     is_long = x.size > LONG and goal.prunes and not nb.is_mp(x)
     fit = (fit_long if is_long else fit_row)(x, y, goal, weights)
-    if pole_free:
+    if method.pole_free:
         return without_poles(fit, x, y, goal, weights)
     return fit if fit.converged else completed(fit, x, y, goal, weights)
 
 
-def _warn_of_tables(
-    samples: Samples, goal: Goal, auto: bool, pole_free: bool, fits: dict[int, Fit]
-) -> None:
+def _warn_of_tables(samples: Samples, goal: Goal, method: Method, fits: dict[int, Fit]) -> None:
     def advice(index: int) -> Advice:
-        return Advice(_weighted(samples, index), goal, auto, pole_free, samples.clock)
+        return Advice(_weighted(samples, index), goal, method.auto, method.pole_free, samples.clock)
 
-    if short := [i for i, fit in fits.items() if not fit.converged]:
-        message = advice(short[0]).on_shortfall(fits[short[0]])
-        warn(about_components(short, samples.shape) + message, ConvergenceWarning)
-    if spiky := [i for i, fit in fits.items() if fit.findings.spurious.size]:
-        message = advice(spiky[0]).on_spikes(fits[spiky[0]])
-        warn(about_components(spiky, samples.shape) + message, SpuriousPoleWarning)
+    if unconverged := [i for i, fit in fits.items() if not fit.converged]:
+        message = advice(unconverged[0]).on_shortfall(fits[unconverged[0]])
+        warn(about_components(unconverged, samples.shape) + message, ConvergenceWarning)
+    if with_spikes := [i for i, fit in fits.items() if fit.findings.spurious.size]:
+        message = advice(with_spikes[0]).on_spikes(fits[with_spikes[0]])
+        warn(about_components(with_spikes, samples.shape) + message, SpuriousPoleWarning)
 
 
-def fit_samples(
-    samples: Samples, goal: Goal, regress: Regress | None, pole_free: bool, workers: int
-) -> Sequence[Fit]:
-    """One fit for each component, with at most one warning of each kind for them all.
-
-    `regress` is given for ``tol="auto"``.
-    """
-    x, rows, auto = samples.x, samples.rows, regress is not None
+def fit_samples(samples: Samples, goal: Goal, method: Method, workers: int) -> Sequence[Fit]:
+    """Return a fit for each component, with at most one warning of each kind for them all."""
+    x, rows = samples.x, samples.rows
     if goal.growth is not None and abs(goal.growth) >= max(min(x.size, goal.max_nodes), 2):
         raise ValueError(
             f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
@@ -119,24 +121,24 @@ def fit_samples(
         )
     fits: Sequence[Fit]
     if len(rows) == 1:
-        fits = [_fit(samples, goal, regress, pole_free, 0)]
+        fits = [_fit(samples, goal, method, 0)]
         if fits[0].is_clean:
             return fits
     elif (
         rows.size and samples.complete and x.size <= LONG and goal.growth is None
-        and not (auto or pole_free or samples.relative or nb.is_mp(x))
+        and not (method.auto or method.pole_free or samples.relative or nb.is_mp(x))
         and (samples.weights is None or len(samples.weights) == 1)
     ):  # fmt: skip
         fits = _packed(samples, goal, workers)
     else:  # mpmath's precision is one setting for the process, so it gets one thread
-        fit = partial(_fit, samples, goal, regress, pole_free)
+        fit = partial(_fit, samples, goal, method)
         fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
-    _warn_of_tables(samples, goal, auto, pole_free, unpacked(fits))
+    _warn_of_tables(samples, goal, method, unpacked(fits))
     return fits
 
 
 def fit_derivatives(samples: Samples, derivatives: Array, goal: Goal, workers: int) -> list[Fit]:
-    """The same for `derivatives`, whose axes are component, order and point."""
+    """Return a fit for each component of `derivatives`, by component, order and point."""
 
     def fit(own: Array) -> Fit:
         present = slice(None) if samples.complete else nb.isfinite(own[0])
@@ -148,10 +150,10 @@ def fit_derivatives(samples: Samples, derivatives: Array, goal: Goal, workers: i
         return after_spline(message) if has_slopes_only and suits_spline else message
 
     fits = mapped(fit, list(derivatives), 1 if nb.is_mp(samples.x) else workers)
-    if short := [i for i, own in enumerate(fits) if not own.converged]:
-        message = on_derivatives(fits[short[0]], goal, samples.clock)
-        warn(about_components(short, samples.shape) + cured(message), ConvergenceWarning)
-    if spiky := [i for i, own in enumerate(fits) if own.findings.spurious.size]:
-        message = f"{DERIVATIVE_CURE}. {about_spikes(fits[spiky[0]], samples.clock)}"
-        warn(about_components(spiky, samples.shape) + cured(message), SpuriousPoleWarning)
+    if unconverged := [i for i, own in enumerate(fits) if not own.converged]:
+        message = on_derivatives(fits[unconverged[0]], goal, samples.clock)
+        warn(about_components(unconverged, samples.shape) + cured(message), ConvergenceWarning)
+    if with_spikes := [i for i, own in enumerate(fits) if own.findings.spurious.size]:
+        message = f"{DERIVATIVE_CURE}. {about_spikes(fits[with_spikes[0]], samples.clock)}"
+        warn(about_components(with_spikes, samples.shape) + cured(message), SpuriousPoleWarning)
     return fits

@@ -15,7 +15,7 @@ from .._trust.fit import Fit
 from .._trust.goal import Goal
 from .._trust.screening import is_clear_of_poles
 from .blow_up import SPREAD_OUT, pointwise
-from .candidates import LEAST_SCALE, Candidates
+from .candidates import MIN_SCALE, Candidates
 from .convergents import choice_for
 from .recovery import recovered
 
@@ -23,7 +23,7 @@ from .recovery import recovered
 def fit_under(
     x: Array, y: Array, goal: Goal, model: ErrorModel, opening: Array | None = None
 ) -> Fit:
-    """Fit one row under a given error model."""
+    """Return the fit of one row under a given error model."""
     return recovered(Candidates(x, y, goal, model, opening)).under(model, x, y)
 
 
@@ -61,8 +61,8 @@ class Attempts(NamedTuple):
         counts = self.batch.counts
         ends = self.runs.scales[np.arange(counts.size), self.runs.counts - 1]
         audit = Audit(*self.audits.T)
-        sound = _is_sound(audit, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
-        return np.asarray(sound & (audit.spread > SPREAD_OUT))
+        acceptable = _is_acceptable(audit, self.runs.scales[:, 0], ends, 1 - counts / size, goal)
+        return np.asarray(acceptable & (audit.spread > SPREAD_OUT))
 
     def fit(
         self,
@@ -82,7 +82,7 @@ class Attempts(NamedTuple):
         first, last = runs.scales.item(row, 0), runs.scales.item(row, runs.counts.item(row) - 1)
         if count == x.size > 1 and runs.errors[row, : count - 1].min() > goal.limit * first:
             last = first  # it has needed every sample, so there is no other convergent to try
-        if _is_sound(audit, first, last, 1 - count / x.size, goal):
+        if _is_acceptable(audit, first, last, 1 - count / x.size, goal):
             fraction, values = Fraction(*self.batch.levels(row)), y[runs.order[row, :count]]
             fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
         else:
@@ -96,16 +96,19 @@ class Attempts(NamedTuple):
         return pointwise(fit, x, y, goal, weights, partial(fit_under, x, y, goal, opening=opening))
 
 
-def _is_sound(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, goal: Goal) -> Any:
-    """For numbers or for arrays: accurate, with no doubtful pole, and not fitted to its tails."""
-    steady = (last_scale >= first_scale * LEAST_SCALE) | (not goal.settles)
+def _is_acceptable(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, goal: Goal) -> Any:
+    """Return whether a fit, or each of many, is accurate and has no doubtful pole.
+
+    It must also not have been fitted relative to its tails, as a falling scale would show.
+    """
+    steady = (last_scale >= first_scale * MIN_SCALE) | (not goal.settles)
     return steady & (audit.error <= goal.acceptable) & is_clear_of_poles(audit, goal, spare)
 
 
 def fit_row(
     x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
 ) -> Fit:
-    """Fit one row at the sorted, distinct points `x`."""
+    """Return the fit of one row at the sorted, distinct points `x`."""
     if goal.growth is not None and y.any():
         refit = partial(fit_under, x, y, goal, opening=opening)
         return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)

@@ -10,22 +10,25 @@ from .._trust.goal import Goal
 from .interpolant import fit_row
 
 LONG = 8192  # samples, from which a working set is the quicker
-_FIRST = 1024  # samples in the first working set
-_A_NODE = 4  # and at least so many for each node, or the set cannot show a doublet
-# Shares of the table, unevenly spaced so that they cannot keep time with an oscillation.
-_SPREAD = (np.arange(_FIRST) + np.arange(_FIRST) * nb.GOLDEN % 1) / _FIRST
+_FIRST_SET = 1024  # samples in the first working set
+_SAMPLES_A_NODE = 4  # and at least so many for each node, or the set cannot show a doublet
+# Shares of the table, unevenly spaced so that no oscillation is aliased.
+_FIRST_SHARES = (np.arange(_FIRST_SET) + np.arange(_FIRST_SET) * nb.GOLDEN % 1) / _FIRST_SET
 _BLOCK = 15_000  # samples checked at a time: larger temporaries would each be fresh pages
-_WORST = 4  # misses, or doubtful poles, whose neighbourhoods join in a round
-_ROUNDS = 8  # of the working set, after which all samples are the quicker
+_MAX_NEIGHBOURHOODS = 4  # large errors, or doubtful poles, whose neighbourhoods join in a round
+_MAX_ROUNDS = 8  # of the working set, after which all samples are the quicker
 _ADDED = 128  # missed samples that join in each
-_NEARBY = np.array(
-    [1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200]
-)  # steps to either side of a peak
+# Steps to either side of a peak.
+_NEIGHBOURHOOD = np.array([1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200])
 _SLACK = 2  # a default fit may be this much worse at the other samples, and still be settled
 
 
 def _around(places: Array, size: int) -> Array:
-    return (places[:, None] + np.concatenate([-_NEARBY, [0], _NEARBY])).ravel().clip(0, size - 1)
+    return (
+        (places[:, None] + np.concatenate([-_NEIGHBOURHOOD, [0], _NEIGHBOURHOOD]))
+        .ravel()
+        .clip(0, size - 1)
+    )
 
 
 def _floors(fit: Fit, x: Array, y: Array, weights: Array | None, used: Array) -> Array | float:
@@ -39,10 +42,10 @@ def _floors(fit: Fit, x: Array, y: Array, weights: Array | None, used: Array) ->
     return np.repeat(np.minimum(sizes[:-1], sizes[1:]), np.diff(edges))
 
 
-def _misses(
+def _largest_errors(
     fit: Fit, x: Array, y: Array, floors: Array | float, stretch: int
 ) -> tuple[Array, Array, float]:
-    """The worst sample of each stretch, and its relative error; and the largest error of all.
+    """Return the worst sample of each stretch, its relative error, and the largest error of all.
 
     Poles have been looked for on the working set, so values are all that is needed here.
     """
@@ -70,26 +73,28 @@ def _misses(
 def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | None:
     size, heights = x.size, abs(y) if nb.is_complex(y) else y
     marks = np.array([0, size - 1, heights.argmax(), heights.argmin()])
-    used = nb.distinct((_SPREAD * size).astype(int), _around(marks, size))
+    used = nb.distinct((_FIRST_SHARES * size).astype(int), _around(marks, size))
     inner = goal._replace(target=goal.target / _SLACK) if goal.target == goal.limit else goal
-    for _ in range(_ROUNDS):
-        inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _A_NODE))
+    for _ in range(_MAX_ROUNDS):
+        inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _SAMPLES_A_NODE))
         fit = fit_row(x[used], y[used], inner, None if weights is None else weights[used])
         if not fit.converged:
             return None
-        worst, peaks, largest = _misses(
+        worst, peaks, largest = _largest_errors(
             fit, x, y, _floors(fit, x, y, weights, used), size // _ADDED
         )
         allowed = min(max(goal.acceptable, fit.error) * _SLACK, goal.limit)
         if peaks.max() <= allowed and fit.is_clean:
             return fit._replace(error=peaks.max(), errors=np.append(fit.errors[:-1], largest))
         worst = worst[np.argsort(-peaks)[: max(np.count_nonzero(peaks > allowed / _SLACK), 1)]]
-        doubtful = nb.search(x, fit.findings.spurious[:_WORST])
-        used = nb.distinct(used, worst, _around(np.append(worst[:_WORST], doubtful), size))
+        doubtful = nb.search(x, fit.findings.spurious[:_MAX_NEIGHBOURHOODS])
+        used = nb.distinct(
+            used, worst, _around(np.append(worst[:_MAX_NEIGHBOURHOODS], doubtful), size)
+        )
     return None
 
 
 @np.errstate(all="ignore")  # values at poles
 def fit_long(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
-    """Where the working set does not serve, as for noise, every sample is used."""
+    """Return the fit from a working set; where that fails, as on noise, from all samples."""
     return _from_working_set(x, y, goal, weights) or fit_row(x, y, goal, weights)

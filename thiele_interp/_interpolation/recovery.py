@@ -19,12 +19,14 @@ from .convergents import CANDIDATES, preferred_counts
 
 _NODE_ERROR_SHARE = 1e-3  # errors at the nodes above this share of the best error show rounding
 _TIGHTER = 100  # a target this much lower gives a few more convergents to choose from
-_SHORT = 64  # nodes. On pure noise a longer convergent wins by luck, with a pole a node
-_FAR_OFF = 100  # times the tolerance: rounding does not explain such an error
+_MAX_NODES_ON_NOISE = (
+    64  # nodes. On pure noise a longer convergent wins by luck, with a pole a node
+)
+_BEYOND_ROUNDING = 100  # times the tolerance: rounding does not explain such an error
 
 
 def _rounding_matters(tried: Candidates) -> bool:
-    """Symptom: evaluation contradicts the carried errors, or misses the nodes themselves."""
+    """Return whether evaluation contradicts the carried errors, or misses the nodes."""
     if tried.unstable or tried.accurate:
         return tried.unstable
     run = tried.runs[-1]
@@ -38,8 +40,8 @@ def _in_double_double(tried: Candidates) -> Iterator[Run]:
     yield tried.run(tried.goal.stop(), extended=True)
 
 
-def _nodes_are_unlucky(tried: Candidates) -> bool:
-    """Symptom: the tolerance is within reach with samples to spare, but not cleanly."""
+def _nodes_matter(tried: Candidates) -> bool:
+    """Return whether the tolerance is within reach with samples to spare, but not cleanly."""
     if any(map(tried.is_clean, tried.accurate)) or tried.is_noisy:
         return False
     run = tried.runs[-1]
@@ -47,11 +49,11 @@ def _nodes_are_unlucky(tried: Candidates) -> bool:
 
 
 def _with_other_nodes(tried: Candidates) -> Iterator[Run]:
-    """A few nodes more; then other first nodes, which change all that follow."""
+    """Yield a run with a few nodes more; then runs from other first nodes."""
     run, goal = tried.runs[-1], tried.goal
     extended = run.fraction.low is not None
-    most = min(goal.max_nodes, run.order.size + 2 * CANDIDATES)
-    stop: Stop = goal.stop()._replace(tol=goal.target / _TIGHTER, max_nodes=most)
+    max_nodes = min(goal.max_nodes, run.order.size + 2 * CANDIDATES)
+    stop: Stop = goal.stop()._replace(tol=goal.target / _TIGHTER, max_nodes=max_nodes)
     if run.errors[-1] <= goal.target * run.scales[-1]:
         yield tried.run(stop, extended)
     for place in nb.GOLDEN_SECTIONS if goal.prunes else ():
@@ -60,7 +62,7 @@ def _with_other_nodes(tried: Candidates) -> Iterator[Run]:
 
 REMEDIES: list[tuple[Callable[[Candidates], bool], Callable[[Candidates], Iterator[Run]]]] = [
     (_rounding_matters, _in_double_double),
-    (_nodes_are_unlucky, _with_other_nodes),
+    (_nodes_matter, _with_other_nodes),
 ]
 
 
@@ -72,9 +74,9 @@ def _closest(tried: Candidates) -> Fit:
     )
 
     def error(head: Run) -> tuple[Number, int]:
-        miss = model.errors(head.fraction(x[ordinary]), y, ordinary).max()
-        lucky = head.order.size > (_SHORT if miss > 0.5 else DEFAULT_MAX_NODES)
-        return miss * (2 if lucky else 1), head.order.size
+        largest = model.errors(head.fraction(x[ordinary]), y, ordinary).max()
+        lucky = head.order.size > (_MAX_NODES_ON_NOISE if largest > 0.5 else DEFAULT_MAX_NODES)
+        return largest * (2 if lucky else 1), head.order.size
 
     # Carried errors can be too low, so several are checked; a constant is never NaN.
     goal = tried.goal
@@ -86,7 +88,7 @@ def _closest(tried: Candidates) -> Fit:
         picks = [
             counts[:1],
             best[:4],
-            best[best <= _SHORT][:1],
+            best[best <= _MAX_NODES_ON_NOISE][:1],
             best[best <= DEFAULT_MAX_NODES][:1],
         ]
         heads += map(run.head, np.unique(np.concatenate(picks)))
@@ -117,5 +119,5 @@ def recovered(tried: Candidates, first: Run | None = None) -> Fit:
     fit, goal = _closest(tried), tried.goal
     # An exact zero means that a convergent came round again: a block in the Walsh table.
     stuck = bool(tried.accurate) or tried.unstable or not first.fraction.high[1:].all()
-    far_off = not fit.error <= max(goal.plateau, goal.limit) * _FAR_OFF
+    far_off = not fit.error <= max(goal.plateau, goal.limit) * _BEYOND_ROUNDING
     return fit._replace(degenerate=(stuck and far_off) or fit.findings.unattainable.size > 0)

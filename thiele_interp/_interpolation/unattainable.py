@@ -1,4 +1,4 @@
-"""Rescue for samples that no fraction on their own nodes passes through.
+"""Further nodes, for samples that no fraction on their own nodes passes through.
 
 A function of type (k, k) takes a value at most k times, so flat, stepped and piecewise
 linear data can leave a sample unattainable, whatever the order of the nodes. One more
@@ -16,8 +16,13 @@ from .._trust.goal import Goal
 from .interpolant import fit_row
 from .pole_free import construction
 
-_SHORT = 32  # in a table this short a pole cannot be judged, so none is risked
-_BEYOND = (0.25, -1.25, 1.0, -2.0)  # places for a further node, in widths from the last sample
+_TOO_SHORT_TO_SCREEN = 32  # in a table this short a pole cannot be judged, so none is risked
+_OUTSIDE_PLACES = (
+    0.25,
+    -1.25,
+    1.0,
+    -2.0,
+)  # places for a further node, in widths from the last sample
 
 
 def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -63,12 +68,13 @@ def _lacks_a_node(fit: Fit, x: Array, goal: Goal) -> bool:
 
 
 def _with_one_more_node(short: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
-    """The interpolants of that growth are a family with one parameter, which moves one pole.
+    """Return a fit of the growth asked for, with one node more than there are samples.
 
-    The member chosen keeps close to the fit that is a node `short`, and so to its limit.
+    Those interpolants are a family with one parameter, which moves one pole. The member chosen
+    keeps close to the fit that is a node `short`, and so to its limit.
     """
     free = fit_row(x, y, goal._replace(growth=None), weights).fraction
-    places = [x[-1] + (x[-1] - x[0]) * reach for reach in _BEYOND]
+    places = [x[-1] + (x[-1] - x[0]) * reach for reach in _OUTSIDE_PLACES]
     for t in nb.matching(places, x)[:, None]:
         value = (short.fraction(t) + free(t)) / 2
         if nb.isfinite(value).all() and (fit := _augmented(x, y, goal, weights, t, value)):
@@ -81,18 +87,19 @@ def _rescued(failed: Fit, x: Array, y: Array, goal: Goal, weights: Array | None)
     if nb.is_complex(x):
         return _with_extra_samples(x, y, goal, weights) or failed
     attempts = [_with_extra_samples, construction.interpolate]
-    for attempt in reversed(attempts) if x.size <= _SHORT else attempts:
+    for attempt in reversed(attempts) if x.size <= _TOO_SHORT_TO_SCREEN else attempts:
         if (fit := attempt(x, y, goal, weights)) is not None:
             return fit
     return failed
 
 
 def completed(fit: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
-    """`fit`; or one with further nodes, if its own cannot attain every sample."""
+    """Return `fit`; or one with further nodes, if its own cannot attain every sample."""
     if _lacks_a_node(fit, x, goal):
         fit = _with_one_more_node(fit, x, y, goal, weights)
     return _rescued(fit, x, y, goal, weights) if fit.degenerate and goal.clean_up else fit
 
 
 def through_all(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
+    """Return the interpolant, with further nodes if it needs them."""
     return completed(fit_row(x, y, goal, weights), x, y, goal, weights)

@@ -63,7 +63,7 @@ def preferred(
     counts: Array,
     limit: float,
     floor: float,
-    price: float,
+    penalty: float,
     most: int,
     knee: bool,
     out: Array,

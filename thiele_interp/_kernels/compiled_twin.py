@@ -95,12 +95,12 @@ def preferred(
     runs: tuple[Array, Array, Array],
     limit: float,
     floor: float,
-    price: float,
+    penalty: float,
     most: int,
     knee: bool,
 ) -> Array:
     out = np.empty((len(runs[2]), most), np.int64)
-    _native.preferred(*runs, limit, floor, price, most, knee, out)
+    _native.preferred(*runs, limit, floor, penalty, most, knee, out)
     return out
 
 

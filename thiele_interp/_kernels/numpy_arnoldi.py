@@ -15,13 +15,13 @@ from .._arithmetic.numbers import Array
 CONSTANT_SHARE = 0.618
 
 
-def flat(a: Array, real: bool) -> Array:
-    """With real coefficients, real and imaginary parts are equations of their own."""
+def as_equations(a: Array, real: bool) -> Array:
+    """Return `a`; with real coefficients, a view of its real and imaginary parts side by side."""
     return a.view(float) if real and a.dtype.kind == "c" else a
 
 
 def orders(poles: Array, real: bool) -> Array:
-    """2 for a pole that stands for a conjugate pair, and otherwise 1."""
+    """Return 2 for a pole that stands for a conjugate pair, and otherwise 1."""
     return np.where(poles.imag == 0, 1, 2 if real else 1)
 
 
@@ -35,12 +35,13 @@ def _factor(x: Array, pole: complex, real: bool) -> Array:
 
 
 def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, count: int) -> Array:
-    """Rows that span weights * p / q for p of degree `m`, orthonormal on the first `count` points.
+    """Return rows that span weights * p / q, for p of degree `m`.
 
-    The other points are carried along. If m >= n, the first n + 1 rows span type (n, n).
+    They are orthonormal on the first `count` points, and are also evaluated at the others. If m >=
+    n, the first n + 1 rows span type (n, n).
     """
     rows = np.empty((m + 1, x.size), x.dtype if real else complex)
-    numbers = flat(rows, real)
+    numbers = as_equations(rows, real)
     inner = numbers[:, : count * numbers.shape[1] // x.size]
     size = 0
 

@@ -161,7 +161,7 @@ def preferred(
     runs: tuple[Array, Array, Array],
     limit: Number,
     floor: Number,
-    price: float,
+    penalty: float,
     most: int,
     knee: bool,
 ) -> Array:
@@ -177,7 +177,7 @@ def preferred(
         if knee and count - 3 not in within:
             row[0] = count
             continue
-        costs = np.maximum(errors[within], scales[0] * floor) * np.exp(within * (price / count))
+        costs = np.maximum(errors[within], scales[0] * floor) * np.exp(within * (penalty / count))
         row[: min(most, within.size)] = within[costs.argsort(kind="stable")][:most] + 1
     return out
 

@@ -1,13 +1,15 @@
 """Least-squares rational fits, by variable projection over the poles.
 
 For given poles the numerators are a linear problem, solved in an orthonormal basis (`basis`,
-`regression`). Multiplying the denominator by 1 + d(x) moves the poles to the zeros of 1 + d. A
-relaxed vector-fitting step (Gustavsen) and a Gauss-Newton step (Golub and Pereyra,
-with Kaufman's Jacobian) both choose d by least squares (`pole_steps`): the first finds a basin
-from afar, and the second its minimum. `search` adds and trades poles within their
-`regions`, `degree` chooses how many by `prediction`, and `taming` bounds a stable fit outside its
-`band`. `passive` keeps a network so. `solver` runs these in turn, and has `conversion` make the
-continued fractions.
+`regression`). Multiplying the denominator by 1 + d(x) moves the poles to the zeros of 1 + d. A step
+of relaxed vector fitting (Gustavsen) and one of Levenberg-Marquardt (Golub and Pereyra, with
+Kaufman's `jacobian`) both choose d by least squares (`pole_steps`). The first finds a basin from
+afar, and the second its minimum. `regions` states the constraints on the poles.
 
-With real coefficients, an array of poles holds only those with Im >= 0.
+`search` adds and exchanges poles. `degree` chooses how many by leave-one-out cross-validation
+(`prediction`). `regularisation` bounds a stable fit outside its `band`, and `passive` enforces
+passivity. `solver` runs these in turn, and `conversion` makes the continued fractions.
+
+The rss is the weighted residual sum of squares. With real coefficients, an array of poles holds
+only those with Im >= 0.
 """

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._trust.witnesses import UNEXPLAINED, about_structure
+from .._trust.baselines import UNEXPLAINED, about_structure
 from .._warnings import after_spline
 from .arguments import Request
+from .baselines import structure_left
 from .degree import Chooser
 from .prediction import Score
 from .regression import State
-from .rivals import structure_left
 from .search import Search
 
-_NEGLIGIBLE = 1e-8  # of the variance: a signal that is no reason to warn, however plain
-_FEWEST_ROWS = 32  # in fewer, chance can make a plain signal, or a lucky greedy run
+_NEGLIGIBLE_SIGNAL = 1e-8  # of the variance: a signal that is no reason to warn, however plain
+_MIN_ROWS_FOR_SIGNAL = 32  # in fewer, chance can make a plain signal, or a lucky greedy run
 
 
 class Solution(NamedTuple):
+    """A fit, and the search that found it."""
+
     search: Search  # whose problem may have gained samples outside the band
     state: State
     minimal: bool  # whether the last iteration converged
@@ -67,25 +69,25 @@ def _signal_left(found: Solution, chooser: Chooser, wanted: Request, share: floa
     """Return the evidence that the residual is not noise, or an empty string."""
     search, problem, state, score = chooser.search, chooser.search.problem, found.state, found.score
     assert score is not None
-    left, unit = state.rss / (problem.spread or 1), problem.y_unit * problem.w_unit
+    left, unit = state.rss / (problem.tss or 1), problem.y_unit * problem.w_unit
     if problem.is_rounding(state):
         return ""
     # A constraint that the user has asked for may well cost a good part of the signal.
     is_constrained = wanted.poles_in or (wanted.real and not search.on_real_axis)
     is_explained = left < (1 / 2 if is_constrained else UNEXPLAINED)
 
-    is_clear = problem.x.size >= _FEWEST_ROWS and left > _NEGLIGIBLE
+    is_clear = problem.x.size >= _MIN_ROWS_FOR_SIGNAL and left > _NEGLIGIBLE_SIGNAL
     if not (is_constrained and is_explained):
         if found.search.problem is not problem:
             state = problem.state(state.poles, state.m)
         if search.on_real_axis and (errors := structure_left(problem, state)):
             return about_structure(errors, unit)
-        if is_clear and (errors := chooser.greedy.lost_signal(state, is_explained)):
+        if is_clear and (errors := chooser.greedy.missed_feature(state, is_explained)):
             return (
                 f"the fit has missed a feature. Its error is {errors.fit * unit:.2g} at rows that "
-                f"an interpolant of the others predicts to {errors.witness * unit:.2g}"
+                f"an interpolant of the others predicts to {errors.baseline * unit:.2g}"
             )
-    is_cut_short = is_clear and max(search.best) >= chooser.most
+    is_cut_short = is_clear and max(search.best) >= chooser.max_poles
     is_plain = score.leaves_a_plain_signal and (is_cut_short or not is_explained)
     if is_plain or (score.leaves_a_signal and state.n >= wanted.max_degree - 1):
         return f"the residual, {share:.3g} of the data, is not noise but still holds a signal"

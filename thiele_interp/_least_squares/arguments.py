@@ -8,7 +8,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input import checks
 from .._input import weights as weighting
-from .._input.limits import MOST_DEGREE
+from .._input.limits import MAX_DEGREE
 from .._input.table import Samples
 from .._trust import passivity
 from .._trust.path import ON_BOUNDARY, Path, is_imaginary
@@ -19,6 +19,8 @@ _ASYMMETRIC = 30  # times the scatter of neighbours: mirrored values that are no
 
 
 class Request(NamedTuple):
+    """The checked arguments of one fit."""
+
     degree: tuple[int, int] | None
     growth: int | None
     max_degree: int
@@ -33,23 +35,24 @@ class Request(NamedTuple):
 def types(
     degree: Any, growth: Any, max_degree: Any
 ) -> tuple[tuple[int, int] | None, int | None, int]:
-    growth, most = checks.growth(growth), DEFAULT_MAX_DEGREE
+    """Return `degree`, `growth` and `max_degree`, checked against each other."""
+    growth, max_poles = checks.growth(growth), DEFAULT_MAX_DEGREE
     if max_degree is not None:
-        most = min(checks.integer(max_degree, "max_degree", 0), MOST_DEGREE // 2)
+        max_poles = min(checks.integer(max_degree, "max_degree", 0), MAX_DEGREE // 2)
     if degree is None:
-        if most < -(growth or 0):
+        if max_poles < -(growth or 0):
             raise ValueError(
-                f"`growth` is {growth}, which takes more poles than `max_degree`, {most}."
+                f"`growth` is {growth}, which takes more poles than `max_degree`, {max_poles}."
             )
-        return None, growth, most
+        return None, growth, max_poles
     m, n = checks.degree(degree)
     if growth is not None and np.ndim(degree) == 0 and n + growth >= 0:
         m, n = checks.degree((n + growth, n))
     if growth not in (None, m - n):
         raise ValueError(f"`growth` is m - n, so {growth} contradicts `degree` {degree!r}.")
-    if max_degree is not None and n > most:
-        raise ValueError(f"`degree` {degree!r} is above `max_degree`, {most}.")
-    return (m, n), growth, most
+    if max_degree is not None and n > max_poles:
+        raise ValueError(f"`degree` {degree!r} is above `max_degree`, {max_poles}.")
+    return (m, n), growth, max_poles
 
 
 def _require_symmetry(x: Array, rows: Array) -> None:
@@ -123,7 +126,7 @@ def kind_of(value: Any, name: str) -> str:
 
 
 def require_ports(x: Array, shape: tuple[int, ...], subject: str) -> None:
-    """That these are the samples of a network."""
+    """Raise ValueError unless these are the samples of a network."""
     if shape and not (len(shape) == 2 and shape[0] == shape[1] > 0):
         raise ValueError(
             f"{subject} needs a scalar `y` or square components, ports by ports, but they have "
@@ -134,7 +137,7 @@ def require_ports(x: Array, shape: tuple[int, ...], subject: str) -> None:
 
 
 def implied(data: Samples, passive: Any, real: Any, poles_in: Any, shared: Any) -> tuple[Any, ...]:
-    """`real`, `poles_in` and `shared_poles`, where None stands for what `passive` implies."""
+    """Return `real`, `poles_in` and `shared_poles`, with None set to what `passive` implies."""
     if passive is None:
         return False if real is None else real, poles_in, False if shared is None else shared
     require_ports(nb.to_double(data.x), data.shape, f'`passive="{kind_of(passive, "passive")}"`')
@@ -147,6 +150,7 @@ def implied(data: Samples, passive: Any, real: Any, poles_in: Any, shared: Any) 
 
 
 def as_passive(wanted: Request, data: Samples, kind: str) -> Request:
+    """Return the request for a passive fit, or raise ValueError if there can be none."""
     growth = wanted.degree[0] - wanted.degree[1] if wanted.degree else wanted.growth
     if growth is not None and (growth > 0 if kind == passivity.SCATTERING else abs(growth) > 1):
         allowed = "at most 0" if kind == passivity.SCATTERING else "-1, 0 or 1"
@@ -167,7 +171,7 @@ def as_passive(wanted: Request, data: Samples, kind: str) -> Request:
 
 
 def weights_of(data: Samples) -> Array:
-    """One row for all components, or one for each; 0 wherever a sample is missing."""
+    """Return a row of weights for all components, or one for each; 0 for a missing sample."""
     present = np.isfinite(data.rows)
     if data.relative:
         return (
@@ -181,37 +185,37 @@ def weights_of(data: Samples) -> Array:
 
 
 def _equations(x: Array, which: Array, real: bool) -> int:
-    """How many coefficients the distinct points among `which` can determine."""
+    """Return how many coefficients the distinct points among `which` can determine."""
     points = x[which]
     return np.unique(np.append(points, points.conj()) if real else points).size
 
 
-def most_poles(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
-    """The most that these components, sharing their poles, allow; or an error if too few."""
+def pole_limit(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
+    """Return the most poles that these components can share; raise ValueError if too few."""
     copies, growth = len(rows) // len(weights), wanted.growth or 0
     counts = [_equations(x, row > 0, wanted.real) for row in weights]
     exact = [_equations(x, row == np.inf, wanted.real) for row in weights]
 
-    def spare(m: int, n: int, counts: list[int]) -> int:
+    def dof(m: int, n: int, counts: list[int]) -> int:
         return sum(max(count - m - 1, 0) for count in counts) * copies - n
 
     if wanted.degree is None:
         fitting = [
             n
             for n in range(max(-growth, 0), wanted.max_degree + 1)
-            if n + growth < min(counts) and spare(n + growth, n, counts) >= 0
+            if n + growth < min(counts) and dof(n + growth, n, counts) >= 0
         ]
         n = max(fitting, default=max(-growth, 0))
         m = n + growth
     else:
         m, n = wanted.degree
     parameters = len(rows) * (m + 1) + n
-    if m >= min(counts) or spare(m, n, counts) < 0:
+    if m >= min(counts) or dof(m, n, counts) < 0:
         raise ValueError(
             f"Type ({m}, {n}) has {parameters} parameters, more than the data can determine: "
             f"{min(counts)} distinct samples in a component. Lower `degree` or `growth`."
         )
-    if spare(m, n, exact) > 0 and (wanted.degree or n == wanted.max_degree):
+    if dof(m, n, exact) > 0 and (wanted.degree or n == wanted.max_degree):
         raise ValueError(
             f"`weight` is inf at {max(exact)} samples, and type ({m}, {n}) has too few "
             f"parameters, {parameters}, to match them exactly. Raise the degree."

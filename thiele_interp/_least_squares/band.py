@@ -1,8 +1,8 @@
-"""Keeping a stable fit tame outside the band of its samples.
+"""Samples that regularise a stable fit outside the band of its data.
 
-Nothing in the residual stops a fit from reaching any size where there are no samples, and a few
-per cent of residual can buy a gain of 1e10. So the rest of the axis gets samples of value 0 and
-small weight. They extend the path too, whose wall keeps poles from slipping between them.
+Nothing in the residual stops a fit from reaching any size where there are no samples, and a few per
+cent of residual can allow a gain of 1e10. So the rest of the axis gets samples of value 0 and small
+weight. They extend the path too, whose constraint keeps poles from lying between them.
 """
 
 from __future__ import annotations
@@ -17,16 +17,16 @@ from .constants import MAX_MODULUS
 from .regression import Regression, State
 
 _WIDENING = 1.25  # from one gap to the next beyond the band, so a pole there may have a Q of 10
-_NEARBY = 10  # times the top of the band. Further out the gaps widen faster
+_NEAR_BAND = 10  # times the top of the band. Further out the gaps widen faster
 _FAR_WIDENING = 2.5
 
 
 def _offsets(gap: float, reach: float) -> Array:
-    """Distances from an edge of the band, the last of which is `reach`."""
+    """Return growing distances from an edge of the band, the last of which is `reach`."""
     found = [0.0]
     while found[-1] + gap * (0.5 if found[-1] else ON_BOUNDARY) < reach:
         found.append(found[-1] + gap)
-        gap = gap * _WIDENING if found[-1] < _NEARBY else found[-1] * (_FAR_WIDENING - 1)
+        gap = gap * _WIDENING if found[-1] < _NEAR_BAND else found[-1] * (_FAR_WIDENING - 1)
     return np.array(found[1:]) * (reach / (found[-1] or 1))
 
 
@@ -39,7 +39,7 @@ class Outside(NamedTuple):
 
     @classmethod
     def of(cls, problem: Regression, region: str | None) -> Outside | None:
-        """None unless the samples are a band of frequencies."""
+        """Return the points outside the band; None unless the samples are a band of frequencies."""
         x, path = problem.x, problem.path
         if path is None or path.is_closed or x.dtype.kind != "c":
             return None
@@ -67,34 +67,38 @@ class Outside(NamedTuple):
         return np.append(self.before, self.after)
 
     def apart(self) -> tuple[Outside, Outside]:
+        """Return the points before the band, and those after it."""
         return self._replace(after=self.after[:0]), self._replace(before=self.before[:0])
 
-    def _feet(self, poles: Array) -> Array:
+    def _projections(self, poles: Array) -> Array:
+        """Return the point of the boundary that is nearest to each pole."""
         return np.exp(1j * np.angle(poles)) if self.on_circle else 1j * poles.imag
 
     def sides(self, problem: Regression, poles: Array) -> tuple[Array, Array]:
-        """Which poles shape the fit before the band, and which after it."""
+        """Return which poles shape the fit before the band, and which after it."""
         assert problem.path is not None
-        ruler, points = problem.path.ruler, poles
+        ordering, points = problem.path.ordering, poles
         if not self.on_circle:  # a pole acts at the frequency of its modulus
             points = 1j * np.copysign(abs(poles), poles.imag + 0.0)
-        first, last = ruler(problem.x[problem.measured][[0, -1]])
-        return ruler(points) < first, ruler(points) > last
+        first, last = ordering(problem.x[problem.measured][[0, -1]])
+        return ordering(points) < first, ordering(points) > last
 
     def gain(self, problem: Regression, state: State) -> float:
-        """The largest size of the fit there and beneath its poles there, over that in the band."""
-        feet, inside = self._feet(state.poles), problem.x[problem.measured]
-        before, after = self.sides(problem, feet)
-        feet = feet[(before & bool(self.before.size)) | (after & bool(self.after.size))]
-        points = np.concatenate([inside, self.points, feet])
+        """Return the fit's largest size here and beside its poles, over that in the band."""
+        projections, inside = self._projections(state.poles), problem.x[problem.measured]
+        before, after = self.sides(problem, projections)
+        projections = projections[
+            (before & bool(self.before.size)) | (after & bool(self.after.size))
+        ]
+        points = np.concatenate([inside, self.points, projections])
         sizes = np.linalg.norm(np.vstack(problem.values(state, points)), axis=0)
         return float(np.fmin(sizes.max() / (sizes[: inside.size].max() or 1), np.inf))
 
-    def weighing_on(self, problem: Regression, cost: float) -> Regression:
-        """The problem in which a fit as large outside as the data adds `cost` to the rss."""
+    def regularised(self, problem: Regression, penalty: float) -> Regression:
+        """Return the problem in which a gain of 1 throughout adds `penalty` to the rss."""
         sizes = sum(
             (abs(group.values / np.where(group.weights > 0, group.weights, 1)) ** 2).sum(axis=0)
             for group in problem.groups
         )
-        weight = np.sqrt(cost / np.max(sizes) / self.points.size)
+        weight = np.sqrt(penalty / np.max(sizes) / self.points.size)
         return problem.extended(self.before, self.after, np.full(len(problem.groups), weight))

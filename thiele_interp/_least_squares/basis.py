@@ -3,12 +3,13 @@
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .._kernels.numpy_arnoldi import flat as flat
+from .._kernels.numpy_arnoldi import as_equations as as_equations
 from .._kernels.numpy_arnoldi import orders as orders
 from .._kernels.numpy_arnoldi import orthonormal as orthonormal
 
 
 def with_conjugates(poles: Array, real: bool) -> Array:
+    """Return all the poles; with real coefficients, the conjugates come last."""
     return of_both_poles(poles, poles, real)
 
 
@@ -18,7 +19,7 @@ def of_both_poles(rows: Array, poles: Array, real: bool) -> Array:
 
 
 def pole_terms(x: Array, poles: Array, real: bool, centre: Array | None = None) -> Array:
-    """Rows 1 / (x - pole); or, with a `centre` for each, (x - centre) / (x - pole).
+    """Return rows 1 / (x - pole); or, with a `centre` for each, (x - centre) / (x - pole).
 
     With real coefficients a pair has two rows, for the real and imaginary parts of its residue.
     """
@@ -37,7 +38,7 @@ def pole_terms(x: Array, poles: Array, real: bool, centre: Array | None = None) 
 
 
 def as_residues(coefficients: Array, poles: Array, real: bool) -> Array:
-    """One complex row for each pole, from those for the rows of `pole_terms`."""
+    """Return a complex row for each pole, from coefficients of the rows of `pole_terms`."""
     residues = coefficients[: poles.size].astype(complex)
     if real:
         residues[poles.imag != 0] += 1j * coefficients[poles.size :]

@@ -16,49 +16,53 @@ from .._thiele.fraction import Fraction
 from .._thiele.greedy import x_unit_of
 from .._trust.fit import Fit
 from . import compiled
-from .arguments import Request, most_poles
+from .arguments import Request, pole_limit
 from .compiled import Effort
 from .conversion import IN_DOUBLES
 from .regression import Regression
 from .result import Block
 from .search import FINAL, Search
 
-AT_ONCE = 256  # components
-_FEW = 4  # and fewer are not worth setting up for
+BATCH_SIZE = 256  # components
+_MIN_BATCH = 4  # components: fewer are not worth setting up for
 _EFFORT = Effort(3, 100, FINAL.tol)
-_SAME = 1e-6  # relative: the rss of two descents to one minimum
-_EXACT = 1e-24  # of the data: an rss that a lower type may reach too
-_FAR = 1e3  # radii: a pole that may be on its way to infinity
+_SAME_RSS = 1e-6  # relative: the rss of two descents to one minimum
+_EXACT_RSS = 1e-24  # of the data: an rss that a lower type may reach too
+_MAX_POLE_DISTANCE = 1e3  # radii: a pole that may be on its way to infinity
 
 
 def are_alike(wanted: Request, weights: Array, count: int) -> bool:
-    """Whether these components can be fitted together."""
+    """Return whether these components can be fitted together."""
     if not compiled.AVAILABLE or wanted.degree is None or wanted.shared or wanted.tol:
         return False
     (m, n), is_plain = wanted.degree, len(weights) == 1 and np.isfinite(weights).all()
-    return bool(count >= _FEW and is_plain and n in (1, 2) and m - n in (0, 1))
+    return bool(count >= _MIN_BATCH and is_plain and n in (1, 2) and m - n in (0, 1))
 
 
 def _poles(problem: Regression, wanted: Request, m: int, n: int) -> tuple[Array, Array]:
-    """All of them, sorted, with a row for each component; and which rows are to be trusted."""
+    """Return all the poles, sorted, with a row for each component; and which rows to trust."""
     search = Search(problem, wanted.poles_in, wanted.pole_free)
-    start = search.spread(m, n).poles
+    start = search.evenly_spaced(m, n).poles
     other = search.region.confined(start.conj() * -2 + 3 * problem.centre, mirror=True)
     arrays = problem.as_arrays(problem.components)
     first, second = (
-        compiled.descended(arrays, search.region.record(), own, (m, n), _EFFORT, problem.components)
+        compiled.descended(
+            arrays, search.region.as_arrays(), own, (m, n), _EFFORT, problem.components
+        )
         for own in (start, other)
     )
     poles = np.sort(np.where(np.isnan(first.poles), first.poles[:, :1].conj(), first.poles))
-    trusted = (first.minimal > 0) & (abs(first.rss - second.rss) <= _SAME * first.rss)
-    trusted &= first.rss > _EXACT * problem.total / problem.components
-    intruding = search.region.intruders(poles.ravel()).reshape(poles.shape)
-    trusted &= (~intruding & (abs(poles - problem.centre) < _FAR * problem.radius)).all(axis=1)
+    trusted = (first.minimal > 0) & (abs(first.rss - second.rss) <= _SAME_RSS * first.rss)
+    trusted &= first.rss > _EXACT_RSS * problem.data_ss / problem.components
+    near_path = search.region.near_path(poles.ravel()).reshape(poles.shape)
+    trusted &= (
+        ~near_path & (abs(poles - problem.centre) < _MAX_POLE_DISTANCE * problem.radius)
+    ).all(axis=1)
     return poles, trusted
 
 
 def _numerators(terms: Array, values: Array, real: bool) -> Array:
-    """Least squares for each component; `terms` have axes (component, sample, power)."""
+    """Return the least-squares coefficients. `terms` have axes (component, sample, power)."""
     if real:
         terms, values = (np.concatenate([a.real, a.imag], axis=1) for a in (terms, values))
     q, r = np.linalg.qr(terms)
@@ -66,27 +70,27 @@ def _numerators(terms: Array, values: Array, real: bool) -> Array:
 
 
 def _fractions(x: Array, values: Array, count: int) -> tuple[list[Fit], Array]:
-    """The continued fractions with these values, and which of them are exact to rounding."""
+    """Return the continued fractions with these values, and which are exact to rounding."""
     twin, x_unit, found = kernels_for(x), x_unit_of(x), np.empty_like(values)
     runs = twin.greedy(x, values, x_unit, Stop(count))
     batch = Batch(runs.nodes, runs.high, np.maximum(runs.counts, 1), runs.y_units, x_unit)
     twin.evaluate(batch, x, found)
-    misses = abs(found - values).max(axis=1) / abs(values).max(axis=1)
+    residuals = abs(found - values).max(axis=1) / abs(values).max(axis=1)
     is_whole = runs.counts == count
     at_nodes = np.take_along_axis(values, np.where(is_whole[:, None], runs.order, 0), axis=1)
     fits = [
-        Fit(Fraction(*batch.levels(i)), at_nodes[i], runs.errors[i], miss, True)
-        for i, miss in enumerate(misses.tolist())
+        Fit(Fraction(*batch.levels(i)), at_nodes[i], runs.errors[i], error, converged=True)
+        for i, error in enumerate(residuals.tolist())
     ]
-    return fits, is_whole & (misses <= IN_DOUBLES)
+    return fits, is_whole & (residuals <= IN_DOUBLES)
 
 
 @np.errstate(all="ignore")  # a component that goes wrong is left to the search
 def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> dict[int, tuple[Block, Fit]]:
-    """The fits of those `rows` that need no search, by index."""
+    """Return the fits of those `rows` that need no search, by index."""
     assert wanted.degree is not None
     m, n = wanted.degree
-    most_poles(x, rows[:1], weights, wanted)
+    pole_limit(x, rows[:1], weights, wanted)
     units = abs(rows).max(axis=1, keepdims=True) + 1e-300
     units = units * (
         np.linalg.norm(abs(rows) / units * (weights / weights.max()), axis=1)[:, None] + 1e-3
@@ -98,30 +102,30 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> dict[int, 
         return {}
     poles, rows, relative = poles[index], rows[index], weights / weights.max()
 
-    def placed(points: Array) -> Array:
+    def normalised(points: Array) -> Array:
         return np.asarray((points - problem.centre) / problem.radius)
 
     def terms_at(points: Array) -> Array:
-        t = placed(points / problem.x_unit)
-        denominators = (t[:, None] - placed(poles)[:, None]).prod(axis=2)
+        t = normalised(points / problem.x_unit)
+        denominators = (t[:, None] - normalised(poles)[:, None]).prod(axis=2)
         denominators = denominators.real if problem.dtype.kind == "f" else denominators
         return np.asarray(polynomial.polyvander(t, m) / denominators[..., None])
 
     terms = terms_at(x)
     numerators = _numerators(terms * relative.T, rows * relative, wanted.real)
-    misses = abs((terms @ numerators[..., None])[..., 0] - rows)
+    residuals = abs((terms @ numerators[..., None])[..., 0] - rows)
     points = np.unique(np.append(x, x.conj()) if wanted.real else x)
     fits, exact = _fractions(points, (terms_at(points) @ numerators[..., None])[..., 0], m + n + 1)
 
-    residues = (polynomial.polyvander(placed(poles), m) @ numerators[..., None])[..., 0]
+    residues = (polynomial.polyvander(normalised(poles), m) @ numerators[..., None])[..., 0]
     residues *= problem.radius * problem.x_unit
     if n == 2:
-        residues /= placed(poles) - placed(poles[:, ::-1])
+        residues /= normalised(poles) - normalised(poles[:, ::-1])
     if n == 2 and wanted.real:
         residues[:, 1] = np.where(poles[:, 0].imag == 0, residues[:, 1], residues[:, 0].conj())
-    rss, poles = ((misses * weights) ** 2).sum(axis=1), poles * problem.x_unit
+    rss, poles = ((residuals * weights) ** 2).sum(axis=1), poles * problem.x_unit
     histories = np.stack([np.full(index.size, n), rss], axis=1)[:, None]
-    largest, found = misses.max(axis=1), {}
+    largest, found = residuals.max(axis=1), {}
     for i in np.flatnonzero(exact & np.isfinite(residues).all(axis=1)).tolist():
         fits[i].errors[-1] = largest[i]
         block = Block(poles[i], residues[i, :, None], (m, n), m - n, rss[i, None], histories[i], "")

@@ -23,9 +23,9 @@ class Problem(NamedTuple):
     real: bool
     centre: complex
     radius: float
-    size: float
-    total: float
-    floor: float
+    equations: float
+    data_ss: float
+    rss_floor: float
 
 
 class _HasArrays(Protocol):
@@ -33,18 +33,20 @@ class _HasArrays(Protocol):
 
 
 class Effort(NamedTuple):
+    """The most steps of vector fitting and of Levenberg-Marquardt, and when to stop early."""
+
     vector_steps: int
     steps: int
     tol: float  # a relative change of the rss that is not worth another step
 
     @property
     def vector_tol(self) -> float:
-        """Vector fitting does not end at a minimum, so it is not worth iterating far."""
+        """The tolerance of vector fitting, which is loose: it does not end at a minimum."""
         return max(self.tol, 1e-3)
 
 
 class Descents(NamedTuple):
-    """A row for each fit. With real coefficients a pair takes one entry, and leaves NaN spare."""
+    """A row for each fit. With real coefficients a pair takes one entry, and NaN pads the row."""
 
     poles: Array
     counts: Array
@@ -60,10 +62,10 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
 
 
 def path_record(path: Path) -> tuple[Any, ...]:
-    origin, direction, is_angle = path.ruler
-    ruler = origin.real, origin.imag, direction.real, direction.imag, is_angle
+    origin, direction, is_angle = path.ordering
+    ordering = origin.real, origin.imag, direction.real, direction.imag, is_angle
     arrays = path.points, path.keys, path.places, path.tangents, path.middles, path.widths
-    return *ruler, path.is_closed, path.is_real, *map(np.ascontiguousarray, arrays)
+    return *ordering, path.is_closed, path.is_real, *map(np.ascontiguousarray, arrays)
 
 
 def descended(

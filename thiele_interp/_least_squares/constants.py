@@ -34,7 +34,7 @@ VECTOR_DAMPING = 1e-4  # times the rss: just enough to hold the poles that the d
 FIRST_DAMPING = 1e-2  # times the rss, for a perturbation of mean square 1
 MAX_DAMPING = 1e9  # at which a step is lost in rounding
 CONSTRAINT_WEIGHT = 1e7  # of an active constraint, over that of the data
-ACTIVE_RANGE = 0.5  # of a pole's distance to the samples: beyond it, its path is not straight
+ACTIVE_RANGE = 0.5  # of a pole's distance to the samples: beyond it, its move is not linear
 MAX_CORRECTIONS = 4  # second-order corrections of a step along a constraint
 MAX_SAMPLES = 2000  # are enough to rank poles, and to tell their distance from the samples
 # Along a flat valley the iteration may go on for ever. A gain of under this share of one

@@ -12,38 +12,39 @@ from .regression import Regression, State
 
 _CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
 IN_DOUBLES = 1e-13  # and one this close needs no low parts
-_PEAK = 100  # a value beside a pole does not set the scale of those this many times smaller
+_PEAK_RANGE = 100  # a value beside a pole does not set the scale of those this many times smaller
 
 
-def _emphasis(values: Array, weights: Array) -> Array:
-    """Weights under which each value is kept as closely as it was fitted."""
+def _conversion_weights(values: Array, weights: Array) -> Array:
+    """Return weights under which each value is kept as closely as it was fitted."""
     sizes, largest = abs(values), nb.robust_max(values) or 1
-    floors = np.fmin(largest / _PEAK, (sizes * weights).max() / weights)
+    floors = np.fmin(largest / _PEAK_RANGE, (sizes * weights).max() / weights)
     return largest / np.maximum(np.maximum(sizes, floors), largest * 1e-290)
 
 
 def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -> Fit:
-    """The continued fraction with these values. Its `error` is how far it is from them."""
-    count, emphasis = 2 * poles.size + growth + 1, _emphasis(values, weights)
+    """Return the continued fraction with these values. Its `error` is how far it is from them."""
+    count, relative = 2 * poles.size + growth + 1, _conversion_weights(values, weights)
     stop, scale = Stop(count, _CONVERTED, parity=count % 2), nb.robust_max(values) or 1
     found = []
-    for nodes in (leja_points(x, poles, emphasis, count, np.zeros(0, int)), np.arange(x.size)):
+    for nodes in (leja_points(x, poles, relative, count, np.zeros(0, int)), np.arange(x.size)):
         for opening in (None, np.array([nodes.size // 3])):
             run = run_with_growth(
-                x[nodes], values[nodes], stop, growth, True, opening, emphasis[nodes]
+                x[nodes], values[nodes], stop, growth, True, opening, relative[nodes]
             )
             for fraction in (run.fraction._replace(low=None), run.fraction):
-                miss = (nb.magnitude(fraction(x) - values) * emphasis).max() / scale
-                found.append(Fit(fraction, values[nodes[run.order]], run.errors, miss))
-                if miss <= IN_DOUBLES * (1 if fraction.low is None else _PEAK):
+                error = (nb.magnitude(fraction(x) - values) * relative).max() / scale
+                found.append(Fit(fraction, values[nodes[run.order]], run.errors, error))
+                if error <= IN_DOUBLES * (1 if fraction.low is None else _PEAK_RANGE):
                     return found[-1]
     return min(found, key=lambda fit: fit.error)
 
 
 def fractions(problem: Regression, state: State, samples: Array, further: Array) -> list[Fit]:
-    """They match the fit at the `samples` of `problem`, in the user's units, and `further` points.
+    """Return a fraction for each component, which matches it at `samples` and `further` points.
 
-    With real coefficients the mirrored points are used too, so that each fraction is real.
+    The `samples` are those of `problem`, in the user's units. With real coefficients the mirrored
+    points are used too, so that each fraction is real.
     """
     points = np.append(samples, further * problem.x_unit) if further.size else samples
     rows = np.append(np.arange(problem.x.size)[problem.measured], np.zeros(further.size, int))

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._arithmetic.numbers import EPS, Array
-from .basis import flat
+from .basis import as_equations
 from .constants import GRAM_TRUNCATION, GRAM_TRUNCATION_OF_DATA, MAX_UNTRUNCATED, MIN_SHARED_WEIGHT
 from .regression import Projection, Regression, State
 
 _BLOCK = 1 << 14  # numbers in the part of the Jacobian that is made at once, to stay in the cache
 
 
-def triangle(a: Array) -> Array:
+def r_factor(a: Array) -> Array:
     """Return the R of a QR factorisation."""
     return np.asarray(np.linalg.qr(a, "r"))
 
@@ -41,19 +41,21 @@ def _multiplied(problem: Regression, state: State, of_data: bool) -> Iterator[Ar
 
 
 def jacobian_blocks(
-    problem: Regression, state: State, changes: Array, of_data: bool = False
+    problem: Regression, state: State, perturbations: Array, of_data: bool = False
 ) -> Iterator[tuple[Projection, Array, Array]]:
     """Yield the projection, the residuals and their Jacobian, for a few components at a time.
 
     The Jacobian has axes (perturbation, component, equation).
     """
-    step, sources = max(_BLOCK // (changes.size + 1), 1), _multiplied(problem, state, of_data)
-    for values, part, misses in zip(sources, state.projections, state.misses, strict=True):
+    step, sources = max(_BLOCK // (perturbations.size + 1), 1), _multiplied(problem, state, of_data)
+    for values, part, residuals in zip(sources, state.projections, state.residuals, strict=True):
         for first in range(0, len(values), step):
-            own = misses[first : first + step]
-            block = flat(changes[:, None] * values[first : first + step], problem.real)
-            slopes = part.misses(block.reshape(-1, own.shape[1]))
-            yield part, own, slopes.reshape(len(changes), *own.shape)
+            own = residuals[first : first + step]
+            block = as_equations(
+                perturbations[:, None] * values[first : first + step], problem.real
+            )
+            jacobian = part.residuals(block.reshape(-1, own.shape[1]))
+            yield part, own, jacobian.reshape(len(perturbations), *own.shape)
 
 
 def _low_rank(rows: Array, max_rank: int, negligible: float) -> Array:
@@ -63,7 +65,7 @@ def _low_rank(rows: Array, max_rank: int, negligible: float) -> Array:
     """
     if len(rows) <= MAX_UNTRUNCATED:
         return rows
-    numbers = flat(rows, True)
+    numbers = as_equations(rows, True)
     gram, columns = numbers @ numbers.T, np.zeros((0, len(rows)))
     while len(columns) < min(len(rows), max_rank) and np.trace(gram) > negligible:
         pivot = gram.diagonal().argmax()
@@ -72,7 +74,9 @@ def _low_rank(rows: Array, max_rank: int, negligible: float) -> Array:
     return rows if len(columns) == len(rows) else np.linalg.qr(columns.T)[0].T @ rows
 
 
-def _by_normal_equations(problem: Regression, state: State, changes: Array, of_data: bool) -> Array:
+def _by_normal_equations(
+    problem: Regression, state: State, perturbations: Array, of_data: bool
+) -> Array:
     """Return the R factor of [Jacobian, residuals], by Cholesky's factorisation.
 
     A component's Jacobian is B - P Q, for the basis Q, B = perturbations * source and P = B Q'.
@@ -81,19 +85,21 @@ def _by_normal_equations(problem: Regression, state: State, changes: Array, of_d
     n, real = state.n, problem.real
     each = 1 if real else 2  # real unknowns in a coefficient
     truncation = GRAM_TRUNCATION_OF_DATA if of_data else GRAM_TRUNCATION
-    negligible = state.rss * truncation + problem.total * 16 * EPS
+    negligible = state.rss * truncation + problem.data_ss * 16 * EPS
     gram, size = np.zeros((n + 1, n + 1), float if real else complex), state.rss
-    gram[n, n], left = state.rss, flat(changes, real).conj()
-    for sources, part, misses in zip(
-        _multiplied(problem, state, of_data), state.projections, state.misses, strict=True
+    gram[n, n], left = state.rss, as_equations(perturbations, real).conj()
+    for sources, part, residuals in zip(
+        _multiplied(problem, state, of_data), state.projections, state.residuals, strict=True
     ):
-        gram[:n, n] += left @ flat((sources.conj() * misses.view(problem.dtype)).sum(axis=0), real)
+        gram[:n, n] += left @ as_equations(
+            (sources.conj() * residuals.view(problem.dtype)).sum(axis=0), real
+        )
         sources = _low_rank(sources, (state.m + 1) * each, negligible)
-        whole = left @ flat(changes * (abs(sources) ** 2).sum(axis=0), real).T
+        whole = left @ as_equations(perturbations * (abs(sources) ** 2).sum(axis=0), real).T
         gram[:n, :n] += whole
         size += np.trace(whole).real * each
         for source in sources:
-            projected = part.coefficients(flat(changes * source, real))
+            projected = part.coefficients(as_equations(perturbations * source, real))
             gram[:n, :n] -= projected.conj() @ projected.T
     return _cholesky(gram, size * 2 * EPS)
 
@@ -114,23 +120,25 @@ def _cholesky(upper: Array, shift: float) -> Array:
     return r
 
 
-def _by_qr(problem: Regression, state: State, changes: Array, of_data: bool) -> Array:
+def _by_qr(problem: Regression, state: State, perturbations: Array, of_data: bool) -> Array:
     """Return the R factor of [Jacobian, residuals], by Householder's factorisation."""
     n = state.n
     r = np.zeros((n + 1, n + 1), float if problem.real else complex)
-    for _, misses, slopes in jacobian_blocks(problem, state, changes, of_data):
-        r = triangle(np.vstack([r, np.concatenate([slopes, misses[None]]).reshape(n + 1, -1).T]))
+    for _, residuals, jacobian in jacobian_blocks(problem, state, perturbations, of_data):
+        r = r_factor(
+            np.vstack([r, np.concatenate([jacobian, residuals[None]]).reshape(n + 1, -1).T])
+        )
     r.flat[:: n + 2] += r.diagonal() == 0  # a pole that changes nothing
     return r
 
 
 def reduced(
-    problem: Regression, state: State, changes: Array, min_rss: float, of_data: bool = False
+    problem: Regression, state: State, perturbations: Array, min_share: float, of_data: bool = False
 ) -> tuple[Array, Array]:
     """Return R and z such that |R c + z| is the residual that d = c @ basis[1:] can remove.
 
-    The normal equations are used while the rss is above a share `min_rss` of the data's.
+    The normal equations are used while the rss is above a share `min_share` of the data's.
     """
-    is_rough = state.rss > min_rss * problem.total and not problem.has_exact_rows
-    r = (_by_normal_equations if is_rough else _by_qr)(problem, state, changes[1:], of_data)
+    is_rough = state.rss > min_share * problem.data_ss and not problem.has_exact_rows
+    r = (_by_normal_equations if is_rough else _by_qr)(problem, state, perturbations[1:], of_data)
     return r[:-1, :-1], r[:-1, -1]

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .._trust.noise import FEWEST_ROWS
+from .._trust.noise import MIN_ROWS
 from .prediction import held_out
 from .regions import Region
 from .regression import Regression, State
 
-_NEARBY = 2.0  # gaps: a pole within this distance of a row can fit that row alone
+_NEARBY_GAPS = 2.0  # gaps: a pole within this distance of a row can fit that row alone
 _OUTLYING = 5.0  # times the median held-out error: 3.4 deviations of white noise
 _ISOLATED = 4.0  # times the errors at its neighbours; at an edge those are as large
 # The most that second differences grow in the last gap before a singular end: 6 for a square
@@ -20,11 +20,11 @@ def have_poles_nearby(problem: Regression, poles: Array, rows: Array) -> Array:
     """Return whether each of the `rows` has a pole within a few gaps."""
     assert problem.path is not None
     x = problem.x[rows]
-    gaps = problem.path.width_at(problem.path.flattened(x)[0].real)
-    return np.asarray(abs(x[:, None] - poles).min(axis=1, initial=np.inf) < _NEARBY * gaps)
+    gaps = problem.path.width_at(problem.path.local_coordinates(x)[0].real)
+    return np.asarray(abs(x[:, None] - poles).min(axis=1, initial=np.inf) < _NEARBY_GAPS * gaps)
 
 
-def stand_alone(problem: Regression, rest: Regression, state: State, rows: Array) -> Array:
+def are_isolated(problem: Regression, rest: Regression, state: State, rows: Array) -> Array:
     """Return which `rows` are outliers, given the fit to the `rest` of the problem.
 
     That fit has no pole beside an outlier, and misses it by far more than its neighbours.
@@ -32,7 +32,7 @@ def stand_alone(problem: Regression, rest: Regression, state: State, rows: Array
     around = abs(rows[:, None] + [0, -1, 1])
     around = np.minimum(around, 2 * (problem.x.size - 1) - around).ravel()  # mirrored at the ends
     values, weights = problem.samples(around)
-    fitted = np.vstack(rest.values(rest.restored(state), problem.x[around]))
+    fitted = np.vstack(rest.values(rest.with_arrays(state), problem.x[around]))
     errors = np.linalg.norm((fitted - values) * weights, axis=0).reshape(-1, 3)
     is_isolated = errors[:, 0] > _ISOLATED * errors[:, 1:].max(axis=1)
     return is_isolated & ~have_poles_nearby(problem, state.poles, rows)
@@ -57,16 +57,16 @@ def _roughness(problem: Regression) -> Array:
 def suspect_rows(problem: Regression, state: State) -> Array:
     """Return the rows beside a pole that the other rows do not predict.
 
-    Poles within half a gap are left aside, as they have been borne out already.
+    Poles within half a gap are left aside, as they are known to be supported.
     """
-    if problem.path is None or problem.x.size < FEWEST_ROWS or problem.has_exact_rows:
+    if problem.path is None or problem.x.size < MIN_ROWS or problem.has_exact_rows:
         return np.zeros(0, int)
-    poles = state.poles[~Region(problem, None).intruders(state.poles)]
+    poles = state.poles[~Region(problem, None).near_path(state.poles)]
     rows = np.unique(abs(problem.x - poles[:, None]).argmin(axis=1))
     rows = rows[have_poles_nearby(problem, poles, rows)]
     if not rows.size:
         return rows
-    errors, roughness = held_out(problem, problem.restored(state)), _roughness(problem)
+    errors, roughness = held_out(problem, problem.with_arrays(state)), _roughness(problem)
     around = np.clip(rows[:, None] + [-1, 0, 1], 0, errors.size - 1)
     around = around[
         errors[around].max(axis=1) > _OUTLYING * max(np.median(errors), problem.rounding)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import basis, compiled
-from .basis import flat
+from .basis import as_equations
 from .compiled import Effort
 from .constants import (
     ACTIVE_RANGE,
@@ -24,36 +24,40 @@ from .constants import (
     STALLED_STEPS,
     VECTOR_DAMPING,
 )
-from .jacobian import perturbation_basis, reduced, triangle
+from .jacobian import perturbation_basis, r_factor, reduced
 from .regions import Region
 from .regression import Regression, State
 
 
-class Limits(NamedTuple):
-    """Steps c with rows @ c <= bounds keep the poles inside, to first order."""
+class Inequalities(NamedTuple):
+    """Steps c with rows @ c <= bounds keep the poles in their region, to first order."""
 
     rows: Array
     bounds: Array
     sizes: Array  # by which both were divided
-    places: Array  # in the region's walls, laid end to end
+    indices: Array  # into the region's constraints, laid end to end
 
 
 def _inverse(a: Array) -> Array:
     try:
         return np.linalg.inv(a)
-    except np.linalg.LinAlgError:  # poles that rest on a wall may coincide exactly
+    except np.linalg.LinAlgError:  # poles on the boundary may coincide exactly
         return np.linalg.pinv(a)
 
 
-class Tangent:
-    """The moves of the poles from one state, in real coordinates c of the change d."""
+class Linearisation:
+    """The Gauss-Newton model at one state, in real coordinates c of the perturbation d.
+
+    The residual that a step can change is matrix @ c + residual. To first order, the poles move by
+    -residues @ c.
+    """
 
     def __init__(
-        self, problem: Regression, state: State, min_rss: float, of_data: bool = False
+        self, problem: Regression, state: State, min_share: float, of_data: bool = False
     ) -> None:
         self.problem, self.poles = problem, (poles := state.poles)
-        self.changes, weights = perturbation_basis(problem, state)
-        r, z = reduced(problem, state, self.changes, min_rss, of_data)
+        self.perturbations, weights = perturbation_basis(problem, state)
+        r, z = reduced(problem, state, self.perturbations, min_share, of_data)
         if not problem.real:
             r, z = np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
         self.matrix, self.residual = r, z
@@ -65,7 +69,10 @@ class Tangent:
         terms = np.concatenate([terms, np.ones((1, problem.x.size))]) * (
             weights**2 / (weights @ weights)
         )
-        overlaps = flat(self.changes, problem.real).conj() @ flat(terms, problem.real).T
+        overlaps = (
+            as_equations(self.perturbations, problem.real).conj()
+            @ as_equations(terms, problem.real).T
+        )
         sizes = np.linalg.norm(overlaps, axis=0)
         inverse = (_inverse(overlaps / sizes) / sizes[:, None])[:, 1:]
         inverse = inverse if problem.real else np.hstack([inverse, 1j * inverse])
@@ -74,59 +81,66 @@ class Tangent:
         self.constant = inverse[-1] + (means.real if problem.real else means)
         self.residues = parts * np.where(far, poles - problem.centre, 1)[:, None]
 
-    def limits(self, region: Region) -> Limits:
-        """Those of the region's walls that are near enough to a pole to hold its step."""
-        walls, count = region.walls(self.poles), self.poles.size
-        if not walls:
+    def inequalities(self, region: Region) -> Inequalities:
+        """Return those of the region's constraints that are near enough to become active."""
+        constraints, count = region.constraints(self.poles), self.poles.size
+        if not constraints:
             none = np.zeros(0, int)
-            return Limits(np.zeros((0, self.residual.size)), none, none, none)
+            return Inequalities(np.zeros((0, self.residual.size)), none, none, none)
         x = self.problem.x[:: 1 + self.problem.x.size // MAX_SAMPLES]
-        room = abs(self.poles[:, None] - x).min(axis=1) * ACTIVE_RANGE
-        near = np.flatnonzero([wall.straight | (wall.slack <= room) for wall in walls])
-        normals = np.concatenate([wall.normal for wall in walls])[near]
-        slack = np.concatenate([wall.slack for wall in walls])[near]
+        active_range = abs(self.poles[:, None] - x).min(axis=1) * ACTIVE_RANGE
+        near = np.flatnonzero(
+            [
+                constraint.is_linear | (constraint.slack <= active_range)
+                for constraint in constraints
+            ]
+        )
+        normals = np.concatenate([constraint.normal for constraint in constraints])[near]
+        slack = np.concatenate([constraint.slack for constraint in constraints])[near]
         rows = -(normals[:, None].conj() * self.residues[near % count]).real
         sizes = np.linalg.norm(rows, axis=1) + 1e-300
-        return Limits(rows / sizes[:, None], slack.clip(0) / sizes, sizes, near)
+        return Inequalities(rows / sizes[:, None], slack.clip(0) / sizes, sizes, near)
 
     def step(self, damping: float, rows: Array | None = None, bounds: Array | None = None) -> Array:
-        """The damped least-squares c; with rows @ c = bounds, if those are given."""
+        """Return the damped least-squares c; with rows @ c = bounds, if those are given."""
         size = self.residual.size
         system = np.zeros((2 * size, size + 1))
         system[:size, :size], system[:size, size] = self.matrix, -self.residual
         np.fill_diagonal(system[size:], np.sqrt(damping))
-        r = triangle(system)
+        r = r_factor(system)
         if rows is not None and bounds is not None:
             weight = CONSTRAINT_WEIGHT * abs(r[:size]).max()
-            r = triangle(np.vstack([np.column_stack([rows, bounds]) * weight, r]))
+            r = r_factor(np.vstack([np.column_stack([rows, bounds]) * weight, r]))
         return np.linalg.solve(r[:size, :size], r[:size, size])
 
-    def step_within(self, region: Region, limits: Limits, damping: float) -> tuple[Array, Array]:
-        """A step and its poles. Those that it would take through a wall slide along it."""
-        rows, bounds, sizes, index = limits
-        step, held = self.step(damping), np.zeros(bounds.size, bool)
-        while (through := ~held & (rows @ step > bounds)).any():
-            held |= through
-            step = self.step(damping, rows[held], bounds[held])
+    def step_within(
+        self, region: Region, inequalities: Inequalities, damping: float
+    ) -> tuple[Array, Array]:
+        """Return a step and its poles, with any constraint that it would violate held active."""
+        rows, bounds, sizes, index = inequalities
+        step, active = self.step(damping), np.zeros(bounds.size, bool)
+        while (violated := ~active & (rows @ step > bounds)).any():
+            active |= violated
+            step = self.step(damping, rows[active], bounds[active])
         poles = self.moved(step)
-        # A wall is curved in c. Putting a pole back on it by force would undo the step's gain,
-        # so the step is aimed off by as much as it has drifted.
-        wall, pole = np.divmod(index[held], self.poles.size)
-        bounds, before = bounds[held], np.inf
-        for _ in range(MAX_CORRECTIONS if held.any() else 0):
+        # Second-order correction. A constraint is curved in c, and projecting a pole back onto
+        # it would undo the step's gain. So its bound is shifted by the drift.
+        constraint, pole = np.divmod(index[active], self.poles.size)
+        bounds, before = bounds[active], np.inf
+        for _ in range(MAX_CORRECTIONS if active.any() else 0):
             landed = abs((self.poles - self.residues @ step)[pole, None] - poles).argmin(axis=1)
-            walls = region.walls(poles)
-            slack = np.array([np.where(own.straight, 0, own.slack) for own in walls])
-            drift = slack[wall, landed] / sizes[held]
+            constraints = region.constraints(poles)
+            slack = np.array([np.where(own.is_linear, 0, own.slack) for own in constraints])
+            drift = slack[constraint, landed] / sizes[active]
             if not FINAL_TOL * np.linalg.norm(step) < abs(drift).max() < before / 2:
                 break
             bounds, before = bounds + drift, abs(drift).max()
-            step = self.step(damping, rows[held], bounds)
+            step = self.step(damping, rows[active], bounds)
             poles = self.moved(step)
         return step, region.confined(poles)
 
     def moved(self, step: Array) -> Array:
-        """The zeros of 1 + d: the eigenvalues of a rank-one change to the poles."""
+        """Return the zeros of 1 + d: the eigenvalues of a rank-one update of the poles."""
         poles, problem = self.poles, self.problem
         residues = self.residues @ step / ((1 + self.constant @ step) or 1e-16)
         # Samples far from 0 for their spread would cost the poles digits.
@@ -148,13 +162,19 @@ class Tangent:
 
 
 def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> State:
-    """The best of these steps. They need not lower the residual, and so can leave a basin."""
+    """Return the best of so many steps of vector fitting.
+
+    They need not lower the residual, and so can leave a basin.
+    """
     problem, best = region.problem, state
     for _ in range(steps if state.n else 0):
-        if not problem.floor < state.rss < np.inf:
+        if not problem.rss_floor < state.rss < np.inf:
             break
-        tangent, before = Tangent(problem, state, NORMAL_EQUATIONS_ROUGH, of_data=True), state.rss
-        poles = tangent.moved(tangent.step(VECTOR_DAMPING * state.rss))
+        linearisation, before = (
+            Linearisation(problem, state, NORMAL_EQUATIONS_ROUGH, of_data=True),
+            state.rss,
+        )
+        poles = linearisation.moved(linearisation.step(VECTOR_DAMPING * state.rss))
         state = problem.state(region.confined(poles, mirror=True), state.m)
         best = min(best, state, key=lambda found: found.rss)
         if abs(state.rss - before) < tol * before:
@@ -163,58 +183,65 @@ def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> Stat
 
 
 def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[State, bool]:
-    """The state after at most so many `steps`, and whether it is a minimum to within `tol`."""
+    """Return the state after Levenberg-Marquardt, and whether it is a minimum to within `tol`."""
     problem, damping, stalled = region.problem, FIRST_DAMPING, 0
     is_final = tol < FINAL_TOL
-    min_rss = NORMAL_EQUATIONS_FINAL if is_final else NORMAL_EQUATIONS_ROUGH
+    min_share = NORMAL_EQUATIONS_FINAL if is_final else NORMAL_EQUATIONS_ROUGH
     history = [np.inf] * SLOW_STEPS
     for _ in range(steps):
         history.append(state.rss)
-        if history[-1 - SLOW_STEPS] - state.rss < NEGLIGIBLE_GAIN * state.rss / problem.size:
+        if history[-1 - SLOW_STEPS] - state.rss < NEGLIGIBLE_GAIN * state.rss / problem.equations:
             return state, True
-        if not (state.n and problem.floor < state.rss < np.inf):
+        if not (state.n and problem.rss_floor < state.rss < np.inf):
             return state, state.rss < np.inf
-        tangent, enough = Tangent(problem, state, min_rss), tol * state.rss + problem.floor / 4
-        limits, removable = tangent.limits(region), tangent.residual @ tangent.residual
-        if removable < enough:
+        linearisation, min_reduction = (
+            Linearisation(problem, state, min_share),
+            tol * state.rss + problem.rss_floor / 4,
+        )
+        inequalities, max_reduction = (
+            linearisation.inequalities(region),
+            linearisation.residual @ linearisation.residual,
+        )
+        if max_reduction < min_reduction:
             return state, True
         growth = 2
         while True:
-            step, poles = tangent.step_within(region, limits, damping * state.rss)
-            left = tangent.matrix @ step + tangent.residual
-            foreseen = removable - left @ left
+            step, poles = linearisation.step_within(region, inequalities, damping * state.rss)
+            left = linearisation.matrix @ step + linearisation.residual
+            predicted = max_reduction - left @ left
             trial = problem.state(poles, state.m)
             if trial.rss < state.rss:
                 break
             damping, growth = damping * 2 * growth, growth * 2
-            if damping > MAX_DAMPING or 0 < foreseen < enough:
+            if damping > MAX_DAMPING or 0 < predicted < min_reduction:
                 return state, True
-        gain, state = state.rss - trial.rss, trial
-        gain_ratio = min(gain / max(foreseen, 1e-300), 1)
+        reduction, state = state.rss - trial.rss, trial
+        gain_ratio = min(reduction / max(predicted, 1e-300), 1)
         damping *= max(1 - (2 * gain_ratio - 1) ** 3, 0.1)  # Nielsen's rule
-        stalled = stalled + 1 if gain < enough else 0
+        stalled = stalled + 1 if reduction < min_reduction else 0
         if stalled >= (STALLED_STEPS if is_final else 1):
             return state, True
-    return state, history[-SLOW_STEPS] - state.rss < state.rss / problem.size
+    return state, history[-SLOW_STEPS] - state.rss < state.rss / problem.equations
 
 
 def descended_in_numpy(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
     """Return `descended`, by the steps above."""
-    state = region.problem.restored(state)
+    state = region.problem.with_arrays(state)
     state = _vector_fitted(region, state, effort.vector_steps, effort.vector_tol)
     return _minimised(region, state, effort.steps, effort.tol)
 
 
 def descended(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
-    """After vector fitting and then Levenberg-Marquardt; and whether that is a minimum.
+    """Return the state after vector fitting and Levenberg-Marquardt, and whether it is a minimum.
 
-    The states that go in and come out may be light.
+    The states that go in and come out may lack their arrays.
     """
     problem = region.problem
     if not problem.is_compiled:
         return descended_in_numpy(region, state, effort)
     found = compiled.descended(
-        problem.as_arrays(), region.record(), state.poles, (state.m, state.n), effort
+        problem.as_arrays(), region.as_arrays(), state.poles, (state.m, state.n), effort
     )
     poles = found.poles[0, : int(found.counts[0])]
-    return State(poles, state.m, state.n, found.rss.item(), [], []), bool(found.minimal[0])
+    state = State(poles, state.m, state.n, found.rss.item(), [], [], has_arrays=False)
+    return state, bool(found.minimal[0])

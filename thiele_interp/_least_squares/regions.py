@@ -14,75 +14,82 @@ from .constants import CLEARANCE, END_CLEARANCE, MAX_MODULUS, NEAR_INFINITY, STA
 from .regression import Regression
 
 REGIONS = ("left", "disc", "lower", "real")
-_OFF_ZERO = 1e-4  # of the lowest frequency: how near a pole may come to a sample at 0
+_MIN_DEPTH_AT_ZERO = 1e-4  # of the lowest frequency: how near a pole may come to a sample at 0
 
 
-class Wall(NamedTuple):
-    """Pole i may move by dp while Re(conj(normal[i]) dp) <= slack[i]."""
+class Constraint(NamedTuple):
+    """A linearised constraint: pole i may move by dp while Re(conj(normal[i]) dp) <= slack[i]."""
 
     normal: Array
     slack: Array
-    straight: Array | bool = False  # where that holds for large moves too
+    is_linear: Array | bool = False  # where that holds for large moves too
 
 
 class Region(NamedTuple):
+    """The feasible set of the poles. Its `name` is one of `REGIONS`, or None for the plane."""
+
     problem: Regression
     name: str | None
-    exempt: Array | None = None  # if given, no poles but those near these may intrude
+    # If given, poles must also keep clear of the path, except for those within a gap of these.
+    exempt: Array | None = None
 
     def _half_plane(self, poles: Array) -> tuple[complex, Array, Array]:
-        """The outward normal; which poles are far; and how far inside each has to stay.
+        """Return the outward normal, which poles are far, and how far inside each has to stay.
 
         Infinity is on the boundary too. A far pole crosses it where 1 / pole passes through 0.
         """
         far = abs(poles) > NEAR_INFINITY
         if self.name == "lower":
             return 1j, far, np.zeros(poles.size)
-        return 1, far, np.maximum(STABILITY_MARGIN * abs(poles), self._least_depth)
+        return 1, far, np.maximum(STABILITY_MARGIN * abs(poles), self._min_depth)
 
     @property
-    def _least_depth(self) -> float:
+    def _min_depth(self) -> float:
         return float(
-            self.problem.lowest * (_OFF_ZERO if self.problem.has_zero else STABILITY_MARGIN)
+            self.problem.min_modulus
+            * (_MIN_DEPTH_AT_ZERO if self.problem.has_zero else STABILITY_MARGIN)
         )
 
-    def record(self) -> tuple[Any, ...]:
-        """What the compiled twin reads."""
+    def as_arrays(self) -> tuple[Any, ...]:
+        """Return what the compiled twin reads."""
         path = None if self.exempt is None else self.problem.path
         name = (*REGIONS, None).index(self.name)
-        return name, self._rim, self._least_depth, self.exempt, path and path_record(path)
+        return name, self._max_radius, self._min_depth, self.exempt, path and path_record(path)
 
     @property
-    def _rim(self) -> float:
+    def _max_radius(self) -> float:
         return (1 - STABILITY_MARGIN) / self.problem.x_unit
 
-    def _floor(self, path: Path, poles: Array, places: Array) -> Array:
-        """The least height of each pole above its place; negative where it may be on the path."""
+    def _min_height(self, path: Path, poles: Array, places: Array) -> Array:
+        """Return the least height allowed above each place; negative where there is no limit."""
         clearance = path.width_at(places) * CLEARANCE
-        floor = np.minimum(clearance, path.depth(places) + clearance * END_CLEARANCE)
+        min_height = np.minimum(clearance, path.depth(places) + clearance * END_CLEARANCE)
         if self.exempt is not None and self.exempt.size:
-            floor[self.are_near(poles, self.exempt)] = -np.inf
-        return floor
+            min_height[self.are_near(poles, self.exempt)] = -np.inf
+        return min_height
 
     def are_near(self, poles: Array, others: Array) -> Array:
-        """Which poles are within a gap of one of the `others`."""
+        """Return which poles are within a gap of one of the `others`."""
         path = self.problem.path
         assert path is not None
-        gaps = path.width_at(path.flattened(poles)[0].real)
+        gaps = path.width_at(path.local_coordinates(poles)[0].real)
         return np.asarray(abs(poles[:, None] - others).min(axis=1, initial=np.inf) < gaps)
 
-    def intruders(self, poles: Array) -> Array:
-        """Which poles are too near the path to be there without the data's support."""
+    def near_path(self, poles: Array) -> Array:
+        """Return which poles are too near the path to be there without the data's support."""
         path = self.problem.path
         if path is None:
             return np.zeros(poles.size, bool)
-        flat = path.flattened(poles)[0]
-        return abs(flat.imag) < self._floor(path, poles, flat.real) * (1 - 1e-6)
+        local = path.local_coordinates(poles)[0]
+        return abs(local.imag) < self._min_height(path, poles, local.real) * (1 - 1e-6)
 
     def _off_real_samples(self, path: Path, poles: Array) -> Array:
-        """Real intruders cannot be lifted singly. They join in pairs, or leave by an end."""
-        stuck = self.intruders(poles) & (poles.imag == 0)
-        places, centre = np.sort(poles[stuck].real), self.problem.centre.real
+        """Return the poles, with real ones among the samples joined in pairs or moved past an end.
+
+        A single real pole cannot leave the real axis.
+        """
+        on_path = self.near_path(poles) & (poles.imag == 0)
+        places, centre = np.sort(poles[on_path].real), self.problem.centre.real
         leaving = places.size if self.name == "real" else places.size % 2
         if leaving and places.mean() > centre:
             places = places[::-1]
@@ -91,63 +98,73 @@ class Region(NamedTuple):
         outward = np.where(places[:leaving] > centre, 1, -1)
         ends = np.where(outward > 0, path.places[-1], path.places[0])
         beyond = abs(places[:leaving] - ends) + path.width_at(ends) * CLEARANCE * END_CLEARANCE
-        return np.concatenate([poles[~stuck], pairs, ends + outward * beyond])
+        return np.concatenate([poles[~on_path], pairs, ends + outward * beyond])
 
-    def _cleared(self, path: Path, poles: Array) -> Array:
-        """Intruders are lifted off the path: on their own side, unless that is forbidden."""
+    def _moved_off_path(self, path: Path, poles: Array) -> Array:
+        """Return the poles, moved off the path: to their own side, unless the region forbids it."""
         if path.is_real and (self.problem.real or self.name == "real"):
             poles = self._off_real_samples(path, poles)
-        flat, tangents = path.flattened(poles)
-        floor = self._floor(path, poles, flat.real).clip(0)
-        floor = np.where(flat.imag < 0, -floor, floor)
-        near, far = (poles + 1j * tangents * (side - flat.imag) for side in (floor, -floor))
-        strays = [abs(self._inside(lifted, False) - lifted) for lifted in (near, far)]
-        lifted = np.where(strays[0] <= strays[1], near, far)
+        local, tangents = path.local_coordinates(poles)
+        min_height = self._min_height(path, poles, local.real).clip(0)
+        min_height = np.where(local.imag < 0, -min_height, min_height)
+        near, far = (
+            poles + 1j * tangents * (side - local.imag) for side in (min_height, -min_height)
+        )
+        violations = [abs(self._inside(moved, mirror=False) - moved) for moved in (near, far)]
+        moved = np.where(violations[0] <= violations[1], near, far)
         if self.problem.real:
-            lifted = lifted.real + 1j * np.where(poles.imag == 0, 0, abs(lifted.imag))
-        return np.where(self.intruders(poles), lifted, poles)
+            moved = moved.real + 1j * np.where(poles.imag == 0, 0, abs(moved.imag))
+        return np.where(self.near_path(poles), moved, poles)
 
     def _inside(self, poles: Array, mirror: bool) -> Array:
-        """In a half plane or the disc."""
+        """Return the poles, projected or reflected into the half plane or the disc."""
         if self.name == "disc":
-            return poles / np.maximum(abs(poles) / self._rim, 1) ** (2 if mirror else 1)
+            return poles / np.maximum(abs(poles) / self._max_radius, 1) ** (2 if mirror else 1)
         if self.name not in ("left", "lower"):
             return poles
         normal, far, margin = self._half_plane(poles)
-        turned = poles / normal
-        if not mirror and (crossed := far & (turned.real > 0)).any():
-            turned[crossed] = 1 / (1j * (1 / turned[crossed]).imag - 1 / MAX_MODULUS)
-            margin = self._half_plane(turned * normal)[2]
-        depth = np.maximum(abs(turned.real) if mirror else -turned.real, margin)
-        return (1j * turned.imag - depth) * normal
+        rotated = poles / normal
+        if not mirror and (crossed := far & (rotated.real > 0)).any():
+            rotated[crossed] = 1 / (1j * (1 / rotated[crossed]).imag - 1 / MAX_MODULUS)
+            margin = self._half_plane(rotated * normal)[2]
+        depth = np.maximum(abs(rotated.real) if mirror else -rotated.real, margin)
+        return (1j * rotated.imag - depth) * normal
 
     def confined(self, poles: Array, mirror: bool = False) -> Array:
-        """Poles outside are put on the boundary, or with `mirror` reflected in it."""
+        """Return the poles, with any outside put on the boundary, or reflected if `mirror`."""
         problem = self.problem
         poles = poles / np.maximum(abs(poles) / MAX_MODULUS, 1)
         if self.name == "real":  # poles that have met and left the axis pass each other instead
             both = with_conjugates(poles, problem.real)
             poles = (both.real + both.imag if problem.real or mirror else both.real) + 0j
         poles = self._inside(poles, mirror)
-        if self.exempt is not None and problem.path and self.intruders(poles).any():
-            poles = self._inside(self._cleared(problem.path, poles), False)
+        if self.exempt is not None and problem.path and self.near_path(poles).any():
+            poles = self._inside(self._moved_off_path(problem.path, poles), mirror=False)
         return poles
 
-    def walls(self, poles: Array) -> list[Wall]:
+    def constraints(self, poles: Array) -> list[Constraint]:
+        """Return the constraints, linearised at these poles."""
         one, found = np.ones(poles.size), []
         if self.name in ("left", "lower"):
             normal, far, margin = self._half_plane(poles)
             margin = np.where(far, np.maximum(abs(poles) ** 2 / MAX_MODULUS, margin), margin)
             normals = np.where(far, -np.exp(2j * np.angle(poles)) / normal, normal)
-            found = [Wall(normals, -(poles / normal).real - margin, far)]
+            found = [Constraint(normals, -(poles / normal).real - margin, far)]
         elif self.name == "disc":
-            found = [Wall(np.exp(1j * np.angle(poles)), self._rim - abs(poles))]
+            found = [Constraint(np.exp(1j * np.angle(poles)), self._max_radius - abs(poles))]
         elif self.name == "real" and not self.problem.real:
-            found = [Wall(1j * one, 0 * one), Wall(-1j * one, 0 * one)]
+            found = [Constraint(1j * one, 0 * one), Constraint(-1j * one, 0 * one)]
         if self.exempt is not None and (path := self.problem.path):
-            flat, tangents = path.flattened(poles)
-            floor, step = self._floor(path, poles, flat.real), path.width_at(flat.real) * 1e-3
-            slope = (self._floor(path, poles, flat.real + step) - floor) / step
+            local, tangents = path.local_coordinates(poles)
+            min_height, step = (
+                self._min_height(path, poles, local.real),
+                path.width_at(local.real) * 1e-3,
+            )
+            slope = (self._min_height(path, poles, local.real + step) - min_height) / step
             slope[~np.isfinite(slope)] = 0
-            found.append(Wall((slope - 1j * np.sign(flat.imag)) * tangents, abs(flat.imag) - floor))
+            found.append(
+                Constraint(
+                    (slope - 1j * np.sign(local.imag)) * tangents, abs(local.imag) - min_height
+                )
+            )
         return found

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from .._trust.path import Ruler, are_new, folded
+from .._trust.path import Ordering, are_new, folded
 
-_FEWEST_LEVELS = 4  # with fewer distinct x, only the replicates can show a trend to be real
+_MIN_DISTINCT_X = 4  # with fewer distinct x, only the replicates can show a trend to be real
 
 
 class Merged(NamedTuple):
@@ -19,13 +19,16 @@ class Merged(NamedTuple):
 
 
 def merged(x: Array, rows: Array, weights: Array, real: bool) -> Merged:
-    """With real coefficients, a sample below the real axis is a replicate of its mirror image."""
+    """Return the samples, with replicates replaced by their weighted mean.
+
+    With real coefficients, a sample below the real axis is a replicate of its mirror image.
+    """
     if real:
         x, rows = folded(x), np.where(x.imag < 0, rows.conj(), rows)
-    order = Ruler.of(x)(x).argsort(kind="stable")
+    order = Ordering.of(x)(x).argsort(kind="stable")
     x, rows, weights = x[order], rows[:, order], weights[:, order]
     starts = np.flatnonzero(are_new(x))
-    if starts.size == x.size or starts.size < _FEWEST_LEVELS:
+    if starts.size == x.size or starts.size < _MIN_DISTINCT_X:
         return Merged(x, rows, weights)
     largest = np.maximum.reduceat(weights, starts, axis=1)
     own = np.repeat(largest, np.diff(starts, append=x.size), axis=1)

@@ -18,7 +18,7 @@ class Block(NamedTuple):
     poles: Array  # all of them, sorted
     residues: Array  # a column for each component
     degree: tuple[int, int]
-    growth: int  # m - n of the function found, whose spare poles may have gone to infinity
+    growth: int  # m - n of the function found, whose surplus poles may have gone to infinity
     rss: Array  # of each component
     history: Array  # rows of the number of poles and the rss
     complaint: str  # empty if it has converged
@@ -33,14 +33,14 @@ class Estimates(NamedTuple):
     passive: str | None = None  # pickles before format 3 lack it
 
     def members(self, index: int) -> slice:
-        """The components of one block."""
+        """Return the components of one block."""
         return slice(None) if len(self.blocks) == 1 else slice(index, index + 1)
 
     def weights_of(self, index: int) -> Array:
         return self.weights if len(self.weights) == 1 else self.weights[self.members(index)]
 
     def restated(self, model: Model, index: int) -> tuple[Regression, State]:
-        """The problem of one block again, at its solution."""
+        """Return the problem of one block again, and its solution."""
         block, rows = self.blocks[index], model.rows[self.members(index)]
         problem = Regression(model.x, rows, self.weights_of(index), self.real)
         poles = block.poles[block.poles.imag >= 0] if self.real else block.poles

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._input.limits import MOST_DEGREE
+from .._input.limits import MAX_DEGREE
 from .._input.table import Samples
 from .._kernels.threads import mapped
 from .._result.model import Model
@@ -16,20 +16,20 @@ from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
 from .._trust.noise import rounding_steps
 from .._trust.passivity import SCATTERING
-from . import columns, conversion, replicates, stepwise, taming
+from . import columns, conversion, regularisation, replicates, stepwise
 from .advice import Solution, on_degree, on_form
-from .arguments import Request, most_poles, weights_of
+from .arguments import Request, pole_limit, weights_of
 from .band import Outside
+from .baselines import GreedyBaseline
 from .basis import of_both_poles, with_conjugates
 from .degree import Chooser
 from .passive import foster
 from .passive import result as passive
 from .regression import Regression, State
 from .result import Block, Estimates
-from .rivals import GreedyRival
 from .search import Search
 
-_MATCHED = 1e-9  # relative: what an exact row may be off by
+_EXACT_ROW_TOL = 1e-9  # relative: what an exact row may be off by
 
 
 class Solved(NamedTuple):
@@ -38,7 +38,7 @@ class Solved(NamedTuple):
     prediction: float  # the mean weighted error of a sample that is left out; inf if not known
 
 
-def _steps(table: replicates.Merged) -> Array:
+def _rounding_steps(table: replicates.Merged) -> Array:
     steps = np.zeros(table.rows.shape)
     for own, y in zip(steps, table.rows, strict=True):
         present = np.isfinite(y)
@@ -47,13 +47,14 @@ def _steps(table: replicates.Merged) -> Array:
 
 
 def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
+    """Return the fit of the type that predicts best."""
     if outside is None:
         search, best = chooser.search, chooser.chosen()
     else:
-        search, best = taming.chosen(chooser, outside)
-    if 0 < chooser.enough < search.problem.measured_rss(best.state):
-        return _automatic(chooser._replace(enough=0), outside)  # poles spent on it were wasted
-    return Solution(search, search.problem.restored(best.state), True, best.score)
+        search, best = regularisation.chosen(chooser, outside)
+    if 0 < chooser.target_rss < search.problem.measured_rss(best.state):
+        return _automatic(chooser._replace(target_rss=0), outside)  # poles spent on it were wasted
+    return Solution(search, search.problem.with_arrays(best.state), minimal=True, score=best.score)
 
 
 def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.Enforced] | None:
@@ -64,29 +65,32 @@ def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.E
         return None
     if problem.has_exact_rows or not all(group.weights.all() for group in problem.groups):
         return None
-    search, enough = Search(problem, None, False), (foster.EXACT / 10) ** 2 * problem.total
-    free = chooser._replace(search=search, growth=1, enough=enough).chosen().state
-    free = stepwise.pruned(search, free, enough)
+    search, target_rss = (
+        Search(problem, None, pole_free=False),
+        (foster.EXACT / 10) ** 2 * problem.data_ss,
+    )
+    free = chooser._replace(search=search, growth=1, target_rss=target_rss).chosen().state
+    free = stepwise.pruned(search, free, target_rss)
     enforced = foster.recovered(problem, free, str(wanted.passive))
     return None if enforced is None else (search, enforced)
 
 
 def _made_passive(
-    search: Search, free: State, wanted: Request, enough: float, scatter: float
+    search: Search, free: State, wanted: Request, target_rss: float, scatter: float
 ) -> passive.Enforced | None:
     """Return the passive fit from the poles of a free one; None if it needs a term in s instead."""
     if free.m > free.n + 1:
         return None
-    enforced = passive.enforced(search.region, free, str(wanted.passive), enough)
+    enforced = passive.enforced(search.region, free, str(wanted.passive), target_rss)
     may_grow = wanted.growth is None and not wanted.degree and free.m == free.n
     # Far poles stand in for that term, whose symmetry they cannot easily keep.
-    if may_grow and enforced.is_dear(scatter) and search.without_runaways(free):
+    if may_grow and enforced.is_costly(scatter) and search.without_far_poles(free):
         return None
     return enforced
 
 
 def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array]:
-    """All of them, sorted, in the user's units."""
+    """Return all the poles, sorted, and their residues, in the user's units."""
     residues = problem.residues(state) * (problem.x_unit * problem.y_unit)
     residues = of_both_poles(residues, state.poles, problem.real)
     poles = with_conjugates(state.poles, problem.real) * problem.x_unit
@@ -95,30 +99,32 @@ def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array
 
 @np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
 def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
-    """The fit of components that share their poles."""
-    most = most_poles(x, rows, weights, wanted)
+    """Return the fit of components that share their poles."""
+    max_poles = pole_limit(x, rows, weights, wanted)
     table = replicates.merged(x, rows, weights, wanted.real)
-    problem = Regression(*table, wanted.real, None if wanted.degree else _steps(table))
+    problem = Regression(*table, wanted.real, None if wanted.degree else _rounding_steps(table))
     search = Search(problem, wanted.poles_in, wanted.pole_free)
     outside, exact = Outside.of(problem, wanted.poles_in), weights == np.inf
     # Sums of squares are in the units of the problem, which keep them in range.
     scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
     total = np.nansum(abs(rows * scaled) ** 2)
-    scatter = max(total - problem.total, 0) if table.x.size < x.size else 0  # of the replicates
-    enough = max(wanted.tol**2 * total - scatter, 0)
+    scatter = max(total - problem.data_ss, 0) if table.x.size < x.size else 0  # of the replicates
+    target_rss = max(wanted.tol**2 * total - scatter, 0)
     chooser = enforced = None
     if wanted.degree:
         found = Solution(search, *search.of_type(*wanted.degree))
     else:
-        chooser = Chooser(search, GreedyRival(problem, most), wanted.growth, most, enough)
+        chooser = Chooser(
+            search, GreedyBaseline(problem, max_poles), wanted.growth, max_poles, target_rss
+        )
         if ideal := _ideal_circuit(chooser, wanted):
             (search, enforced), chooser = ideal, None
-            found = Solution(search, enforced.free, True)
+            found = Solution(search, enforced.free, minimal=True)
         else:
             found = _automatic(chooser, outside)
     state, source = found.state, found.search.problem
     if wanted.passive and enforced is None:
-        enforced = _made_passive(search, state, wanted, enough, scatter)
+        enforced = _made_passive(search, state, wanted, target_rss, scatter)
         if enforced is None:
             return solved(x, rows, weights, wanted._replace(growth=1))
     if enforced is not None:
@@ -128,19 +134,21 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
         fits = conversion.fractions(source, state, table.x, further)
 
     # Every claim is checked on the fractions, which are what the user gets.
-    misses = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, rows, strict=True)])
-    misses = np.where(weights > 0, misses, 0)
-    rss = ((misses * scaled) ** 2).sum(axis=1)
-    unmatched = (misses * exact > _MATCHED * np.nanmax(abs(rows), axis=1, keepdims=True)).any()
+    residuals = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, rows, strict=True)])
+    residuals = np.where(weights > 0, residuals, 0)
+    rss = ((residuals * scaled) ** 2).sum(axis=1)
+    unmatched = (
+        residuals * exact > _EXACT_ROW_TOL * np.nanmax(abs(rows), axis=1, keepdims=True)
+    ).any()
     expected = state.rss if enforced is None else enforced.fit.rss
-    distorted = not rss.sum() <= 2 * (expected + scatter) + total * _MATCHED**2
+    distorted = not rss.sum() <= 2 * (expected + scatter) + total * _EXACT_ROW_TOL**2
     complaint = "" if enforced is None else enforced.complaint(fits, scatter)
     complaint = complaint or on_form(found, wanted, unmatched, distorted)
     complaint = complaint or on_degree(
         found, chooser, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
     )
     for i, fit in enumerate(fits):
-        errors = np.append(fit.errors[:-1], misses[i].max())
+        errors = np.append(fit.errors[:-1], residuals[i].max())
         fits[i] = fit._replace(errors=errors, converged=not complaint)
 
     unit, history = problem.y_unit * problem.w_unit, search.history(state.n, rss.sum() - scatter)
@@ -157,6 +165,7 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
 
 
 def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimates]:
+    """Return the model of all components, and the estimates that go with it."""
     weights, count = weights_of(data), len(data.rows)
     parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
 
@@ -165,13 +174,13 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
         kept = (own > 0).any(axis=0)
         return data.x[kept], data.rows[part][:, kept], own[:, kept]
 
-    def together(first: int) -> dict[int, Solved]:
-        found = columns.solved(*samples(slice(first, first + columns.AT_ONCE)), wanted)
+    def batch(first: int) -> dict[int, Solved]:
+        found = columns.solved(*samples(slice(first, first + columns.BATCH_SIZE)), wanted)
         return {first + i: Solved(block, [fit], np.inf) for i, (block, fit) in found.items()}
 
     results: dict[int, Solved] = {}
     if columns.are_alike(wanted, weights, count):
-        for some in mapped(together, range(0, count, columns.AT_ONCE), workers):
+        for some in mapped(batch, range(0, count, columns.BATCH_SIZE), workers):
             results |= some
     left = [i for i in range(len(parts)) if i not in results]
     results |= zip(
@@ -184,10 +193,10 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
 
 
 def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: bool) -> Regressed:
-    """The automatic fit of one component, for ``tol="auto"``."""
+    """Return the automatic fit of one component, for ``tol="auto"``."""
     real, growth = not (nb.is_complex(x) or nb.is_complex(y)), goal.growth
-    most = min((goal.max_nodes - 1 - (growth or 0)) // 2, MOST_DEGREE // 2)
-    wanted = Request(None, growth, most, real, None, pole_free, True)
+    max_poles = min((goal.max_nodes - 1 - (growth or 0)) // 2, MAX_DEGREE // 2)
+    wanted = Request(None, growth, max_poles, real, None, pole_free, shared=True)
     weights = np.ones(x.size) if weights is None else weights
     found = solved(x, y[None], weights[None], wanted)
     if found.fits[0].values.size > goal.max_nodes:  # it is improper

@@ -1,6 +1,6 @@
-"""Stepwise regression: removing poles by their effect on the residual alone.
+"""Backward elimination: removing poles by their effect on the residual alone.
 
-Poles near the samples are not checked here. One of several true poles is not borne out while the
+Poles near the samples are not checked here. One of several true poles is not supported while the
 others are missing, or while doublets are left.
 """
 
@@ -21,7 +21,7 @@ _PENALTY_FACTOR = 1.5
 
 def rss_increases(problem: Regression, state: State) -> Array:
     """Return how much the rss would rise without each pole, if the others did not move."""
-    terms, poles, rises = problem.terms(state), state.poles, np.zeros(state.n)
+    terms, poles, increases = problem.terms(state), state.poles, np.zeros(state.n)
     for group in problem.groups:
         rows = problem.weighted(terms, group)[0]
         if not np.isfinite(rows).all():
@@ -29,31 +29,35 @@ def rss_increases(problem: Regression, state: State) -> Array:
         q, r = np.linalg.qr(rows.T)
         duals = np.linalg.pinv(r, 1e-15)[: state.n]
         duals /= np.linalg.norm(duals, axis=1, keepdims=True)
-        parts = duals @ (q.conj().T @ basis.flat(group.values, problem.real).T)
-        rises += (abs(parts) ** 2).sum(axis=1)
-    rises[: poles.size][basis.orders(poles, problem.real) > 1] += rises[poles.size :]
-    return rises[: poles.size]
+        parts = duals @ (q.conj().T @ basis.as_equations(group.values, problem.real).T)
+        increases += (abs(parts) ** 2).sum(axis=1)
+    increases[: poles.size][basis.orders(poles, problem.real) > 1] += increases[poles.size :]
+    return increases[: poles.size]
 
 
 def _penalty(problem: Regression, state: State) -> float:
     """Return the change of the rss of this fit that one pole has to make, to be significant."""
     parameters = problem.parameters(1, 1) - problem.parameters(0, 0)
-    variance = state.rss / max(problem.size - problem.parameters(state.m, state.n), 1)
-    return max(_PENALTY_FACTOR * parameters * math.log(problem.size) * variance, problem.floor)
+    variance = state.rss / max(problem.equations - problem.parameters(state.m, state.n), 1)
+    return max(
+        _PENALTY_FACTOR * parameters * math.log(problem.equations) * variance, problem.rss_floor
+    )
 
 
-def pruned(search: Search, state: State, enough: float) -> State:
+def pruned(search: Search, state: State, target_rss: float) -> State:
     """Return the fit without its insignificant poles, which are removed several at a time.
 
-    An rss up to `enough` is accepted.
+    An rss up to `target_rss` is accepted.
     """
     problem, effort = search.problem, search.quick._replace(vector_steps=0)
     max_removed = state.poles.size
     while max_removed and state.n:
-        penalty = max(_penalty(problem, state), (enough - state.rss) / state.n)
+        penalty = max(_penalty(problem, state), (target_rss - state.rss) / state.n)
         orders = basis.orders(state.poles, problem.real)
-        rises = rss_increases(problem, state) / orders
-        weakest = rises.argsort()[: min(int(np.count_nonzero(rises < penalty)), max_removed)]
+        increases = rss_increases(problem, state) / orders
+        weakest = increases.argsort()[
+            : min(int(np.count_nonzero(increases < penalty)), max_removed)
+        ]
         count = int(orders[weakest].sum())
         if not 0 < count <= state.m:
             break
@@ -61,6 +65,6 @@ def pruned(search: Search, state: State, enough: float) -> State:
         fewer = descended(search.region, fewer, effort)[0]
         if fewer.rss < state.rss + count * penalty:
             state = fewer
-        else:  # two poles that stand in for each other both look idle
+        else:  # two poles that stand in for each other both look insignificant
             max_removed = weakest.size // 2
     return state

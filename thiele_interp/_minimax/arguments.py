@@ -27,7 +27,7 @@ def _interval(value: Any) -> Array:
 
 
 def pieces(value: Any) -> Array:
-    """One row for each interval, ascending."""
+    """Return a row for each interval, ascending."""
     ends = checks.numeric(value, "interval")
     if ends.ndim != 2 or not ends.size:
         return _interval(value)[None]
@@ -43,7 +43,7 @@ def pieces(value: Any) -> Array:
 def samples(
     x: Any, y: Any, weight: Any, degree: Degree
 ) -> tuple[Array, Array, Array | None, Samples]:
-    """The points, values and weights of a finite set; and all else that is known of it."""
+    """Return the points, values and weights of a finite set, and all else known of it."""
     data = table.prepared(x, y, 0, weight)
     if data.shape:
         raise ValueError(f"`y` must be 1-D, but has components of shape {data.shape}.")

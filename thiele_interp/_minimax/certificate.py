@@ -16,12 +16,12 @@ from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
-from .peaks import zoom
+from .peaks import refined_peaks
 from .problem import Degree, Discrete, Problem
 
-_SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
-_BACK = 1e-8  # in u, from an infinite end: nine decades in x
-_SETTLED = 1e-3  # relative: a change over those decades that shows a limit other than 0
+_GRID_SHARES = np.sin(np.linspace(0, np.pi / 2, 32, endpoint=False)) ** 2
+_INSIDE_INFINITY = 1e-8  # in u, from an infinite end: nine decades in x
+_LIMIT_TOL = 1e-3  # relative: a change over those decades that shows a limit other than 0
 
 
 class Certificate(NamedTuple):
@@ -38,14 +38,14 @@ class Certificate(NamedTuple):
 
 
 def _alternating(peaks: Array) -> Array:
-    """The largest of each run of one sign."""
+    """Return the indices of the largest peak of each run of one sign."""
     runs = np.cumsum(np.concatenate([[0], (peaks[1:] > 0) != (peaks[:-1] > 0)]))
     order = np.argsort(-abs(peaks), kind="stable")
     return order[np.unique(runs[order], return_index=True)[1]]
 
 
 def _thinned(peaks: Array, count: int) -> Array:
-    """`count` or one more alternating peaks, the smallest of which is as large as can be."""
+    """Return `count` or one more alternating peaks, whose smallest is as large as can be."""
     kept = _alternating(peaks)
     while kept.size > count:
         trial = np.delete(kept, abs(peaks[kept]).argmin())
@@ -57,7 +57,7 @@ def _thinned(peaks: Array, count: int) -> Array:
 
 
 def reference(peaks: Array, count: int) -> Array:
-    """At most `count` alternating peaks, the largest of all among them."""
+    """Return at most `count` alternating peaks, with the largest of all among them."""
     kept = _thinned(peaks, count)
     if kept.size <= count:
         return kept
@@ -65,21 +65,25 @@ def reference(peaks: Array, count: int) -> Array:
 
 
 def peaks_needed(fraction: Fraction, degree: Degree) -> int:
+    """Return the number of alternation points of a best approximation: m + n + 2 - defect."""
     (m, n), (own_m, own_n) = degree, fraction.degree
     defect = min(m - own_m, n - own_n) if fraction.high.any() else n
     return m + n + 2 - defect
 
 
-def survey(
+def error_extrema(
     problem: Problem, fraction: Fraction, hints: Array, accuracy: Number
 ) -> tuple[Array, Array]:
-    """Every local extremum of the error, found from a grid that is fine between the `hints`."""
+    """Return the u and the value of every local extremum of the error.
+
+    They are found from a grid that is fine between the `hints`.
+    """
     if isinstance(problem, Discrete):
         errors = problem.error(fraction, problem.grid)
         kept = _alternating(errors)
         return problem.grid[kept], errors[kept]
     breaks = nb.distinct(problem.domain.ends, hints)
-    shares = _SHARES[:: 2 if nb.is_mp(breaks) else 1]
+    shares = _GRID_SHARES[:: 2 if nb.is_mp(breaks) else 1]
     grid = nb.distinct(subdivided(breaks, shares).ravel(), problem.grid, problem.fine_grid)
     errors = problem.error(fraction, grid)
     sizes = nb.magnitude(errors)
@@ -90,8 +94,8 @@ def survey(
     )
     left, right = grid[np.maximum(found - 1, 0)], grid[np.minimum(found + 1, grid.size - 1)]
     sides = np.where(errors[found] > 0, 1, -1)
-    places, peaks = zoom(
-        partial(problem.error, fraction), left, right, sides, accuracy, problem.floor
+    places, peaks = refined_peaks(
+        partial(problem.error, fraction), left, right, sides, accuracy, problem.rounding
     )
     better = ~(abs(peaks) < sizes[found])
     places, peaks = np.where(better, places, grid[found]), np.where(better, peaks, errors[found])
@@ -118,7 +122,7 @@ def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
 
 
 def _at_infinity(problem: Problem, fraction: Fraction) -> tuple[Number, Number, Array]:
-    """At infinite ends where f does not vanish: the fit's error, that of zero, and their u.
+    """Return the fit's error at infinite ends where f is not 0, that of zero, and their u.
 
     The search ends at about 1e24, and a pole further out would let a fit that decays pass there.
     """
@@ -126,7 +130,9 @@ def _at_infinity(problem: Problem, fraction: Fraction) -> tuple[Number, Number, 
     if not ends.size:
         return 0, 0, ends
     x, values, weights = problem.sample(ends)
-    settled = abs(values - problem.sample(ends * (1 - _BACK))[1]) < abs(values) * _SETTLED
+    settled = (
+        abs(values - problem.sample(ends * (1 - _INSIDE_INFINITY))[1]) < abs(values) * _LIMIT_TOL
+    )
     sizes = np.where(settled, 1 if weights is None else weights, 0)
     errors = nb.magnitude(values - fraction(np.sign(x) * nb.ALMOST_INFINITE))
     return (
@@ -139,12 +145,12 @@ def _at_infinity(problem: Problem, fraction: Fraction) -> tuple[Number, Number, 
 def certify(
     problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
 ) -> Certificate:
-    """Measure `fraction` over the whole interval. `hints` are the u of its nodes."""
+    """Return the certificate of `fraction` on the whole set. `hints` are the u of its nodes."""
     beside, has_pole = beside_poles(problem, fraction)
     if has_pole:
         return Certificate(fraction, math.inf, 0.0, hints[:0])
     hints = np.concatenate([hints, beside])
-    extrema, peaks = survey(problem, fraction, hints, min(tol / 1000, 1e-7))
+    extrema, peaks = error_extrema(problem, fraction, hints, min(tol / 1000, 1e-7))
     error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree) - problem.shared_zeros
     if problem.domain.unbounded and not problem.shared_zeros:
         far_error, of_zero, ends = _at_infinity(problem, fraction)

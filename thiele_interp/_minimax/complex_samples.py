@@ -13,24 +13,26 @@ from .lawson import Lawson
 from .problem import Degree
 from .verdict import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
 
-_MOST_STEPS = 1500
+_MAX_STEPS = 1500
 _PATIENCE = 150  # steps in which the gap between error and bound does not shrink by a fiftieth
 _ROUNDING_ULPS = 8  # taken off the bound
-_MOST_DEFECT = 2  # lower types that are tried, in case the best one is degenerate
+_MAX_DEFECT = 2  # lower types that are tried, in case the best one is degenerate
 
 
 def _iterated(
     x: Array, y: Array, weights: Array | None, degree: Degree, tol: float, bound: float
 ) -> tuple[Fraction, float, int]:
-    """The best fit, the highest bound, and the number of steps. `bound` is one known already."""
+    """Return the best fit, the highest bound and the number of steps, given a known `bound`."""
     iteration, best, own = Lawson(x, y, weights, degree), None, 0.0
-    least, record, idle, count = math.inf, math.inf, 0, 0
-    while count < _MOST_STEPS and idle < _PATIENCE and least > max(own, bound) * (1 + tol / 2):
+    least, least_gap, idle, count = math.inf, math.inf, 0, 0
+    while count < _MAX_STEPS and idle < _PATIENCE and least > max(own, bound) * (1 + tol / 2):
         iteration.step()
         count, own = count + 1, max(own, iteration.bound)
         if (error := nb.magnitude(iteration.errors).max()) < least:
             least, best = error, iteration.errors
-        record, idle = (least - own, 0) if least - own < 0.98 * record else (record, idle + 1)
+        least_gap, idle = (
+            (least - own, 0) if least - own < 0.98 * least_gap else (least_gap, idle + 1)
+        )
     values = y if best is None else y - best / iteration.w
     return run_of_type(x, values, degree, True, weights).fraction, own, count
 
@@ -39,35 +41,36 @@ def _iterated(
 def solve(
     x: Array, y: Array, weights: Array | None, degree: Degree, tol: float
 ) -> tuple[Verdict, int]:
+    """Return the verdict on the best fit found, and the number of iterations."""
     sizes = np.ones(x.size) if weights is None else weights
-    floor, (m, n) = nb.EPS * abs(y * sizes).max(), degree
+    rounding, (m, n) = nb.EPS * abs(y * sizes).max(), degree
 
     def measured(fraction: Fraction, bound: float) -> Certificate:
         errors = nb.magnitude(y - fraction(x)) * sizes
-        bound = min(max(bound - _ROUNDING_ULPS * floor, 0.0), errors.max())
+        bound = min(max(bound - _ROUNDING_ULPS * rounding, 0.0), errors.max())
         return Certificate(fraction, errors.max(), bound, x[errors * (1 + tol) >= errors.max()])
 
     run = run_of_type(x, y, degree, True, weights)
-    if (exact := run.errors <= EXACT_ULPS * floor).any():
+    if (exact := run.errors <= EXACT_ULPS * rounding).any():
         count = int(exact.argmax()) + 1
-        abrupt = run.errors[: count - 1].min(initial=math.inf) > floor * nb.EPS**-0.4
+        abrupt = run.errors[: count - 1].min(initial=math.inf) > rounding * nb.EPS**-0.4
         if (
             abrupt
-            and (found := measured(run.head(count).fraction, 0)).error <= 2 * EXACT_ULPS * floor
+            and (found := measured(run.head(count).fraction, 0)).error <= 2 * EXACT_ULPS * rounding
         ):
-            return Verdict(found, Outcome.EXACT, floor, False), 0
+            return Verdict(found, Outcome.EXACT, rounding, False), 0
 
     fraction, bound, count = _iterated(x, y, weights, degree, tol, 0.0)
-    rivals = [fraction, run.fraction, Fraction.from_coefficients(x[:1], 0 * fraction.high[:1])]
-    lower = [(m - d, n - d) for d in range(1, min(m, n, _MOST_DEFECT) + 1)]
+    candidates = [fraction, run.fraction, Fraction.from_coefficients(x[:1], 0 * fraction.high[:1])]
+    lower = [(m - d, n - d) for d in range(1, min(m, n, _MAX_DEFECT) + 1)]
     lower += [(m, 0)] if n else []
     while (
-        best := min((measured(r, bound) for r in rivals), key=lambda c: c.error)
+        best := min((measured(r, bound) for r in candidates), key=lambda c: c.error)
     ).deviation > tol:
-        if best.error <= ALL_ROUNDING * floor or not lower:
+        if best.error <= ALL_ROUNDING * rounding or not lower:
             break
-        rivals.append(_iterated(x, y, weights, lower.pop(0), tol, bound)[0])
+        candidates.append(_iterated(x, y, weights, lower.pop(0), tol, bound)[0])
     outcome = Outcome.CERTIFIED if best.deviation <= tol else Outcome.GAP
-    if outcome is Outcome.GAP and best.error * tol <= ALL_ROUNDING * floor:
-        outcome = Outcome.TOO_HIGH if best.error <= ALL_ROUNDING * floor else Outcome.ROUNDING
-    return Verdict(best, outcome, floor, False), count
+    if outcome is Outcome.GAP and best.error * tol <= ALL_ROUNDING * rounding:
+        outcome = Outcome.TOO_HIGH if best.error <= ALL_ROUNDING * rounding else Outcome.ROUNDING
+    return Verdict(best, outcome, rounding, False), count

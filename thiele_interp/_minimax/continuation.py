@@ -9,40 +9,41 @@ from .._arithmetic.numbers import Array, Number
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from . import exchange, starts
-from .levelling import Progress
+from .levelling import IterationLog
 from .peaks import crossings
 from .problem import Degree, Problem
 from .verdict import ROUGH, Outcome, Verdict
 
-_CONTINUED = 4  # types below its own from which an exchange may work its way up
-_WORTH_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
+_CONTINUATION_DEPTH = 4  # types below its own from which an exchange may work its way up
+_GAIN_FOR_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
 
 
 def _better(known: Verdict | None, other: Verdict | None, has_cuts: bool) -> Verdict | None:
     if known is None or other is None:
         return known or other
-    share = _WORTH_A_POLE if has_cuts else 1
+    share = _GAIN_FOR_A_POLE if has_cuts else 1
     return other if other.certificate.error < known.certificate.error * share else known
 
 
 class Exchanges:
-    """Those made towards one type. `judge` gives the verdict on a fraction and its nodes."""
+    """The runs of Remez's algorithm towards one type. `judge` certifies a fraction."""
 
     def __init__(
         self,
         problem: Problem,
         degree: Degree,
         tol: Number,
-        progress: Progress,
+        log: IterationLog,
         judge: Callable[[Fraction, Array], Verdict],
     ) -> None:
         self.problem, self.degree, self.tol = problem, degree, tol
-        self.progress, self.judge = progress, judge
+        self.log, self.judge = log, judge
         self._references: dict[Degree, Array] = {}  # of roughly level solutions
         self._exchanged: set[Degree] = set()
 
     def starting_at(self, points: exchange.Reference, degree: Degree) -> Verdict | None:
-        end = exchange.exchanged(self.problem, points, degree, self.tol, self.progress)
+        """Return the verdict after exchanges from these points; None if it decides nothing."""
+        end = exchange.exchanged(self.problem, points, degree, self.tol, self.log)
         if end is None:
             return None
         if end.deviation <= ROUGH and not points.cuts.size:
@@ -59,8 +60,8 @@ class Exchanges:
         explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
         return verdict if verdict.converged or explained else None
 
-    def of_type(self, degree: Degree, depth: int = _CONTINUED) -> Verdict | None:
-        """Remez's exchange from each first reference, and then from that of a lower type."""
+    def of_type(self, degree: Degree, depth: int = _CONTINUATION_DEPTH) -> Verdict | None:
+        """Return the verdict from a first reference, or else from that of a lower type; or None."""
         (m, n), problem, found = degree, self.problem, None
         if min(degree) < 0 or degree in self._exchanged:
             return None

@@ -15,21 +15,21 @@ from .._input.domains import subdivided
 from .._kernels.numpy_arnoldi import orthonormal
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
-from .certificate import beside_poles, survey
+from .certificate import beside_poles, error_extrema
 from .problem import Degree, Problem
 
-_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_GRID_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def _basis(t: Array, weight: Array, degree: int) -> Array:
-    """Orthogonal columns that span weight * (polynomials of t), by Arnoldi's process."""
+    """Return orthogonal columns that span weight * (polynomials of t), by Arnoldi's process."""
     return orthonormal(t, weight, np.zeros(0, complex), degree, True, t.size).T * np.sqrt(t.size)
 
 
 def _step(
     t: Array, target: Array, weights: Array, q: Array, error: float, degree: Degree
 ) -> Array | None:
-    """Weighted values on the grid of a function that improves on one with denominator q."""
+    """Return the weighted values of a function that improves on one with denominator q."""
     from scipy.optimize import linprog
 
     m, n = degree
@@ -38,9 +38,12 @@ def _step(
     t = t / (abs(t[t.size // 2]) + abs(t)) if far else (t - t.mean()) / np.ptp(t)
     q = q * (1 - abs(t)) ** n if far else q
     # Dividing by the last denominator keeps the program well scaled as poles close in.
-    tops, bottoms = _basis(t, weights / q, m), _basis(t, 1 / q, n)
+    numerators, denominators = _basis(t, weights / q, m), _basis(t, 1 / q, n)
     ones = np.ones((t.size, 1))
-    rows = [np.hstack([-s * tops, (s * target - error)[:, None] * bottoms, -ones]) for s in (1, -1)]
+    rows = [
+        np.hstack([-s * numerators, (s * target - error)[:, None] * denominators, -ones])
+        for s in (1, -1)
+    ]
     if not np.isfinite(rows).all():  # weights over hundreds of decades
         return None
     bounds = [(None, None)] * (m + 1) + [(-1, 1)] * (n + 1) + [(None, None)]
@@ -48,18 +51,20 @@ def _step(
     solution = linprog(cost, np.vstack(rows), np.zeros(2 * t.size), bounds=bounds).x
     if solution is None or solution[-1] > -1e-9 * error:
         return None
-    return tops @ solution[: m + 1] / (bottoms @ solution[m + 1 : -1])
+    return numerators @ solution[: m + 1] / (denominators @ solution[m + 1 : -1])
 
 
 def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Array]]:
-    """Ever better pole-free functions of the type, each with the u of its error's extrema."""
+    """Yield ever better pole-free functions of the type, with the u of their error's extrema."""
     domain, current, error = problem.domain, problem.zero(), problem.scale
     base = np.union1d(domain.chebyshev(60 + 4 * sum(degree)), domain.graded(0.1, 1e-5))
-    extrema = survey(problem, current, base[:0], 1e-4)[0]
+    extrema = error_extrema(problem, current, base[:0], 1e-4)[0]
     watched = [extrema]
     for _ in range(60):
         # Points that once showed a peak stay a while, or the next step would put it back.
-        u = np.unique(np.concatenate([base, subdivided(extrema, _SHARES).ravel(), *watched[-12:]]))
+        u = np.unique(
+            np.concatenate([base, subdivided(extrema, _GRID_SHARES).ravel(), *watched[-12:]])
+        )
         u, t, values, weights = problem.usable(u)
         sizes = np.ones(t.size) if weights is None else weights
         log_q = current.log_denominator(t)
@@ -74,7 +79,7 @@ def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Ar
         # If it is of a lower type, further nodes would only add doublets.
         run = run.head(int((run.errors <= max(run.errors[-1], 1e-10 * problem.scale)).argmax()) + 1)
         hints = np.concatenate([extrema, beside_poles(problem, run.fraction)[0]])
-        places, peaks = survey(problem, run.fraction, hints, 1e-7)
+        places, peaks = error_extrema(problem, run.fraction, hints, 1e-7)
         watched.append(places)
         if nb.magnitude(peaks).max() < error:
             current, error, extrema = run.fraction, abs(peaks).max(), places

@@ -16,19 +16,19 @@ from .._arithmetic.numbers import Array, Number
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from . import lawson, starts
-from .certificate import reference, survey
-from .levelling import Iterate, Progress
+from .certificate import error_extrema, reference
+from .levelling import Iterate, IterationLog
 from .problem import Degree, Discrete, Problem
 from .verdict import LEVEL_TO_ROUNDING
 
-_RETREATS = (1, 0.5, 0.2, 0.05)  # shares of a move of the reference, until one gives no pole
+_BACKTRACKING = (1, 0.5, 0.2, 0.05)  # shares of a move of the reference, until one gives no pole
 # Exchanges in which neither the level rises nor the error falls. Where f has more peaks of
 # one height than a polynomial has coefficients, it can take a hundred to choose among them.
 _PATIENCE = 5
 _POLYNOMIAL_PATIENCE = 300
-_NOISY = 2  # exchanges at the rounding of f, where they are a matter of luck
+_MAX_STEPS_AT_ROUNDING = 2  # exchanges at the rounding of f, where they are a matter of luck
 _LAWSON_STEPS = (15, 60, 200)  # before each reference that is tried
-_IN_DOUBLES = 1e-6  # of the level: what rounding in the fraction may add to the error
+_LEVEL_ACCURACY = 1e-6  # of the level: what rounding in the fraction may add to the error
 
 
 class Reference(NamedTuple):
@@ -37,10 +37,11 @@ class Reference(NamedTuple):
 
 
 def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fraction, Number] | None:
-    """The function whose error alternates at `points`, and its level; None if all have a pole.
+    """Return the function whose error alternates at `points`, and its level; or None.
 
     f -+ level / w has an interpolant of the type if a divided difference of it times q times any
-    polynomial of degree n vanishes. That is a symmetric eigenproblem for the level.
+    polynomial of degree n vanishes. That is a symmetric eigenproblem for the level. Every solution
+    may have a pole.
     """
     _, t, values, weights = problem.usable(points.u)
     if t.size < sum(degree) + 2:
@@ -64,27 +65,29 @@ def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fract
         wanted = values - signs * level / sizes
         fraction = run_of_type(t, wanted, degree, extended and not nb.is_mp(t), weights).fraction
         if not (
-            fraction.nodes.size and nb.isfinite(misses := (wanted - fraction(t)) * sizes).all()
+            fraction.nodes.size and nb.isfinite(residuals := (wanted - fraction(t)) * sizes).all()
         ):
             return None
-        if nb.magnitude(misses).max() <= max(abs(level) * _IN_DOUBLES, problem.floor * extended):
+        if nb.magnitude(residuals).max() <= max(
+            abs(level) * _LEVEL_ACCURACY, problem.rounding * extended
+        ):
             break
         if extended or nb.is_mp(t):  # Newton's step on the level
-            level = level + (shares * signs * misses).sum()
+            level = level + (shares * signs * residuals).sum()
     return fraction, abs(level)
 
 
 def exchanged(
-    problem: Problem, points: Reference, degree: Degree, tol: Number, progress: Progress
+    problem: Problem, points: Reference, degree: Degree, tol: Number, log: IterationLog
 ) -> Iterate | None:
     """The iterate of least error. Its `nodes` are its reference."""
-    best, record, idle, noisy = None, 0.0, 0, 0
+    best, highest_level, idle, noisy = None, 0.0, 0, 0
     accuracy, patience = (1e-2, _PATIENCE) if degree[1] else (tol / 1000, _POLYNOMIAL_PATIENCE)
     points = points._replace(u=problem.snapped(points.u))
     found = levelled(problem, points, degree)
-    while found is not None and idle <= patience and noisy <= _NOISY:
+    while found is not None and idle <= patience and noisy <= _MAX_STEPS_AT_ROUNDING:
         fraction, level = found
-        extrema, peaks = survey(problem, fraction, points.u, accuracy)
+        extrema, peaks = error_extrema(problem, fraction, points.u, accuracy)
         error = nb.magnitude(peaks).max()
         if not error < math.inf:
             break
@@ -92,18 +95,22 @@ def exchanged(
         least = abs(peaks[kept]).min() if kept.size == points.u.size else 0
         deviation = error / least - 1 if least else math.inf
         current = Iterate(points.u, fraction, extrema[kept], peaks[kept], error, 0.0, deviation)
-        progress.report(current)
+        log.report(current)
         if deviation <= tol and accuracy <= tol:
             return current
-        gained = level > record * (1 + tol / 10) or best is None or error < best.error * (1 - tol)
-        if error - level <= LEVEL_TO_ROUNDING * problem.floor:
+        gained = (
+            level > highest_level * (1 + tol / 10) or best is None or error < best.error * (1 - tol)
+        )
+        if error - level <= LEVEL_TO_ROUNDING * problem.rounding:
             noisy += 1
-        idle, record = 0 if gained else idle + 1, max(record, level)
+        idle, highest_level = 0 if gained else idle + 1, max(highest_level, level)
         best = current if best is None or error < best.error * (1 + accuracy) else best
         accuracy = min(max(deviation**2 / 100, tol / 100), accuracy)
         # If the level is 0, as by symmetry, the error need not alternate: move one point.
-        target = extrema[kept] if least else _with_one(points.u, extrema[abs(peaks).argmax()])
-        for share in _RETREATS:
+        target = (
+            extrema[kept] if least else _with_one_exchanged(points.u, extrema[abs(peaks).argmax()])
+        )
+        for share in _BACKTRACKING:
             moved = points._replace(
                 u=target if share == 1 else points.u + (target - points.u) * share
             )
@@ -113,7 +120,7 @@ def exchanged(
     return best
 
 
-def _with_one(u: Array, peak: Number) -> Array:
+def _with_one_exchanged(u: Array, peak: Number) -> Array:
     return np.sort(np.append(np.delete(u, abs(u - peak).argmin()), peak))
 
 
@@ -134,7 +141,7 @@ def _by_lawson(problem: Problem, degree: Degree, u: Array) -> Iterator[Reference
 
 
 def references(problem: Problem, degree: Degree) -> Iterator[Reference]:
-    """First references. They are lopsided, for symmetry would make the level 0."""
+    """Yield first references. They are not symmetric, as that would make the level 0."""
     count, none = sum(degree) + 2, problem.grid[:0]
     if problem.is_interval:
         shares = np.sin(np.linspace(0, np.pi / 2, count + 1)[:-1] + 0.3 / count) ** 2
@@ -155,7 +162,7 @@ def references(problem: Problem, degree: Degree) -> Iterator[Reference]:
 
 
 def stretched(problem: Problem, u: Array, count: int) -> Iterator[Reference]:
-    """References of `count` points, made from that of a lower type."""
+    """Yield references of `count` points, made from that of a lower type."""
     if not nb.is_mp(u):
         yield Reference(np.interp(np.linspace(0, u.size - 1, count), np.arange(u.size), u), u[:0])
     # Or points are added within a few gaps, which keeps those on either side of a hole.

@@ -1,4 +1,4 @@
-"""The iteration: interpolate, find the peaks, move the nodes."""
+"""BRASIL's iteration: interpolate, find the peaks, move the nodes."""
 
 from __future__ import annotations
 
@@ -13,18 +13,18 @@ from .._arithmetic.numbers import Array, Number
 from .._input.domains import subdivided
 from .._thiele.fraction import Fraction
 from . import relocation
-from .certificate import reference, survey
-from .peaks import crossings, tops, zoom
+from .certificate import error_extrema, reference
+from .peaks import crossings, refined_peaks, tops
 from .problem import Degree, Problem
 from .verdict import LEVEL_TO_ROUNDING
 
-_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
+_GRID_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step
 _COARSE = 1e-2  # the relative accuracy of peaks that is enough while they are far from level
 _SLOPE_OFFSET = 50  # slopes at a node are taken a gap over this to either side
 _BRASIL_DAMPINGS = (1, 0.2, 0.04)  # of a step, in turn
 _BRASIL_SLACK = 1.1  # until one raises the error by at most a tenth
-# Progress is a spread below this share of the record; patience is in iterations without any.
+# Progress is a spread below this share of the least so far; patience is in iterations without any.
 _NEWTON_GAIN = 0.9
 _NEWTON_PATIENCE = 6
 _BRASIL_GAIN = 0.995  # it converges only linearly
@@ -45,8 +45,8 @@ class OutOfIterations(Exception):
     pass
 
 
-class Progress:
-    """The user's terms for the iteration. Counts over all starts, and keeps the best iterates."""
+class IterationLog:
+    """The user's limits on the iteration, its count over all starts, and its best iterates."""
 
     def __init__(
         self, max_iter: int, accelerate: bool, callback: Callable[..., object] | None
@@ -68,11 +68,13 @@ class Progress:
 class Leveller:
     """Levels the peaks of the error for one type."""
 
-    def __init__(self, problem: Problem, degree: Degree, tol: Number, progress: Progress) -> None:
+    def __init__(self, problem: Problem, degree: Degree, tol: Number, log: IterationLog) -> None:
         self.problem, self.degree, self.tol = problem, degree, tol
-        self.accelerate, self.progress = progress.accelerate, progress
-        self.pace = 1.0  # of BRASIL steps
-        self.thorough = False  # whether to look for peaks everywhere, and not one to an interval
+        self.accelerate, self.log = log.accelerate, log
+        self.step_size = 1.0  # of BRASIL steps
+        self.searches_everywhere = (
+            False  # whether to look for peaks everywhere, and not one to an interval
+        )
 
     def breaks(self, nodes: Array) -> Array:
         ends = self.problem.domain.ends
@@ -93,7 +95,7 @@ class Leveller:
         return Iterate(nodes, fraction, extrema, peaks, largest, spread, deviation)
 
     def assess(self, nodes: Array, previous: Iterate | None = None) -> Iterate | None:
-        """Interpolate at `nodes` and find the peaks, as exactly as the state of play needs."""
+        """Return the interpolant at `nodes` with its peaks, found as exactly as they are level."""
         problem, breaks = self.problem, self.breaks(nodes)
         t = problem.variable(breaks)
         if np.count_nonzero(t[1:] > t[:-1]) <= nodes.size:
@@ -103,28 +105,30 @@ class Leveller:
             accuracy = max(min(previous.deviation**2 / 100, _COARSE), self.tol / 10)
             size = previous.error / (1 + min(previous.deviation, 1e3))
         fraction = problem.interpolant(nodes, self.degree, size * accuracy)
-        if self.thorough:
+        if self.searches_everywhere:
             return self.exchanged(nodes, fraction, accuracy)
 
         def curve(u: Array) -> Array:
             return problem.error(fraction, u)
 
-        grid = subdivided(breaks, _SHARES)
+        grid = subdivided(breaks, _GRID_SHARES)
         grid[:, -1] = breaks[1:]
         extrema, peaks, left, right, _ = tops(grid, curve(grid.ravel()).reshape(grid.shape))
         if previous is not None:
-            extrema, peaks = zoom(
-                curve, left, right, np.where(peaks > 0, 1, -1), 4 * accuracy, self.problem.floor
+            extrema, peaks = refined_peaks(
+                curve, left, right, np.where(peaks > 0, 1, -1), 4 * accuracy, self.problem.rounding
             )
         return self._iterate(nodes, fraction, extrema, peaks)
 
     def exchanged(
         self, nodes: Array, fraction: Fraction, accuracy: Number, are_zeros: bool = True
     ) -> Iterate | None:
-        """Where the error has more zeros than there are nodes, choose the best peaks, as in
-        Remez's exchange, and take as nodes the zeros between them. The function stays."""
+        """Return the same function, with the zeros between its best peaks as nodes.
+
+        This is Remez's exchange, for an error that has more zeros than there are nodes.
+        """
         problem, count = self.problem, sum(self.degree) + 1
-        extrema, peaks = survey(problem, fraction, nodes, accuracy)
+        extrema, peaks = error_extrema(problem, fraction, nodes, accuracy)
         if not nb.isfinite(peaks).all() or (kept := reference(peaks, count + 1)).size <= count:
             return None
         extrema, peaks = extrema[kept], peaks[kept]
@@ -137,7 +141,7 @@ class Leveller:
         return self._iterate(following, fraction, extrema, peaks)
 
     def newton(self, current: Iterate) -> Iterate | None:
-        """A damped Newton step that brings the peaks closer together, if there is one."""
+        """Return the iterate after a damped Newton step, if that levels the peaks further."""
         problem, nodes = self.problem, current.nodes
         breaks = self.breaks(nodes)
         lengths = breaks[1:] - breaks[:-1]
@@ -164,7 +168,8 @@ class Leveller:
         return None
 
     def brasil(self, current: Iterate) -> Iterate | None:
-        growth = relocation.brasil_growth(current.peaks) * self.pace
+        """Return the iterate after a step of BRASIL, damped if it raises the error."""
+        growth = relocation.brasil_growth(current.peaks) * self.step_size
         for damping in _BRASIL_DAMPINGS:
             nodes = relocation.rescaled(self.breaks(current.nodes), growth * damping)
             trial = self.assess(nodes, current)
@@ -175,30 +180,33 @@ class Leveller:
     def step(self, current: Iterate) -> Iterate | None:
         if not self.accelerate:
             return self.brasil(current)
-        if current.spread == math.inf and current.error < math.inf and not self.thorough:
+        if current.spread == math.inf and current.error < math.inf and not self.searches_everywhere:
             swapped = self.exchanged(current.nodes, current.fraction, _COARSE)
             if swapped is not None and swapped.spread < math.inf:
-                self.thorough, current = True, swapped
+                self.searches_everywhere, current = True, swapped
         return (current.spread < math.inf and self.newton(current)) or self.brasil(current)
 
     def level(self, start: Iterate) -> Iterate:
-        """Iterate until the peaks are level to `tol`, or progress ends; return the most level."""
+        """Return the most level iterate, once the peaks agree to `tol` or progress ends."""
         current: Iterate | None = start
-        best, record, idle = start, math.inf, 0
+        best, least_spread, idle = start, math.inf, 0
         while current is not None:
-            self.progress.report(current)
+            self.log.report(current)
             best = min(current, best, key=lambda it: (it.spread, it.error))
             if current.spread < math.inf and current.deviation <= self.tol and current is not start:
                 return current
-            gained = current.spread < record * (_NEWTON_GAIN if self.accelerate else _BRASIL_GAIN)
-            record, idle = (current.spread, 0) if gained else (record, idle + 1)
+            gained = current.spread < least_spread * (
+                _NEWTON_GAIN if self.accelerate else _BRASIL_GAIN
+            )
+            least_spread, idle = (current.spread, 0) if gained else (least_spread, idle + 1)
             in_noise = (
-                current.error - abs(current.peaks).min() <= LEVEL_TO_ROUNDING * self.problem.floor
+                current.error - abs(current.peaks).min()
+                <= LEVEL_TO_ROUNDING * self.problem.rounding
             )
             patience = 2 if in_noise else _NEWTON_PATIENCE if self.accelerate else _BRASIL_PATIENCE
             if idle > patience:
                 break
             if idle % 50 == 49:
-                self.pace /= 2  # sensitive nodes make full steps overshoot, and circle
+                self.step_size /= 2  # sensitive nodes make full steps overshoot, and circle
             current = self.step(current)
         return best

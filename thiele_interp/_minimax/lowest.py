@@ -13,8 +13,10 @@ _HIGHEST_POLYNOMIAL = 500  # polynomials gain far less with each
 _FAILURES = 3  # types in a row that are not certified and gain next to nothing
 
 
-def _guess(first: tuple[int, Number], second: tuple[int, Number], error: Number) -> float:
-    """Where a geometric decline through two results meets `error`."""
+def _extrapolated_degree(
+    first: tuple[int, Number], second: tuple[int, Number], error: Number
+) -> float:
+    """Return the degree at which a geometric decline through two results meets `error`."""
     (a, at_a), (b, at_b) = first, second
     if not 0 < at_b < at_a < math.inf:
         return math.inf
@@ -27,7 +29,10 @@ def lowest(
     growth: int | None,
     solved: Callable[[Degree], tuple[Verdict, int]],
 ) -> tuple[Verdict, int]:
-    """Bracket the degree by extrapolating the errors, and then close the bracket."""
+    """Return the verdict on the lowest type that reaches `error`, and its iterations.
+
+    The degree is bracketed by extrapolating the errors, and then the bracket is closed.
+    """
 
     def degree(n: int) -> Degree:
         return (n, 0) if growth is None else (n + growth, n)
@@ -36,32 +41,42 @@ def lowest(
         return ValueError(f"`error`={nb.show(error, 3)} cannot be reached: {reason}.")
 
     more_digits = "Ask for less, or give `interval` as mpmath numbers, with enough digits"
-    if error < problem.floor:
-        raise refusal(f"rounding makes `f` uncertain by {nb.show(problem.floor, 1)}. {more_digits}")
+    if error < problem.rounding:
+        raise refusal(
+            f"rounding makes `f` uncertain by {nb.show(problem.rounding, 1)}. {more_digits}"
+        )
     zeros = 0 if problem.zeros is None else problem.zeros.places.size
     n, highest = max(zeros - (growth or 0), 0), _HIGHEST_POLYNOMIAL if growth is None else _HIGHEST
-    short: list[tuple[int, Number]] = []
-    enough, failures = None, 0
+    insufficient: list[tuple[int, Number]] = []
+    sufficient, failures = None, 0
     while True:
         verdict, count = solved(degree(n))
         reached = verdict.certificate.error
         if reached <= error:
-            enough = n, verdict, count
+            sufficient = n, verdict, count
         else:
-            idle = bool(short) and not verdict.converged and reached > short[-1][1] / 2
+            idle = (
+                bool(insufficient) and not verdict.converged and reached > insufficient[-1][1] / 2
+            )
             failures = failures + 1 if idle else 0
-            short.append((n, reached))
-        if enough is not None:
-            if not short or enough[0] == short[-1][0] + 1:
-                return enough[1:]
-            guess = _guess(short[-1], (enough[0], enough[1].certificate.error), error)
-            guess = guess if guess < math.inf else (short[-1][0] + enough[0]) / 2
-            n = min(max(math.ceil(guess), short[-1][0] + 1), enough[0] - 1)
+            insufficient.append((n, reached))
+        if sufficient is not None:
+            if not insufficient or sufficient[0] == insufficient[-1][0] + 1:
+                return sufficient[1:]
+            guess = _extrapolated_degree(
+                insufficient[-1], (sufficient[0], sufficient[1].certificate.error), error
+            )
+            guess = guess if guess < math.inf else (insufficient[-1][0] + sufficient[0]) / 2
+            n = min(max(math.ceil(guess), insufficient[-1][0] + 1), sufficient[0] - 1)
             continue
-        least = f"the least found is {nb.show(min(pair[1] for pair in short), 3)}"
+        least = f"the least found is {nb.show(min(pair[1] for pair in insufficient), 3)}"
         if verdict.outcome in (Outcome.TOO_HIGH, Outcome.CROWDED, Outcome.EXACT):
             raise refusal(f"{least}, and rounding limits higher types. {more_digits}")
         if n >= highest or failures >= _FAILURES:
             raise refusal(f"{least}, up to type {degree(n)}. `f` may be too rough for it")
-        guess = _guess(short[-2], short[-1], error) if short[1:] else math.inf
+        guess = (
+            _extrapolated_degree(insufficient[-2], insufficient[-1], error)
+            if insufficient[1:]
+            else math.inf
+        )
         n = min(max(math.ceil(min(guess, 2 * n + 2)), n + 1), highest)

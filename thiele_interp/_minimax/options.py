@@ -1,4 +1,4 @@
-"""The user's terms for the iteration, checked once and used for each type that is solved."""
+"""The user's settings for the iteration, checked once and used for each type that is solved."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from .._arithmetic.numbers import Array, Number
 from .._input import checks
 from . import arguments
-from .levelling import Progress
+from .levelling import IterationLog
 from .problem import Degree, Problem
 from .restoration import restored
 from .solver import solve
@@ -33,18 +33,18 @@ class Options(NamedTuple):
         callback: Any = None,
     ) -> Options:
         accelerate = checks.flag(accelerate, "accelerate")
-        most = arguments.max_iter(max_iter, accelerate)
-        return cls(arguments.tolerance(tol, like), most, accelerate, arguments.callback(callback))
+        limit = arguments.max_iter(max_iter, accelerate)
+        return cls(arguments.tolerance(tol, like), limit, accelerate, arguments.callback(callback))
 
     def solved(
         self, problem: Problem, degree: Degree, initial: Array | None = None
     ) -> tuple[Verdict, int]:
         """The verdict on the very fraction that the user gets, and the number of iterations."""
-        progress, zeros = Progress(self.max_iter, self.accelerate, self.callback), problem.zeros
+        log, zeros = IterationLog(self.max_iter, self.accelerate, self.callback), problem.zeros
         if zeros is None:
-            return solve(problem, degree, self.tol, progress, initial), progress.count
+            return solve(problem, degree, self.tol, log, initial), log.count
         if initial is not None:  # each zero is a node of its own
             for place in zeros.places:
                 initial = np.delete(initial, abs(initial - place).argmin())
-        quotient = solve(problem, zeros.lowered(degree), self.tol, progress, initial)
-        return restored(problem, zeros, quotient, degree, self.tol), progress.count
+        quotient = solve(problem, zeros.lowered(degree), self.tol, log, initial)
+        return restored(problem, zeros, quotient, degree, self.tol), log.count

@@ -13,35 +13,37 @@ from .._kernels import kernels_for
 
 Curve = Callable[[Array], Array]
 
-_SHARES = np.linspace(0, 1, 25)  # of a bracket
-_MP_SHARES = np.linspace(0, 1, 7)  # mpmath points cost more
+_BRACKET_SHARES = np.linspace(0, 1, 25)  # each subdivision narrows a peak's bracket 12 times
+_MP_BRACKET_SHARES = np.linspace(0, 1, 7)  # mpmath points cost more
 
 
 def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
-    grid = left[:, None] + (right - left)[:, None] * (_MP_SHARES if nb.is_mp(left) else _SHARES)
+    grid = left[:, None] + (right - left)[:, None] * (
+        _MP_BRACKET_SHARES if nb.is_mp(left) else _BRACKET_SHARES
+    )
     grid[:, -1] = right
     return grid, curve(grid.ravel()).reshape(grid.shape)
 
 
 def tops(grid: Array, values: Array) -> Array:
-    """Rows of the place and value of each row's top, the places beside it, and the drop to them."""
+    """Return the place and value of each row's peak, the places beside it, and the drop there."""
     return kernels_for(grid).tops(grid, values)
 
 
-def zoom(
+def refined_peaks(
     curve: Curve, left: Array, right: Array, signs: Array, accuracy: Number, noise: Number
 ) -> tuple[Array, Array]:
-    """The place and value of the peak of the given sign in each bracket, to relative `accuracy`."""
+    """Return the place and value of each bracket's peak of that sign, to relative `accuracy`."""
     places, peaks = np.empty_like(left), np.empty_like(left)
     active = np.arange(left.size)
-    for turn in range(4 * nb.precision(left)):
+    for iteration in range(4 * nb.precision(left)):
         grid, values = _subdivide(curve, left, right)
         values[values * signs[active, None] < 0] = 0  # that is a neighbour's peak
         place, peak, before, after, drops = tops(grid, values)
         places[active], peaks[active] = place, peak
         # A top that stays on the edge of its bracket is an end of the interval.
         going = (drops > abs(peak) * accuracy + noise) & (after - before < (right - left) / 2)
-        if turn:
+        if iteration:
             going &= (place != left) & (place != right)
         if not np.count_nonzero(going):
             break
@@ -50,7 +52,7 @@ def zoom(
 
 
 def crossings(curve: Curve, left: Array, right: Array) -> Array:
-    """A zero in each bracket over which the curve changes sign; of several, the steepest."""
+    """Return a zero in each bracket with a change of sign; of several, the steepest."""
     for _ in range(6 if nb.is_mp(left) else 4):
         grid, values = _subdivide(curve, left, right)
         changes = (values[:, :-1] > 0) != (values[:, 1:] > 0)

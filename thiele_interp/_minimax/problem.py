@@ -13,7 +13,7 @@ from .._input.function import Sampler
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .._trust.noise import roughness
-from .removable import Mended, Zeros
+from .removable import Patched, Zeros
 
 Degree = tuple[int, int]
 Weight = Callable[..., Any] | str | None
@@ -28,31 +28,31 @@ class Problem:
     zeros: Zeros | None = None  # those of f, if it has been divided by them
     shared_zeros = 0  # of the fraction with f: each fixes a coefficient, and so takes a peak
 
-    @np.errstate(all="ignore")  # 0/0 is mended
+    @np.errstate(all="ignore")  # 0/0 is patched
     def __init__(self, f: Callable[..., Any], pieces: Array, weight: Weight) -> None:
         self.pieces, self.span = pieces, np.array([pieces[0, 0], pieces[-1, 1]])
         self.domain = domains.union(pieces)
         self.f = Sampler(f, "f", self.domain.probe())
-        self._mended, self.relative = Mended(self.f, pieces), False
+        self._patched_f, self.relative = Patched(self.f, pieces), False
         self.weight = Sampler(weight, "weight", self.domain.probe()) if callable(weight) else None
-        self._survey(self.domain)
+        self._sample_grid(self.domain)
         if isinstance(weight, str):
             self._divide_by_zeros()
             self.relative = True
-            self._survey(self.domain)
-        if not (self.surveyed[2] is None or self.surveyed[2].any()):
+            self._sample_grid(self.domain)
+        if not (self.grid_samples[2] is None or self.grid_samples[2].any()):
             raise ValueError("`weight` is zero all over `interval`, so nothing is left to fit.")
-        self.patch_error = max((patch.error for patch in self._mended.patches), default=0)
+        self.patch_error = max((patch.error for patch in self._patched_f.patches), default=0)
         # Rounding adds this to any error.
-        self.floor = max(max(self.eps, self.patch_error) * self.scale, self._noise())
+        self.rounding = max(max(self.eps, self.patch_error) * self.scale, self._noise())
         side = domains.unsettled_end(self.domain, self._weighted_values, self._middle_scale())
         if side:
             raise ValueError(
                 f"`f` has no finite limit at {side * np.inf}, so `interval` cannot reach it."
             )
 
-    def _survey(self, domain: domains.Domain) -> None:
-        """A first look, graded towards the ends; with 0 and the middle, where kinks like to be."""
+    def _sample_grid(self, domain: domains.Domain) -> None:
+        """Sample f on a grid graded towards the ends, and at 0 and the middle, for kinks."""
         low, high = domain.ends
         self.landmarks = nb.matching([low / 2 + high / 2, min(max(0, low), high)], domain.ends)
         parts = [domain.chebyshev(200), domain.graded(0.25, 1e-12), self.landmarks]
@@ -64,7 +64,7 @@ class Problem:
             )
             fine.append(domain.inverse(own.at(own.chebyshev(300))))
         self.grid, self.fine_grid = nb.distinct(*parts), np.concatenate(fine)
-        self.surveyed = _, values, weights = self.sample(self.grid)
+        self.grid_samples = _, values, weights = self.sample(self.grid)
         self.scale = abs(values if weights is None else values * weights).max()
         self.eps = max(self.f.eps, nb.epsilon(values))
 
@@ -77,21 +77,21 @@ class Problem:
         return (middle.size and abs(self._weighted_values(middle)).max()) or self.scale
 
     def _divide_by_zeros(self) -> None:
-        whole = self._mended
+        whole = self._patched_f
         x = np.unique(self.domain.at(np.append(self.grid, self.fine_grid)))
         zeros = Zeros.of(lambda x: self.values_at(x)[0], x, self.pieces, self.eps)
         if zeros.places.size:
             self.zeros = zeros
-            self._mended = Mended(lambda x: zeros.divided(x, whole(x)), self.pieces)
+            self._patched_f = Patched(lambda x: zeros.divided(x, whole(x)), self.pieces)
             for place in np.unique(zeros.places):
-                self._mended.mend(place)
+                self._patched_f.add_patch(place)
 
     @property
     def is_interval(self) -> bool:
         return len(self.pieces) == 1
 
     def snapped(self, u: Array) -> Array:
-        """With any u that is in a gap moved to the end that it stands for."""
+        """Return `u`, with any that is in a gap moved to the end that it stands for."""
         return u if self.is_interval or self.domain.unbounded else self.domain.at(u)
 
     def holds(self, t: Array) -> Array:
@@ -99,11 +99,11 @@ class Problem:
         return np.asarray(domains.nearest(self.pieces, t) == t)
 
     def values_at(self, x: Array) -> tuple[Array, Array | None]:
-        """f and the weight, checked."""
-        values = self._mended.patched(x)
+        """Return f and the weight, checked."""
+        values = self._patched_f.patched(x)
         if self.weight is None and not self.relative and _are_plain(values):
             return values, None
-        values = self._mended.completed(x, values)
+        values = self._patched_f.completed(x, values)
         if self.weight is not None:
             weights = _checked(self.weight(x), x, "weight")
             if weights.min() < 0:
@@ -153,8 +153,8 @@ class Problem:
         return x, *self.values_at(x)
 
     def usable(self, u: Array) -> tuple[Array, Array, Array, Array | None]:
-        """The sorted `u` and their samples, less any that rounding has merged or of weight 0."""
-        t, values, weights = self.surveyed if u is self.grid else self.sample(u)
+        """Return the sorted `u` and their samples, less any merged by rounding or of weight 0."""
+        t, values, weights = self.grid_samples if u is self.grid else self.sample(u)
         kept = np.concatenate([[True], t[1:] > t[:-1]]) & (weights is None or weights > 0)
         return u[kept], t[kept], values[kept], None if weights is None else weights[kept]
 
@@ -166,10 +166,10 @@ class Problem:
     def interpolant(self, nodes: Array, degree: Degree, accuracy: Number) -> Fraction:
         """The interpolant at `nodes`, in double-double if rounding would exceed `accuracy`."""
         t, values, weights = self.sample(nodes)
-        if accuracy > 30 * self.floor or nb.is_mp(t):
+        if accuracy > 30 * self.rounding or nb.is_mp(t):
             fraction = run_of_type(t, values, degree).fraction
-            misses = abs(fraction(t) - values) * (1 if weights is None else weights)
-            if nb.is_mp(t) or misses.max() * 30 <= accuracy:
+            residuals = abs(fraction(t) - values) * (1 if weights is None else weights)
+            if nb.is_mp(t) or residuals.max() * 30 <= accuracy:
                 return fraction
         return run_of_type(t, values, degree, extended=True).fraction
 
@@ -185,21 +185,21 @@ class Discrete(Problem):
         self.span, self.pieces = x[[0, -1]], np.column_stack([x, x])
         self.domain, self.relative = domains.union(self.pieces), relative
         self.grid = self.fine_grid = self.landmarks = x
-        self.surveyed, self.eps = (x, y, weights), nb.epsilon(x)
+        self.grid_samples, self.eps = (x, y, weights), nb.epsilon(x)
         self.scale = abs(y if weights is None else y * weights).max()
-        self.floor = self.eps * self.scale
+        self.rounding = self.eps * self.scale
 
     def holds(self, t: Array) -> Array:
         return np.isin(t, self.grid)
 
     def values_at(self, x: Array) -> tuple[Array, Array | None]:
-        points, y, weights = self.surveyed
+        points, y, weights = self.grid_samples
         index = points.searchsorted(x)
         return y[index], None if weights is None else weights[index]
 
 
 def _are_plain(values: Array) -> bool:
-    """A quick test that passes real, finite doubles."""
+    """Return whether the values are real, finite doubles, by a quick test."""
     return values.dtype.char == "d" and math.isfinite(np.add.reduce(values))
 
 

@@ -10,18 +10,18 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 
 
-def _anchors(lengths: Array) -> list[int]:
-    """Inner intervals that are the shortest of a tight cluster of nodes."""
+def _cluster_centres(lengths: Array) -> list[int]:
+    """Return the inner intervals that are the shortest of a tight cluster of nodes."""
     inner = lengths[1:-1]
-    anchors = []
+    centres = []
     for i in ((inner <= lengths[:-2]) & (inner < lengths[2:])).nonzero()[0] + 1:
         if lengths[i] * 8 < min(lengths[max(i - 6, 0) : i].max(), lengths[i + 1 : i + 7].max()):
-            anchors.append(int(i))
-    return anchors
+            centres.append(int(i))
+    return centres
 
 
 def _stretched(first: Array, last: Array, lengths: Array) -> Array:
-    """Breaks from `first` to `last` with the given relative lengths, summed from the nearer end."""
+    """Return breaks from `first` to `last` with these relative lengths, summed from each end."""
     forward, backward = np.cumsum(lengths), np.cumsum(lengths[::-1])[::-1]
     ratio = (last - first) / forward[-1]
     forward, backward = forward[:-1], backward[1:]
@@ -37,11 +37,11 @@ def rescaled(breaks: Array, growth: Array, shifts: Array | None = None) -> Array
     """
     lengths = breaks[1:] - breaks[:-1]
     grown = lengths + lengths * np.expm1(growth)
-    anchors = [] if shifts is None else _anchors(lengths)
-    if shifts is None or not anchors:
+    centres = [] if shifts is None else _cluster_centres(lengths)
+    if shifts is None or not centres:
         return _stretched(breaks[0], breaks[-1], grown)
     pieces, start, first = [], 0, breaks[0]
-    for i in anchors:
+    for i in centres:
         middle = (breaks[i] + shifts[i] + breaks[i + 1] + shifts[i + 1]) / 2
         last = middle - grown[i] / 2
         pieces += [_stretched(first, last, grown[start:i]), [last, last + grown[i]]]
@@ -50,7 +50,7 @@ def rescaled(breaks: Array, growth: Array, shifts: Array | None = None) -> Array
 
 
 def brasil_growth(peaks: Array) -> Array:
-    """Shrink the intervals whose error is above the mean, and widen the others (Hofreither)."""
+    """Return log factors that shrink intervals of large error and widen the rest (Hofreither)."""
     sizes = nb.magnitude(peaks)
     sizes = np.minimum(sizes, np.sort(sizes)[(sizes < np.inf).sum() - 1])
     excess = sizes - sizes.mean()

@@ -13,7 +13,7 @@ from .._arithmetic.brackets import bisected
 from .._arithmetic.numbers import Array, Number
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
-from .peaks import zoom
+from .peaks import refined_peaks
 
 Function = Callable[[Array], Array]
 
@@ -21,9 +21,9 @@ _PATCH_POINTS = 14  # even, so that none is at the middle
 _PATCHED = 0.25  # of the span of those points: where the patch stands in for the function
 _WORSENING = 30  # of a patch's error, as it shrinks: cancellation has taken over
 _LIMIT_POWER = 0.35  # of eps: patches that disagree by more have no common limit
-_MOST_PATCHES = 32  # more points without a value are a stretch without one
-_STEPS = 2.0 ** -np.arange(4, 24, 2)  # of the room beside a zero, at which its order is read
-_WHOLE = 0.05  # how near to an integer that order must be
+_MAX_PATCHES = 32  # more points without a value are a stretch without one
+_ORDER_STEPS = 2.0 ** -np.arange(4, 24, 2)  # of the span beside a zero, at which its order is read
+_INTEGER_TOL = 0.05  # how near to an integer that order must be
 
 
 class Patch(NamedTuple):
@@ -66,7 +66,7 @@ def _patch(f: Function, place: Number, piece: Array) -> Patch | None:
     return best if best is not None and best.error <= eps**_LIMIT_POWER else None
 
 
-class Mended:
+class Patched:
     """`f`, with its limit at and beside each point where it turns out to be NaN."""
 
     def __init__(self, f: Function, pieces: Array) -> None:
@@ -79,24 +79,25 @@ class Mended:
                 values[near] = polynomial(x[near])
         return values
 
-    def mend(self, place: Number) -> bool:
+    def add_patch(self, place: Number) -> bool:
+        """Make a patch at `place`, and return whether f has a limit there."""
         piece = self.pieces[self.pieces[:, 0].searchsorted(place, "right") - 1]
-        patch = _patch(self.f, place, piece) if len(self.patches) < _MOST_PATCHES else None
+        patch = _patch(self.f, place, piece) if len(self.patches) < _MAX_PATCHES else None
         self.patches += [patch] if patch else []
         return patch is not None
 
     def patched(self, x: Array) -> Array:
-        """With the patches made so far."""
+        """Return f with the patches made so far."""
         return self._patched(x, self.f(x))
 
     def __call__(self, x: Array) -> Array:
         return self.completed(x, self.patched(x))
 
     def completed(self, x: Array, values: Array) -> Array:
-        """With further patches, wherever `values` are NaN."""
+        """Return the `values`, with further patches wherever they are NaN."""
         while (lacking := nb.isnan(values)).any():
-            # Underflow can spread NaN around 0; the point to mend is then 0 itself.
-            if not self.mend(x[lacking][abs(x[lacking]).argmin()]):
+            # Underflow can spread NaN around 0; the point to patch is then 0 itself.
+            if not self.add_patch(x[lacking][abs(x[lacking]).argmin()]):
                 break
             values = self._patched(x, values)
         return values
@@ -128,26 +129,28 @@ def _places(f: Function, x: Array, eps: Number) -> list[Number]:
     if (dips := np.flatnonzero(dips)).size:
         left, right = np.maximum(dips - 1, 0), np.minimum(dips + 1, x.size - 1)
         least = sizes[np.maximum(dips - 2, 0)] + sizes[np.minimum(dips + 2, x.size - 1)]
-        places, peaks = zoom(
+        places, peaks = refined_peaks(
             lambda u: nb.divide(1, abs(f(u))), x[left], x[right], np.ones(dips.size), 1e-3, 0
         )
         # At an end, a value that only the rounding of that end keeps from 0.
         step = np.where(dips == 0, x[1] - x[0], x[-1] - x[-2])
-        grazed = ((dips == 0) | (dips == x.size - 1)) & (
+        at_end = ((dips == 0) | (dips == x.size - 1)) & (
             sizes[dips] * step < least * abs(x[dips]) * eps * 4
         )
-        bottomless = (peaks * least * eps**0.75 > 1) & (dips > 0) & (dips < x.size - 1)
-        found += list(x[dips[grazed]]) + list(places[bottomless])
+        unbounded = (peaks * least * eps**0.75 > 1) & (dips > 0) & (dips < x.size - 1)
+        found += list(x[dips[at_end]]) + list(places[unbounded])
     return found
 
 
-def _order(f: Function, place: Number, room: Number) -> int:
-    """From how fast f falls towards the zero, where that is steadiest."""
-    values = f(nb.matching(_STEPS, np.array([place])) * room + place)
+def _order(f: Function, place: Number, span: Number) -> int:
+    """Return the order of a zero, from the rate at which f falls where that is steadiest."""
+    values = f(nb.matching(_ORDER_STEPS, np.array([place])) * span + place)
     rates = -np.diff(nb.log_abs(values)) / math.log(4)
     drifts = np.fmin(abs(np.diff(rates)), np.inf)
     order = rates[drifts.argmin() + 1]
-    if not (drifts.min() < _WHOLE and order > 0.5 and abs(order - round(order)) < _WHOLE):
+    if not (
+        drifts.min() < _INTEGER_TOL and order > 0.5 and abs(order - round(order)) < _INTEGER_TOL
+    ):
         raise _refusal(place, "is not of a whole order")
     return round(order)
 
@@ -169,13 +172,13 @@ class Zeros(NamedTuple):
             spots = sorted(set(_places(f, own, eps)))
             for i, place in enumerate(spots):
                 below, above = ([own[0], *spots][i], [*spots, own[-1]][i + 1])
-                room = above - place if above - place >= place - below else below - place
-                room = (
-                    room
+                span = above - place if above - place >= place - below else below - place
+                span = (
+                    span
                     if high - low < math.inf
-                    else np.clip(room, -max(abs(place), 1), max(abs(place), 1))
+                    else np.clip(span, -max(abs(place), 1), max(abs(place), 1))
                 )
-                found.append((_order(f, place, room), place))
+                found.append((_order(f, place, span), place))
         exact = [pair for pair in found if pair[0] > 1 or not f(nb.matching([pair[1]], x))[0]]
         found = exact + [pair for pair in found if pair not in exact]
         places = nb.matching([place for order, place in found for _ in range(order)], x)
@@ -186,18 +189,19 @@ class Zeros(NamedTuple):
         return cls(places, offsets)
 
     def divided(self, x: Array, values: Array) -> Array:
-        """g from the values of f; NaN at the zeros."""
+        """Return g from the values of f; NaN at the zeros."""
         for place, offset in zip(*self, strict=True):
             values = np.where(x == place, math.nan, nb.divide(values - offset, x - place))
         return values
 
     def multiplied(self, x: Array, values: Array) -> Array:
+        """Return f from the values of g."""
         for place, offset in zip(self.places[::-1], self.offsets[::-1], strict=True):
             values = values * (x - place) + offset
         return values
 
     def scaled(self, factors: Array) -> Zeros:
-        """With the value at each place multiplied by its factor."""
+        """Return the zeros, with the value at each place multiplied by its factor."""
         values, offsets = (
             self.multiplied(self.places, self.places * 0) * factors,
             self.offsets.copy(),
@@ -208,6 +212,7 @@ class Zeros(NamedTuple):
         return self._replace(offsets=offsets)
 
     def lowered(self, degree: tuple[int, int]) -> tuple[int, int]:
+        """Return the type of g, for an f of type `degree`."""
         if degree[0] < self.places.size:
             reason = f"makes {self.places.size} in all, and the numerator's `degree` is {degree[0]}"
             raise _refusal(self.places[-1], reason)

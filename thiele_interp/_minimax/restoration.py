@@ -17,8 +17,10 @@ from .problem import Degree, Problem
 from .removable import Zeros
 from .verdict import EXACT_ULPS, Outcome, Verdict, judge
 
-_SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
-_ULPS = np.array([-1e6, -1e3, -1, 0, 1, 1e3, 1e6])  # beside a zero, where rounding shows most
+_GAP_SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
+_BESIDE_ZERO = np.array(
+    [-1e6, -1e3, -1, 0, 1, 1e3, 1e6]
+)  # beside a zero, where rounding shows most
 
 
 class Restored(Problem):
@@ -27,7 +29,7 @@ class Restored(Problem):
     def __init__(self, quotient: Problem, zeros: Zeros) -> None:
         vars(self).update(vars(quotient))
         self.shared_zeros, self._zeros = zeros.places.size, zeros
-        beside = zeros.places[:, None] * (1 + _ULPS * nb.epsilon(zeros.places))
+        beside = zeros.places[:, None] * (1 + _BESIDE_ZERO * nb.epsilon(zeros.places))
         beside = beside.ravel()[self.holds(beside.ravel())]
         self.fine_grid = np.append(self.fine_grid, self.parameter(beside))
 
@@ -35,14 +37,14 @@ class Restored(Problem):
         return self.error_at(fraction, self.points(u))
 
     def error_at(self, fraction: Fraction, x: Array) -> Array:
-        """(f - r) / f, with the sign that the quotient's error has."""
+        """Return (f - r) / f, with the sign that the quotient's error has."""
         quotients = self.values_at(x)[0]
         values = self._zeros.multiplied(x, quotients)
         if (on := values == 0).any():  # there r vanishes too, so take the limit
-            room = np.minimum(self.span[1] - self.span[0], np.maximum(abs(x[on]), 1))
-            inward = np.where(self.holds(x[on] + room * self.eps * 4), 1, -1)
+            span = np.minimum(self.span[1] - self.span[0], np.maximum(abs(x[on]), 1))
+            inward = np.where(self.holds(x[on] + span * self.eps * 4), 1, -1)
             x = x.copy()
-            x[on] += inward * room * self.eps * 4
+            x[on] += inward * span * self.eps * 4
             values[on] = self._zeros.multiplied(x[on], quotients[on])
         return (1 - nb.divide(fraction(x), values)) * np.where(quotients > 0, 1, -1)
 
@@ -54,7 +56,7 @@ def _with_steps(zeros: Zeros, fraction: Fraction) -> Fraction:
 
 
 def _candidates(zeros: Zeros, quotient: Fraction, x: Array) -> Iterator[Fraction]:
-    """Fractions for f from that for its quotient. `x` are points that determine the latter well."""
+    """Yield fractions for f from that for its quotient, which the points `x` determine well."""
     m, n = quotient.degree
     if n - 1 <= m or not zeros.offsets.any():
         yield _with_steps(zeros, quotient)
@@ -83,23 +85,23 @@ def _candidates(zeros: Zeros, quotient: Fraction, x: Array) -> Iterator[Fraction
 def restored(
     problem: Problem, zeros: Zeros, found: Verdict, degree: Degree, tol: Number
 ) -> Verdict:
-    """The verdict on the function of type `degree` for which `found` is that on the quotient."""
+    """Return the verdict on the function of type `degree`, given that on its quotient."""
     whole, certificate = Restored(problem, zeros), found.certificate
     marks = nb.distinct(
         certificate.extrema, problem.domain.ends, problem.domain.chebyshev(sum(degree) + 2)
     )
-    x = nb.distinct(problem.points(np.append(subdivided(marks, _SHARES), marks[-1])))
+    x = nb.distinct(problem.points(np.append(subdivided(marks, _GAP_SHARES), marks[-1])))
     # Then the zeros of r are those of f to far less than an ulp, and its error is smooth there.
     zeros = zeros.scaled(certificate.fraction(zeros.places) / problem.values_at(zeros.places)[0])
     verdicts = []
     for fraction in _candidates(zeros, certificate.fraction, x):
         verdict = judge(whole, fraction, degree, marks, tol)
-        error, rounding = verdict.certificate.error, EXACT_ULPS * problem.floor
+        error, rounding = verdict.certificate.error, EXACT_ULPS * problem.rounding
         if found.outcome is Outcome.EXACT and error <= 2 * max(certificate.error, rounding):
             return verdict._replace(outcome=Outcome.EXACT)
         if verdict.converged:
             return verdict
-        if not found.converged and error <= certificate.error * (1 + tol) + problem.floor:
+        if not found.converged and error <= certificate.error * (1 + tol) + problem.rounding:
             return verdict._replace(outcome=found.outcome)
         verdicts.append(verdict)
     return min(verdicts, key=lambda verdict: verdict.certificate.error)

@@ -19,11 +19,11 @@ from .restoration import Restored
 from .verdict import Outcome, Verdict
 
 # Graded towards both sides of a gap, to look smooth on a logarithmic axis too.
-_SHARES = (1 + np.tanh(np.append(-np.inf, np.sinh(np.linspace(-2.1, 2.1, 27))))) / 2
+_GAP_SHARES = (1 + np.tanh(np.append(-np.inf, np.sinh(np.linspace(-2.1, 2.1, 27))))) / 2
 
 
 class Summary(NamedTuple):
-    """Pickles hold these fields by name."""
+    """What a MinimaxFitter keeps besides its model. Pickles hold these fields by name."""
 
     error: Number
     lower_bound: Number
@@ -75,12 +75,12 @@ def _assembled(
 
 @np.errstate(all="ignore")  # at the zeros of f
 def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Summary]:
-    """The model's samples are of f, and dense enough to draw the error from."""
+    """Return the model and the summary. The samples are dense enough to draw the error from."""
     certificate, domain, zeros = verdict.certificate, problem.domain, problem.zeros
     fraction, ends = certificate.fraction, problem.pieces[nb.isfinite(problem.pieces)]
     marks = [domain.ends, certificate.extrema, domain.chebyshev(8)]
     marks += [] if problem.is_interval else [domain.inverse(ends)]
-    u = np.append(subdivided(nb.distinct(*marks), _SHARES), domain.ends[1])
+    u = np.append(subdivided(nb.distinct(*marks), _GAP_SHARES), domain.ends[1])
     x = nb.distinct(domain.at(u), fraction.nodes)
     y, weights = problem.values_at(x)
     if zeros is None:

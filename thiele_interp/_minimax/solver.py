@@ -15,25 +15,25 @@ from . import exchange, starts
 from .certificate import reference
 from .continuation import Exchanges
 from .correction import corrections
-from .levelling import Iterate, Leveller, OutOfIterations, Progress
+from .levelling import Iterate, IterationLog, Leveller, OutOfIterations
 from .problem import Degree, Problem
 from .symmetry import Folded
-from .verdict import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, graininess, judge
+from .verdict import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, judge, spacing_deviation
 
 # In units of the rounding of f:
-_STALLED = 4  # a greedy error above this may be the fraction's own rounding
-_UNRESOLVED = 100  # peaks below this cannot be levelled even roughly
+_STALLED_GREEDY = 4  # a greedy error above this may be the fraction's own rounding
+_MIN_PEAK = 100  # peaks below this cannot be levelled even roughly
 _LEVELLING_ENDS = 1e4  # below this, rounding may be why the peaks differ, so they are judged
 # Only for rational f does one node end an error above this power of eps, and this many roundings.
 _COLLAPSE_POWER = 0.6
-_COLLAPSE = 1000
+_COLLAPSE_ULPS = 1000
 _GOOD_SPREAD = 2  # Chebyshev nodes with peaks this level are tried before greedy ones are made
 _CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all progress
 _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or explain
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
-_MOST_LOWER = 5  # lower types that are solved in full, when a type is not certified
-_LP_MOST_DEGREE = 40  # m + n: the reach of a linear program in doubles
-_LP_LEAST_ERROR = 1e-6  # the same for the relative error
+_MAX_LOWER = 5  # lower types that are solved in full, when a type is not certified
+_LP_MAX_DEGREE = 40  # m + n: the reach of a linear program in doubles
+_LP_MIN_ERROR = 1e-6  # the same for the relative error
 
 
 class _OutOfPrecision(Exception):
@@ -41,15 +41,15 @@ class _OutOfPrecision(Exception):
 
 
 class _Solver:
-    """Works on `problem`, which is `whole` or its folded half; judges on `whole`."""
+    """The search on `problem`, which is `whole` or its folded half. Certificates are on `whole`."""
 
     def __init__(
-        self, whole: Problem, problem: Problem, degree: Degree, tol: Number, progress: Progress
+        self, whole: Problem, problem: Problem, degree: Degree, tol: Number, log: IterationLog
     ) -> None:
-        self.whole, self.problem, self.tol, self.progress = whole, problem, tol, progress
+        self.whole, self.problem, self.tol, self.log = whole, problem, tol, log
         self.asked, self.degree = degree, problem.degree(degree)
         self.verdicts: list[Verdict] = []
-        self.exchanges = Exchanges(problem, self.degree, tol * _TOL_MARGIN, progress, self.judge)
+        self.exchanges = Exchanges(problem, self.degree, tol * _TOL_MARGIN, log, self.judge)
         self._rough: dict[Degree, Iterate | None] = {}
 
     def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
@@ -62,26 +62,28 @@ class _Solver:
         return self.verdicts[-1]
 
     def leveller(self, degree: Degree, tol: Number = ROUGH) -> Leveller:
-        return Leveller(self.problem, degree, tol, self.progress)
+        return Leveller(self.problem, degree, tol, self.log)
 
     def at_rounding(self) -> Verdict | None:
         """The verdict, if a greedy fit of at most the type already errs by rounding alone."""
-        floor, eps = self.problem.floor, self.problem.eps
+        rounding, eps = self.problem.rounding, self.problem.eps
         run, u = starts.greedy_run(self.problem, self.degree, 0, extended=False)
-        if _STALLED * floor < run.errors.min() < floor * eps**-0.25:  # it may have stalled
+        if (
+            _STALLED_GREEDY * rounding < run.errors.min() < rounding * eps**-0.25
+        ):  # it may have stalled
             run, u = starts.greedy_run(self.problem, self.degree, 0, extended=True)
-        # The error of a rational f collapses at once; that of any other dwindles.
+        # The error of a rational f collapses at once; that of any other falls gradually.
         errors, scale = run.errors, self.problem.scale
-        exact = max(EXACT_ULPS * nb.epsilon(errors) * scale, _STALLED * floor)
+        exact = max(EXACT_ULPS * nb.epsilon(errors) * scale, _STALLED_GREEDY * rounding)
         count = int((errors <= exact).argmax()) + 1
         before = errors[: count - 1].min(initial=math.inf)
         abrupt = errors[count - 1] <= exact and before > max(
-            scale * eps**_COLLAPSE_POWER, _COLLAPSE * exact
+            scale * eps**_COLLAPSE_POWER, _COLLAPSE_ULPS * exact
         )
         if not abrupt:
-            if not errors.min() <= ALL_ROUNDING * floor:
+            if not errors.min() <= ALL_ROUNDING * rounding:
                 return None
-            count = int((errors <= 2 * max(errors.min(), floor)).argmax()) + 1
+            count = int((errors <= 2 * max(errors.min(), rounding)).argmax()) + 1
         run = run.head(count)
         verdict = self.judge(run.fraction, np.sort(u[run.order]))
         if abrupt and verdict.certificate.error <= 2 * exact:
@@ -95,7 +97,7 @@ class _Solver:
         return sorted(usable, key=lambda start: (start.spread, start.error))[:2]
 
     def first_starts(self, degree: Degree) -> Iterator[Iterate]:
-        """Chebyshev nodes, and then greedy nodes."""
+        """Yield starts from Chebyshev nodes, and then from greedy nodes."""
         (m, n), domain = degree, self.problem.domain
         trials = [domain.chebyshev(m + n + 1)]
         if (found := self.promising(degree, trials)) and found[0].spread < _GOOD_SPREAD:
@@ -107,7 +109,7 @@ class _Solver:
         yield from self.promising(degree, trials)
 
     def continued_starts(self, degree: Degree) -> Iterator[Iterate]:
-        """Nodes made from solutions of lower types."""
+        """Yield starts made from solutions of lower types."""
         (m, n), domain = degree, self.problem.domain
         step, diagonal = max(min(degree) // 8, 1), self.degree[0] - self.degree[1]
         for lower in ((m - step, n - step), (m, n - 1), (m - 1, n), (m - step - 1, n - step - 1)):
@@ -118,14 +120,16 @@ class _Solver:
                 )
 
     def require_precision(self, end: Iterate) -> None:
+        """Raise `_OutOfPrecision` if rounding hides the peaks, or limits the nodes."""
         problem = self.problem
-        if end.error <= _UNRESOLVED * problem.floor:
+        if end.error <= _MIN_PEAK * problem.rounding:
             raise _OutOfPrecision(Outcome.TOO_HIGH)
         points = problem.points(np.concatenate([end.nodes, problem.domain.ends]))
-        if end.spread < 1 and graininess(points) > _CROWDED:
+        if end.spread < 1 and spacing_deviation(points) > _CROWDED:
             raise _OutOfPrecision(Outcome.CROWDED)
 
     def rough_solution(self, degree: Degree) -> Iterate | None:
+        """Return an iterate of this type whose peaks are roughly level, or None."""
         if degree not in self._rough:
             self._rough[degree] = None
             for start in chain(self.first_starts(degree), self.continued_starts(degree)):
@@ -137,16 +141,19 @@ class _Solver:
         return self._rough[degree]
 
     def finish(
-        self, start: Iterate | None, degree: Degree, thorough: bool = False
+        self, start: Iterate | None, degree: Degree, searches_everywhere: bool = False
     ) -> Verdict | None:
-        """Level from `start`. Returns a verdict unless another start might do better."""
+        """Return the verdict after levelling from `start`; None if another start may do better."""
         leveller = self.leveller(degree, self.tol * _TOL_MARGIN)
         for _ in range(3):
             if start is None:
                 break
-            leveller.thorough |= thorough
+            leveller.searches_everywhere |= searches_everywhere
             end = leveller.level(start)
-            if end.deviation < _WORTH_JUDGING or end.error <= self.problem.floor * _LEVELLING_ENDS:
+            if (
+                end.deviation < _WORTH_JUDGING
+                or end.error <= self.problem.rounding * _LEVELLING_ENDS
+            ):
                 verdict = self.judge(end.fraction, end.nodes)
                 if verdict.converged or (
                     verdict.outcome is not Outcome.STUCK and degree == self.degree
@@ -156,7 +163,7 @@ class _Solver:
             if not end.deviation <= self.tol:
                 break
             # Level, and yet not certified: the quick search has missed a peak.
-            thorough = leveller.thorough = True
+            searches_everywhere = leveller.searches_everywhere = True
             start = leveller.assess(end.nodes, end)
         return None
 
@@ -170,8 +177,8 @@ class _Solver:
         least = min(verdict.certificate.error for verdict in self.verdicts)
         if (
             min(degree) < 0
-            or sum(degree) > _LP_MOST_DEGREE
-            or least < _LP_LEAST_ERROR * self.problem.scale
+            or sum(degree) > _LP_MAX_DEGREE
+            or least < _LP_MIN_ERROR * self.problem.scale
         ):
             return None
         last = None
@@ -189,19 +196,22 @@ class _Solver:
                 continue
             start = self.leveller(degree).exchanged(extrema, fraction, 1e-3, are_zeros=False)
             close = start is not None and start.deviation < 1
-            if close and (verdict := self.finish(start, degree, thorough=True)) is not None:
+            if (
+                close
+                and (verdict := self.finish(start, degree, searches_everywhere=True)) is not None
+            ):
                 return verdict
         return None if last is None else self.conclusive(*last)
 
     def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
-        """The cheapest first: trivial answers, BRASIL from each start, then the slow remedies."""
+        """Yield verdicts, the cheapest first: trivial answers, BRASIL, then the slow methods."""
         degree = m, n = self.degree
         if not self.whole.scale:
             yield self.judge(None, self.problem.grid)._replace(outcome=Outcome.EXACT)
         if m < 0:
             yield self.judge(None, self.problem.grid)
         yield self.at_rounding()
-        interval, accelerate = self.problem.is_interval, self.progress.accelerate
+        interval, accelerate = self.problem.is_interval, self.log.accelerate
         if initial is not None and interval:
             nodes = starts.off_ends(self.problem.parameter(initial), self.problem.domain.ends)
             yield self.finish(self.leveller(degree).assess(nodes), degree)
@@ -221,11 +231,12 @@ class _Solver:
         yield self.by_differential_correction((m - 1, n - 1))
 
     def conclusive(self, fraction: Fraction | None, nodes: Array) -> Verdict | None:
+        """Return the verdict on a fraction if it is certified, and otherwise None."""
         return verdict if (verdict := self.judge(fraction, nodes)).converged else None
 
     def solve(self, initial: Array | None) -> Verdict:
         """The first conclusive verdict; failing that, the one on the best iterate."""
-        self.progress.iterates, outcome = [], Outcome.STUCK
+        self.log.iterates, outcome = [], Outcome.STUCK
         try:
             for verdict in self.attempts(initial):
                 if verdict is not None:
@@ -235,7 +246,7 @@ class _Solver:
         except _OutOfPrecision as limit:
             [outcome] = limit.args
         self.judge(None, self.problem.grid)
-        for iterate in self.progress.iterates:
+        for iterate in self.log.iterates:
             self.judge(iterate.fraction, iterate.nodes)
         best = min(self.verdicts, key=_rank)
         return best._replace(outcome=outcome) if best.outcome is Outcome.STUCK else best
@@ -246,17 +257,17 @@ def _rank(verdict: Verdict) -> tuple[bool, Number]:
 
 
 def _solved(
-    whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
+    whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
 ) -> Verdict:
-    """Try the user's nodes; then the folded problem, if f is symmetric; then the whole one."""
-    if whole.domain.unbounded and whole.surveyed[2] is None:
+    """Return the verdict from the user's nodes, the folded problem or the whole one, in turn."""
+    if whole.domain.unbounded and whole.grid_samples[2] is None:
         degree = min(degree), degree[1]  # a higher numerator would be unbounded
     verdicts = []
     routes: list[tuple[Array | None, bool]] = [] if initial is None else [(initial, False)]
     for nodes, folds in [*routes, (None, True), (None, False)]:
         problem = Folded.of(whole, degree) if folds else whole
         if problem is not None:
-            verdicts.append(_Solver(whole, problem, degree, tol, progress).solve(nodes))
+            verdicts.append(_Solver(whole, problem, degree, tol, log).solve(nodes))
             if verdicts[-1].outcome is not Outcome.STUCK:
                 return min(verdicts, key=_rank)._replace(outcome=verdicts[-1].outcome)
     return min(verdicts, key=_rank)
@@ -264,17 +275,17 @@ def _solved(
 
 @np.errstate(all="ignore")  # trial iterates have poles, and are rejected for them
 def solve(
-    whole: Problem, degree: Degree, tol: Number, progress: Progress, initial: Array | None
+    whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
 ) -> Verdict:
     """The verdict on the type. If it is not certified, lower types may have found better."""
-    best, (m, n) = _solved(whole, degree, tol, progress, initial), degree
+    best, (m, n) = _solved(whole, degree, tol, log, initial), degree
     if best.outcome is not Outcome.STUCK:
         return best
     covered: list[Degree] = []
     lower = [(m, 0), (m, n - 1), (m - 1, n), (m - 1, n - 1), (m - 2, n - 2), (m // 2, n // 2)]
-    for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MOST_LOWER]:
+    for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MAX_LOWER]:
         if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
-            verdict = _solved(whole, own, tol, Progress(progress.max_iter, True, None), None)
+            verdict = _solved(whole, own, tol, IterationLog(log.max_iter, True, None), None)
             if verdict.converged:
                 covered.append(own)
             if verdict.certificate.error < best.certificate.error * (1 + tol):

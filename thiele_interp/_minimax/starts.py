@@ -12,14 +12,14 @@ GRID_ROUNDS = 12  # of refinement for greedy nodes: enough to reach 1e-30 beside
 
 
 def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) -> tuple[Run, Array]:
-    """A greedy fit of the type, on a grid refined where the nodes crowd; and that grid."""
+    """Return a greedy fit of the type, and its grid, which is refined where nodes crowd."""
     u, ends = problem.grid, problem.domain.ends
     if u.size < 4 * (count := sum(degree) + 1):
         u = nb.distinct(u, problem.domain.chebyshev(4 * count))
-    for turn in range(rounds + 1):
+    for round_number in range(rounds + 1):
         u, t, values, weights = problem.usable(u)
         run = run_of_type(t, values, degree, weights=weights, extended=extended and not nb.is_mp(t))
-        if turn == rounds:
+        if round_number == rounds:
             break
         more = nb.distinct(u, domains.around_nodes(u, run.order, ends))
         if more.size <= u.size + 8:
@@ -40,7 +40,7 @@ def off_ends(nodes: Array, ends: Array) -> Array:
 
 
 def _spread_like(nodes: Array, ends: Array, count: int) -> Array:
-    """`count` nodes distributed like the given ones."""
+    """Return `count` nodes that are distributed like the given ones."""
     breaks = np.concatenate([ends[:1], nodes, ends[1:]])
     lengths = np.diff(breaks)
     logs = nb.log_abs(lengths)
@@ -54,7 +54,7 @@ def _spread_like(nodes: Array, ends: Array, count: int) -> Array:
 
 
 def extensions(nodes: Array, ends: Array, count: int) -> list[Array]:
-    """Ways to make `count` nodes of fewer: by spreading them out, or by adding some at the ends.
+    """Return sets of `count` nodes made from fewer: spread out, or with some added at the ends.
 
     The latter suits a type that is little better than the lower one. Its extra pole then
     lies just beyond an end, with the extra peaks crowded beside it.

@@ -28,15 +28,15 @@ class Folded(Problem):
         self.span = nb.matching([0.0, (whole.span[1] - centre) ** 2], whole.span)
         self.pieces = self.span[None]
         self.domain = domains.interval(self.span, depth=2)
-        self._survey(self.domain)
-        self.scale, self.eps, self.floor = whole.scale, whole.eps, whole.floor
+        self._sample_grid(self.domain)
+        self.scale, self.eps, self.rounding = whole.scale, whole.eps, whole.rounding
 
     @classmethod
     def of(cls, whole: Problem, degree: Degree) -> Folded | None:
         """The folded problem, if f and the weight are symmetric to rounding."""
         if not whole.is_interval:
             return None
-        (a, b), (x, values, weights) = whole.span, whole.surveyed
+        (a, b), (x, values, weights) = whole.span, whole.grid_samples
         if (a == -math.inf) != (b == math.inf) or not (1e-100 < b - a < 1e100 or b == math.inf):
             return None
         centre = a / 2 + b / 2 if b < math.inf else x[0] * 0
@@ -87,8 +87,10 @@ class Folded(Problem):
         return self._target(self.points(u))
 
     def unfolded(self, fraction: Fraction, nodes: Array) -> tuple[Fraction, Array]:
-        """A level a + (t - z**2) / tail is a Newton step a + (s - z) * inner, followed by
-        inner = 0 + (s + z) / tail. The factor s of an odd function is one more Newton step.
+        """Return the fraction as a function of x, and the u of its nodes on the whole interval.
+
+        A level a + (t - z**2) / tail is a Newton step a + (s - z) * inner, followed by inner = 0 +
+        (s + z) / tail. The factor s of an odd function is one more Newton step.
         """
         centre = self.centre
         right = np.minimum(nb.sqrt(fraction.nodes) + centre, self.whole.span[1])

@@ -40,8 +40,8 @@ class Verdict(NamedTuple):
         return self.outcome in (Outcome.CERTIFIED, Outcome.EXACT)
 
 
-def graininess(x: Array) -> Number:
-    """The deviation that moving the most crowded of the points x by a few floats would cause."""
+def spacing_deviation(x: Array) -> Number:
+    """Return the deviation from moving the most crowded of the points by a few floats."""
     x = np.unique(x[nb.isfinite(x)])
     return (abs(x[1:] + x[:-1]) / np.diff(x)).max(initial=0) * nb.epsilon(x) * 4
 
@@ -49,9 +49,10 @@ def graininess(x: Array) -> Number:
 def judge(
     problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
 ) -> Verdict:
+    """Return the certificate of a fraction, and what it means."""
     certificate = certify(problem, fraction, degree, hints, tol)
     error, deviation = certificate.error, certificate.deviation
-    noise, outcome = problem.floor, Outcome.STUCK
+    noise, outcome = problem.rounding, Outcome.STUCK
     if error <= ALL_ROUNDING * noise:
         certificate, outcome = certificate._replace(lower_bound=error * 0), Outcome.TOO_HIGH
     elif deviation <= tol and error * tol > noise / 4:  # or else they would agree by chance
@@ -59,7 +60,7 @@ def judge(
     elif error - certificate.lower_bound <= LEVEL_TO_ROUNDING * noise:
         outcome = Outcome.ROUNDING
     elif problem.is_interval and deviation < min(
-        graininess(np.concatenate([fraction.nodes, problem.span])), 0.5
+        spacing_deviation(np.concatenate([fraction.nodes, problem.span])), 0.5
     ):
         outcome = Outcome.CROWDED
     coarse = bool(noise > _COARSE_ULPS * nb.epsilon(fraction.nodes) * problem.scale)

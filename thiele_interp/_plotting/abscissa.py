@@ -13,7 +13,7 @@ from .._input.domains import subdivided
 from .._result.model import Model
 from .scales import Scale
 
-_MOST_LABELS = 16
+_MAX_LABELS = 16
 
 
 def looks(shape: tuple[int, ...]) -> Iterator[dict[str, Any]]:
@@ -23,7 +23,7 @@ def looks(shape: tuple[int, ...]) -> Iterator[dict[str, Any]]:
     count = math.prod(shape)
     for i, index in enumerate(np.ndindex(shape)):
         colour = f"C{i}" if count <= 10 else colormaps["turbo"](0.05 + 0.9 * i / count)
-        label = ", ".join(map(str, index)) if count <= _MOST_LABELS else "_nolegend_"
+        label = ", ".join(map(str, index)) if count <= _MAX_LABELS else "_nolegend_"
         yield {"color": colour, "label": label} if index else {}
 
 

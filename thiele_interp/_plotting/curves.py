@@ -14,7 +14,7 @@ from .._result.model import Model
 from .abscissa import Abscissa, components, framed, limit_height, parts_of, traced
 from .scales import NODES, SAMPLES, Scale, horizon, legend, styled
 
-_MOST_MARKERS = 2000
+_MAX_MARKERS = 2000
 
 
 def framed_for_fit(
@@ -40,7 +40,7 @@ def curve_and_data(
 ) -> list[tuple[Array, Array]]:
     """Draw one component. Returns the heights of the data and the curve, for each real part."""
     (places, values), (x, y) = curve, data
-    some, split = slice(0, None, 1 + x.size // _MOST_MARKERS), np.iscomplexobj(values)
+    some, split = slice(0, None, 1 + x.size // _MAX_MARKERS), np.iscomplexobj(values)
     heights = []
     for k, (name, part) in enumerate(parts_of(values)):
         alone = {"color": f"C{k}", "label": rf"$\mathrm{{{name}}}\,r$" if split else "$r(x)$"}
@@ -91,7 +91,7 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
     places, curve, has_pole = traced(model, path, *frame)
     nodes, some = (
         path.place(nb.to_double(model.fractions[0].nodes)),
-        slice(0, None, 1 + x.size // _MOST_MARKERS),
+        slice(0, None, 1 + x.size // _MAX_MARKERS),
     )
     name = "r(z)" if np.iscomplexobj(x) else "r(x)"
     parts: dict[str, Any] = {f"${name}$": np.real}

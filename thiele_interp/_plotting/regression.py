@@ -21,7 +21,9 @@ _ALLOWED: dict[str, Any] = {"color": "C2", "alpha": 0.12, "lw": 0, "zorder": 0, 
 def _has_errors(view: View) -> bool:
     """Whether any data is left over to estimate the noise from."""
     states = (view.summary.restated(view.model, i) for i in range(len(view.summary.blocks)))
-    return all(problem.size > problem.parameters(state.m, state.n) for problem, state in states)
+    return all(
+        problem.equations > problem.parameters(state.m, state.n) for problem, state in states
+    )
 
 
 def fit(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ from .._kernels.records import Stop
 from .._kernels.threads import raise_if_cancelled
 from .fraction import Fraction
 
-_LEAST_LOG = -700.0  # of the distance to a pole, which may be on a sample
+_MIN_LOG = -700.0  # of the distance to a pole, which may be on a sample
 
 
 class Run(NamedTuple):
@@ -128,7 +128,7 @@ def leja_points(x: Array, poles: Array, weights: Array, count: int, first: Array
     """
     logs, chosen = nb.log_abs(weights), first.tolist()
     for pole in poles:
-        logs -= 2 * np.maximum(nb.log_abs(x - pole), _LEAST_LOG)
+        logs -= 2 * np.maximum(nb.log_abs(x - pole), _MIN_LOG)
     for k in range(min(count, x.size)):
         if k == len(chosen):
             chosen.append(int(logs.argmax()))

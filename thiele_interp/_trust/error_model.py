@@ -19,10 +19,10 @@ BLOW_UP = 1024  # typical sizes. Up to this, one scale for all samples costs at 
 # more than this from one halving to the next is that of an exponential tail.
 _EXPONENTIAL = 4
 _HALVINGS = 2.0 ** -np.arange(1, 25)
-_QUARTERS = np.array([0.25, 0.75])
-_BLUR = 1 / 64  # sizes grow by this times |x f'|, so 500 ulps of them is 8 ulps of x
-_TOP = 16  # values within this factor of the largest are its peak
-_BROAD = 1e-3  # of the domain: a peak that is resolved, and so no pole
+_QUARTILES = np.array([0.25, 0.75])
+_X_ROUNDING = 1 / 64  # sizes grow by this times |x f'|, so 500 ulps of them is 8 ulps of x
+_PEAK_RANGE = 16  # values within this factor of the largest are its peak
+_MIN_PEAK_WIDTH = 1e-3  # of the domain: a peak that is resolved, and so no pole
 
 
 class ErrorModel(NamedTuple):
@@ -33,17 +33,18 @@ class ErrorModel(NamedTuple):
 
     @classmethod
     def uniform(cls, y: Array, weights: Array | None = None) -> ErrorModel:
-        """One scale for all samples: the largest weighted |y| that is not on a pole."""
+        """Return the model with one scale: the largest weighted |y| that is not on a pole."""
         return cls(weights, nb.robust_max(y if weights is None else y * weights))
 
     def sizes(self, y: Array, which: Array | slice = slice(None)) -> Array:
+        """Return what the errors of the samples `which` are relative to."""
         floor = self.scale if self.weights is None else self.scale / self.weights[which]
         return np.maximum(abs(y[which]), floor)
 
     def errors(self, values: Array, y: Array, which: Array | slice = slice(None)) -> Array:
         """The relative errors of `values` at the samples `which`."""
-        misses = nb.magnitude(values - y[which])
-        return misses / self.sizes(y, which) if self.scale else misses
+        errors = nb.magnitude(values - y[which])
+        return errors / self.sizes(y, which) if self.scale else errors
 
 
 class Profile:
@@ -61,7 +62,7 @@ class Profile:
         covered = np.cumsum(nb.to_double(padded[2:] - padded[:-2])[order])
         self._descending, self._shares = self.magnitudes[order], covered / (covered[-1] or 1)
         self._quartiles = (
-            places.searchsorted(places[0] * _QUARTERS + places[-1] * _QUARTERS[::-1]) % y.size
+            places.searchsorted(places[0] * _QUARTILES + places[-1] * _QUARTILES[::-1]) % y.size
         )
         self.typical = self._typical()
         self.blows_up = bool(self._descending[0] / BLOW_UP > self.typical)
@@ -71,7 +72,7 @@ class Profile:
             self.typical = max(median, self.typical / BLOW_UP)
 
     def _typical(self) -> Number:
-        """The median magnitude; or, where the data decays exponentially, that of its shoulder."""
+        """Return the median magnitude; or, under exponential decay, that at which it sets in."""
         ranks = np.minimum(self._shares.searchsorted(_HALVINGS), self.y.size - 1)
         levels = self._descending[ranks].tolist()
         for low, middle, high, rank in zip(levels, levels[1:], levels[2:], ranks[2:], strict=False):
@@ -83,8 +84,8 @@ class Profile:
     @property
     def is_broad(self) -> bool:
         """Whether the largest values are a resolved peak, which may fairly set the scale."""
-        count = np.count_nonzero(self._descending >= self._descending[0] / _TOP)
-        return bool(count > 2 and self._shares[count - 1] > _BROAD)
+        count = np.count_nonzero(self._descending >= self._descending[0] / _PEAK_RANGE)
+        return bool(count > 2 and self._shares[count - 1] > _MIN_PEAK_WIDTH)
 
     def _model(self, sizes: Array) -> ErrorModel:
         ceiling = CEILING * self.typical
@@ -93,12 +94,12 @@ class Profile:
         return ErrorModel(weights if self.weights is None else weights * self.weights, ceiling)
 
     def pointwise(self) -> ErrorModel:
-        """Each value above the ceiling is its own size."""
+        """Return the model in which each value above the ceiling is its own size."""
         return self._model(self.magnitudes)
 
     @np.errstate(all="ignore")  # beside a zero the slope of 1 / y is infinite
     def relaxations(self, x: Array) -> list[ErrorModel]:
-        """Pointwise models that allow for more and more rounding in how y was computed.
+        """Return pointwise models that allow for more and more rounding in how y was computed.
 
         That rounding acts like a shift of x. The first model has it relative to x, and none
         at the ends, where 1 - x and its like are exact; the second, to the whole domain. The
@@ -113,25 +114,25 @@ class Profile:
         rates = np.where(self.magnitudes > self.typical, rates, 0)
         near = np.minimum(abs(x), np.minimum(abs(x - x[0]), abs(x - x[-1])))
         shifts = near, np.maximum(abs(x), abs(x[self._quartiles]).max() * 2)
-        factors = [np.where(shift > 0, rates * shift * _BLUR, 0) for shift in shifts]
+        factors = [np.where(shift > 0, rates * shift * _X_ROUNDING, 0) for shift in shifts]
         if self._descending[0] * nb.epsilon(y) < self.typical * BLOW_UP:  # or 1 / y is finer
-            factors.append(np.maximum(factors[-1], self.magnitudes / self.typical * _BLUR))
+            factors.append(np.maximum(factors[-1], self.magnitudes / self.typical * _X_ROUNDING))
         return [self._model(self.magnitudes * (1 + factor)) for factor in factors]
 
 
 @np.errstate(all="ignore")  # slopes may overflow
 def relative_models(x: Array, y: Array, weights: Array) -> list[ErrorModel]:
-    """Errors relative to each value; and, as beside a zero, to what the rounding of x is worth."""
+    """Return two models: relative to each value, and also allowing for the rounding of x."""
     scale = (abs(y) * weights).max()
     steps = nb.magnitude(nb.divide(np.diff(y), np.diff(x)))
     slopes = np.minimum(np.append(steps[:1], steps), np.append(steps, steps[-1:]))
-    blur = slopes * np.maximum(abs(x), np.median(abs(x))) * _BLUR
-    relaxed = np.minimum(weights, np.maximum(nb.divide(scale, blur), weights * nb.epsilon(y)))
+    from_x = slopes * np.maximum(abs(x), np.median(abs(x))) * _X_ROUNDING
+    relaxed = np.minimum(weights, np.maximum(nb.divide(scale, from_x), weights * nb.epsilon(y)))
     return [ErrorModel(weights, scale), ErrorModel(relaxed, scale)]
 
 
-def along(x: Array) -> Array:
-    """Ascending real places for sorted samples: the length of the path through them."""
+def arc_lengths(x: Array) -> Array:
+    """Return ascending real places for sorted samples: the length of the path through them."""
     if not nb.is_complex(x):
         return x
     return np.cumsum(abs(np.diff(x / 4, prepend=x[:1] / 4)) / x.size)

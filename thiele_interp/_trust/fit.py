@@ -18,6 +18,7 @@ from .screening import NO_FINDINGS, Findings, inspect, is_clear_of_poles
 
 
 def audit_of(fraction: Fraction, x: Array, y: Array, model: ErrorModel) -> Audit:
+    """Return the true errors of a fraction at the samples, and the nearness of its poles."""
     [row] = kernels_for(x).audit([fraction], x, y[None], model.scale, model.weights)
     return Audit(*row.tolist())
 
@@ -46,6 +47,7 @@ class Fit(NamedTuple):
         goal: Goal,
         findings: Findings = NO_FINDINGS,
     ) -> Fit:
+        """Return the record of a fraction, given its audit."""
         errors = errors.copy()
         error, errors[-1] = audit.error, audit.absolute
         converged = bool(error <= goal.limit) and not findings.unattainable.size
@@ -57,7 +59,7 @@ class Fit(NamedTuple):
         return self.converged and not self.findings.spurious.size
 
     def as_mp(self) -> Fit:
-        """The same, in mpmath numbers."""
+        """Return the same fit in mpmath numbers."""
         sizes = None if self.sizes is None else nb.to_mp(self.sizes)
         values, errors = nb.to_mp(self.values), nb.to_mp(self.errors)
         return self._replace(
@@ -65,14 +67,14 @@ class Fit(NamedTuple):
         )
 
     def under(self, model: ErrorModel, x: Array, y: Array) -> Fit:
-        """The fit, with a note of the sizes that its error is relative to."""
+        """Return the fit, with the sizes that its error is relative to under this model."""
         if model.weights is None:
             return self
         nearest = np.minimum(nb.search(x, self.fraction.nodes), x.size - 1)
         return self._replace(sizes=model.sizes(y, nearest))
 
     def measured_at(self, x: Array, y: Array, goal: Goal, model: ErrorModel | None = None) -> Fit:
-        """Restate the error at the user's samples, for a fit that was made to others."""
+        """Return the fit with its error at the user's samples, when it was made to others."""
         model = model or ErrorModel.uniform(y)
         audit = audit_of(self.fraction, x, y, model)
         fit = self.audited(self.fraction, self.values, self.errors, audit, goal, self.findings)
@@ -87,10 +89,10 @@ class Fit(NamedTuple):
         screen_below: Number = math.inf,
         audit: Audit | None = None,
     ) -> Fit:
-        """Evaluate the fraction at every sample, and look into any pole among them.
+        """Return the fit after an audit, with the findings on any pole among the samples.
 
-        That is costly, so it is left out if the error is above `screen_below`. An `audit`
-        may be at hand already.
+        Screening the poles is costly, so it is left out if the error is above `screen_below`. An
+        `audit` may be at hand already.
         """
         model = model or ErrorModel.uniform(y)
         audit, findings = audit or audit_of(self.fraction, x, y, model), NO_FINDINGS

@@ -39,7 +39,7 @@ class Goal(NamedTuple):
         growth: int | None = None,
         lists_poles: bool = True,
     ) -> Goal:
-        """The goal for data of precision `eps`. None and 0 settle for the plateau."""
+        """Return the goal for data of precision `eps`. With None or 0, the plateau is enough."""
         plateau = eps**_PLATEAU_POWER
         if tol:
             return cls(tol, tol, tol, plateau, max_nodes, clean_up, growth, lists_poles)
@@ -67,7 +67,7 @@ class Goal(NamedTuple):
         return self.prunes and self.target < self.limit
 
     def within(self, tol: Number) -> Goal:
-        """The same request, with a given tolerance."""
+        """Return the same goal, with a given tolerance."""
         return self._replace(target=tol, acceptable=tol, limit=tol)
 
     def admits(self, counts: Array) -> Array:
@@ -79,6 +79,7 @@ class Goal(NamedTuple):
         )
 
     def stop(self) -> Stop:
+        """Return the stopping rule of the greedy loop."""
         parity = -1 if self.growth is None else (self.growth + 1) % 2
         if not self.prunes:
             return Stop(self.max_nodes, self.target, parity=parity)

@@ -15,26 +15,28 @@ from .._arithmetic.numbers import Array, Number
 from .._arithmetic.polynomials import neville
 from .._kernels.records import Stop
 from .._thiele.greedy import run_rows
-from .error_model import Profile, along
-from .path import Ruler
+from .error_model import Profile, arc_lengths
+from .path import Ordering
 
-FEWEST_ROWS = 12  # in fewer, differences cannot tell noise from the function
+MIN_ROWS = 12  # in fewer, differences cannot tell noise from the function
 _HIGHEST_ORDER = 12  # of the differences
 _STENCILS = 256  # enough to know a deviation to a tenth or so
-_LEVEL = 0.6  # differences that keep this share of their size over `_SPAN` orders are noise
-_SPAN = 3
+_LEVELLED_OFF = (
+    0.6  # differences that keep this share of their size over `_ORDER_SPAN` orders are noise
+)
+_ORDER_SPAN = 3
 _VANISHING = 1e-6  # of the other differences: one that only exact data gives
 _SHORT_BITS = 16  # values with no more are exact, and not rounded to single precision
-_SHORT = 256  # rows, in which one feature can be in most stencils
-_OVERRULED = 8  # times below the differences: a fit that shows them to be no noise
+_SHORT_TABLE = 256  # rows, in which one feature can be in most stencils
+_BELOW_DIFFERENCES = 8  # times below the differences: a fit that shows them to be no noise
 _MEDIAN_REAL = 0.6745  # of |noise|, in deviations
 _MEDIAN_COMPLEX = 0.8326
 _ALL_NOISE = 0.1  # where relative noise is above this, the values are themselves the noise
-_MOST_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
-_FEWEST_LEVELS = 16  # values on fewer levels are a step function, and not a rounded one
+_MAX_DIGITS = 13  # with more, doubles are whole multiples of the last digit by chance
+_MIN_DISTINCT_VALUES = 16  # values on fewer levels are a step function, and not a rounded one
 _TOO_SMOOTH = 8  # differences this far below the rounding show values that are round but exact
 _FINE_POWER = 0.4  # of eps, in gaps: steps so short that third differences show only rounding
-_WIDENING = 16  # of a step that is too short to change a coarsely rounded value
+_STEP_GROWTH = 16  # of a step that is too short to change a coarsely rounded value
 
 
 class Noise(NamedTuple):
@@ -46,19 +48,19 @@ class Noise(NamedTuple):
     rounded: bool = False  # whether it is known from the digits
 
     def typical(self) -> float:
-        """One deviation for a message."""
+        """Return one deviation, for a message."""
         return self.deviation / (1 if self.weights is None else float(np.median(self.weights)))
 
 
 def _last_place(values: Array) -> float:
     """The largest power of ten of which all `values` are multiples, or 0."""
-    places = 10.0 ** (math.floor(math.log10(values.max())) - np.arange(_MOST_DIGITS))
+    places = 10.0 ** (math.floor(math.log10(values.max())) - np.arange(_MAX_DIGITS))
     counts = values / places[:, None]
     whole = (abs(counts - np.rint(counts)) <= counts * (8 * nb.EPS)).all(axis=1)
     return float(places[whole.argmax()]) if whole.any() else 0.0
 
 
-def _quanta(y: Array) -> Array | None:
+def _rounding_steps(y: Array) -> Array | None:
     """The step to which each value is rounded: in decimals, digits or single precision."""
     values = abs(y.view(float))
     values = values[values > 1e-280]
@@ -83,12 +85,14 @@ def _is_staircase(y: Array, steps: Array) -> bool:
     """Whether the samples are so close that they mostly repeat, or move by one last digit."""
     jumps = abs(np.diff(y)) / np.maximum(steps[1:], steps[:-1])
     return bool(
-        (jumps == 0).mean() > 1 / 4 and np.diff(jumps > 0).sum() > 2 * _SPAN and jumps.max() < 2.5
+        (jumps == 0).mean() > 1 / 4
+        and np.diff(jumps > 0).sum() > 2 * _ORDER_SPAN
+        and jumps.max() < 2.5
     )
 
 
 def _has_many_levels(y: Array, steps: Array) -> bool:
-    return bool(steps.min() * _FEWEST_LEVELS < np.ptp(y.real) + np.ptp(y.imag))
+    return bool(steps.min() * _MIN_DISTINCT_VALUES < np.ptp(y.real) + np.ptp(y.imag))
 
 
 class _Differences:
@@ -109,7 +113,7 @@ class _Differences:
         self.varies = values.any(axis=1)  # a flat stretch hides the noise below its last digit
 
     def scaled(self, weights: Array | None) -> Array:
-        """A row for each stencil that varies, and a column for each order."""
+        """Return the differences, with a row for each stencil that varies and a column by order."""
         if weights is None:
             return (self.sums / np.sqrt(self.squares.sum(axis=2)))[self.varies]
         own = weights[self.index]
@@ -129,8 +133,8 @@ def _scatter(scaled: Array) -> float:
 
 
 def _floored(sizes: Array, x: Array, y: Array) -> Array | None:
-    """Weights for noise that goes with `sizes`. Tails are not asked for more than the rest."""
-    floor = sizes[abs(y) <= Profile(along(x), y).typical].max()
+    """Return weights for noise in proportion to `sizes`, with a floor under small tails."""
+    floor = sizes[abs(y) <= Profile(arc_lengths(x), y).typical].max()
     return floor / np.maximum(sizes, floor) if 0 < 2 * floor < sizes.max() else None
 
 
@@ -151,17 +155,18 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
     levels = _medians(scaled) / (_MEDIAN_COMPLEX if y.dtype.kind == "c" else _MEDIAN_REAL)
     # Noise leaves no stencil out. A kink between polynomial pieces does, and may fill the rest.
     is_patchy = (
-        np.sort(scaled[:, min(_SPAN, levels.size - 1)])[len(scaled) // 4] < levels[-1] * _VANISHING
+        np.sort(scaled[:, min(_ORDER_SPAN, levels.size - 1)])[len(scaled) // 4]
+        < levels[-1] * _VANISHING
     )
-    shown = x.size >= FEWEST_ROWS and _is_level(levels) and not (is_patchy and x.size <= _SHORT)
-    deviation = float(np.median(levels[-_SPAN:]) if shown else np.fmin.reduce(levels))
+    shown = x.size >= MIN_ROWS and _is_level(levels) and not (is_patchy and x.size <= _SHORT_TABLE)
+    deviation = float(np.median(levels[-_ORDER_SPAN:]) if shown else np.fmin.reduce(levels))
     found = Noise(deviation if deviation < math.inf else 0.0, own, shown)
 
-    reached = least_error(x, y, own) if x.size <= _SHORT else math.inf
-    if reached * _OVERRULED < found.deviation:
+    reached = least_error(x, y, own) if x.size <= _SHORT_TABLE else math.inf
+    if reached * _BELOW_DIFFERENCES < found.deviation:
         found = Noise(reached, own, False)
 
-    if (steps := _quanta(y)) is None:
+    if (steps := _rounding_steps(y)) is None:
         return found
     staircase = _is_staircase(y, steps)
     if not (staircase or _has_many_levels(y, steps)):
@@ -173,13 +178,13 @@ def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
         return found
     own = _floored(steps, x, y) if weights is None else weights
     deviation = float((steps if own is None else steps * own).max())
-    return Noise(deviation, own, x.size >= FEWEST_ROWS, rounded=True)
+    return Noise(deviation, own, x.size >= MIN_ROWS, rounded=True)
 
 
 @np.errstate(all="ignore")  # the digits of extreme values
 def last_digits(y: Array) -> Array:
     """Return the step to which each value is rounded, over both its parts; or zeros."""
-    steps = _quanta(np.ascontiguousarray(y)) if y.size > 1 else None
+    steps = _rounding_steps(np.ascontiguousarray(y)) if y.size > 1 else None
     if steps is None or not (_is_staircase(y, steps) or _has_many_levels(y, steps)):
         return np.zeros(y.size)
     return steps * math.sqrt(2 if y.dtype.kind == "c" else 1)
@@ -192,11 +197,11 @@ def rounding_steps(x: Array, y: Array) -> Array:
 
 
 def least_error(x: Array, y: Array, weights: Array | None) -> Number:
-    """The least error of a fraction that leaves a quarter of the samples spare: a bound on noise.
+    """Return a bound on the noise: the least error with a quarter of the samples spare.
 
     In a short table, a pole or a sharp peak is in every stencil, and passes for noise there.
     """
-    count = min(max(x.size * 3 // 4, 1), _SHORT)
+    count = min(max(x.size * 3 // 4, 1), _SHORT_TABLE)
     [run] = run_rows(x, y[None], Stop(count), not nb.is_mp(x), None, weights)
     return run.errors.min()
 
@@ -204,7 +209,7 @@ def least_error(x: Array, y: Array, weights: Array | None) -> Number:
 @np.errstate(all="ignore")  # stencils of extreme spacing
 def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
     """The mean weighted error of predicting an inner sample by the cubic through its neighbours."""
-    order = Ruler.of(x)(x).argsort(kind="stable")
+    order = Ordering.of(x)(x).argsort(kind="stable")
     width, inner = min(5, x.size), np.arange(1, x.size - 1)
     stencils = np.clip(inner - 2, 0, x.size - width)[:, None] + np.arange(width)
     others = order[stencils[stencils != inner[:, None]].reshape(inner.size, -1)]
@@ -214,7 +219,7 @@ def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
 
 
 def _is_level(levels: Array) -> bool:
-    return bool(levels.size > _SPAN and levels[-1] > _LEVEL * levels[-1 - _SPAN])
+    return bool(levels.size > _ORDER_SPAN and levels[-1] > _LEVELLED_OFF * levels[-1 - _ORDER_SPAN])
 
 
 def roughness(values_at: Callable[[Array], Array], x: Array, eps: Number) -> Array:
@@ -228,6 +233,6 @@ def roughness(values_at: Callable[[Array], Array], x: Array, eps: Number) -> Arr
         points = np.minimum(starts[:, None] + exact[:, None] * np.arange(5), x[-1])
         values = values_at(points.ravel()).reshape(-1, 5)
         found[rows] = abs(np.diff(values, 3)).max(axis=1) / 4
-        steps = steps * _WIDENING
+        steps = steps * _STEP_GROWTH
         rows = rows[(values[:, 0] == values[:, -1]) & (steps[rows] * 4 < gaps[rows])]
     return found

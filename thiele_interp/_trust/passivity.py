@@ -18,16 +18,16 @@ SCATTERING = "scattering"
 KINDS = (SCATTERING, "admittance", "impedance")
 ROUNDING = 1e-10  # of the response: an excess that evaluating a fit can make
 
-_LEAST_SIZE = 1e-2  # of the median response: beside a zero, rounding is relative to this
+_MIN_RELATIVE_SIZE = 1e-2  # of the median response: beside a zero, rounding is relative to this
 _PHASES = np.tan(np.linspace(-1, 1, 9) * 0.45 * np.pi)  # even steps of the phase of a pole's term
 _FLANKS = np.outer([-1, 1], np.geomspace(30, 1e10, 15)).ravel()  # half widths from a peak
-_A_DECADE = 6  # points, away from the poles
-_BEYOND = 100  # times the outermost pole: from there on the response only settles
+_POINTS_A_DECADE = 6  # points, away from the poles
+_PAST_POLES = 100  # times the outermost pole: from there on the response only settles
 _INFINITY = 1e7  # times that again: where it has settled to rounding
 
 
 def as_matrices(rows: Array) -> Array:
-    """From a row for each component."""
+    """Return a matrix for each frequency, from a row for each component."""
     ports = math.isqrt(len(rows))
     return rows.T.reshape(-1, ports, ports)
 
@@ -52,11 +52,11 @@ def moduli(values: Array, typical: float | None) -> Array:
     """The largest entry at each frequency, or a share of the `typical` one if that is more."""
     norms = abs(values).max(axis=(1, 2))
     typical = float(np.median(norms)) if typical is None else typical
-    return np.maximum(norms, typical * _LEAST_SIZE or 1e-300)
+    return np.maximum(norms, typical * _MIN_RELATIVE_SIZE or 1e-300)
 
 
 def sizes(values: Array, kind: str, typical: float | None = None) -> Array:
-    """What an excess is relative to, at each frequency."""
+    """Return what an excess is relative to, at each frequency."""
     return np.ones(len(values)) if kind == SCATTERING else moduli(values, typical)
 
 
@@ -67,14 +67,15 @@ def excesses(values: Array, kind: str, typical: float | None = None) -> Array:
 
 
 def excess(values: Array, kind: str, typical: float | None = None) -> Array:
+    """Return the largest of the `excesses` at each frequency."""
     return excesses(values, kind, typical)[:, 0]
 
 
 def frequencies(poles: Array, top: float) -> Array:
-    """Sorted points from 0 to nearly infinity that resolve a response with these poles."""
+    """Return sorted points from 0 to nearly infinity that resolve a response with these poles."""
     moduli = np.append(abs(poles), top)
-    low, high = moduli.min() / _BEYOND, moduli.max() * _BEYOND
-    spread = np.geomspace(low, high, round(math.log10(high / low) * _A_DECADE))
+    low, high = moduli.min() / _PAST_POLES, moduli.max() * _PAST_POLES
+    spread = np.geomspace(low, high, round(math.log10(high / low) * _POINTS_A_DECADE))
     beside = abs(poles.imag[:, None]) + poles.real[:, None] * _PHASES
     # Rounding blurs the crossings of a nearly lossless network, so sharp peaks get their flanks.
     centres, offsets = np.broadcast_arrays(abs(poles.imag[:, None]), poles.real[:, None] * _FLANKS)
@@ -83,7 +84,7 @@ def frequencies(poles: Array, top: float) -> Array:
 
 
 def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float) -> Array:
-    """Frequencies among which are all at which a level of C (s - A)^-1 B + D + s E meets its limit.
+    """Return frequencies that include all at which C (s - A)^-1 B + D + s E meets its limit.
 
     They are the imaginary parts of the zeros of I - H(-s)' H(s), or of H(s) + H(-s)'. As the
     eigenvalues of a pencil, which is shifted and inverted, those need no inverse of I - D' D or of
@@ -114,7 +115,7 @@ def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float
         )
         ports = np.block([[-e, 0 * one], [0 * one, e.T]])
     else:
-        limit = one * ROUNDING * _LEAST_SIZE
+        limit = one * ROUNDING * _MIN_RELATIVE_SIZE
         pencil = np.block([[a, square, b], [square, -a.T, -c.T], [c, b.T, d + d.T + limit]])
         ports = e.T - e
     slope = np.eye(len(pencil))

@@ -1,6 +1,6 @@
 """The path through the samples, be it a line, a circle or another curve.
 
-Points near it have flat coordinates: the real part is the distance along the path, and the
+Points near it have local coordinates: the real part is the distance along the path, and the
 imaginary part the signed height above it. So what is written for the real axis serves any path.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 
 ON_BOUNDARY = 1e-6  # relative: single precision puts points this far off an axis or a circle
-_SAME = 1e-13  # relative: points this close are one, as a conjugate is with its mirror image
+_SAME_POINT = 1e-13  # relative: points this close are one, as a conjugate is with its mirror image
 _SHARP_TURN = 1.0  # radians from one gap to the next. Points that mostly turn more make no curve
 _CLOSING_GAP = 3  # times the widest other gap: beyond it a curve has two ends
 _NEIGHBOURS = 2  # gaps on either side, whose median is the least width that a gap counts for
@@ -24,7 +24,7 @@ def is_imaginary(x: Array) -> bool:
     return bool(x.any() and abs(x.real).max() <= ON_BOUNDARY * abs(x).max())
 
 
-class Ruler(NamedTuple):
+class Ordering(NamedTuple):
     """A real key that rises along a path: distance in one direction, or angle about a centre."""
 
     origin: complex
@@ -36,23 +36,23 @@ class Ruler(NamedTuple):
         return np.angle(turned) if self.is_angle else turned.real
 
     @classmethod
-    def of(cls, x: Array) -> Ruler:
-        """Whichever of them gives the shortest path."""
+    def of(cls, x: Array) -> Ordering:
+        """Return the ordering that gives the shortest path through the points."""
         if not x.imag.any():
             return cls(0, 1, False)
         rulers = [cls(0, 1j, False), cls(0, 1, False)]
-        if np.ptp(x.real) <= _SAME * abs(x).max():
+        if np.ptp(x.real) <= _SAME_POINT * abs(x).max():
             return rulers[0]
         for centre in (0, x.mean()):
             angles = np.sort(np.angle(x - centre))
             gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
             opening = angles[gaps.argmax()] + gaps.max() / 2
             rulers.append(cls(centre, -np.exp(1j * opening), True))
-        return min(rulers, key=lambda ruler: abs(np.diff(x[ruler(x).argsort()])).sum())
+        return min(rulers, key=lambda ordering: abs(np.diff(x[ordering(x).argsort()])).sum())
 
 
 def folded(x: Array) -> Array:
-    """Each point, or its conjugate, in the upper half plane."""
+    """Return each point, or its conjugate, in the upper half plane."""
     return np.where(x.imag < 0, x.conj(), x)
 
 
@@ -61,13 +61,13 @@ def are_new(ordered: Array) -> Array:
     steps = abs(np.diff(ordered))
     if ordered.dtype.kind != "c":
         return np.append(True, steps > 0)
-    return np.append(True, steps > _SAME * abs(ordered[1:]))
+    return np.append(True, steps > _SAME_POINT * abs(ordered[1:]))
 
 
 class Path(NamedTuple):
     """A polygon through the distinct samples. An open one runs straight on beyond its ends."""
 
-    ruler: Ruler
+    ordering: Ordering
     points: Array
     keys: Array
     places: Array  # distances along the path
@@ -78,14 +78,14 @@ class Path(NamedTuple):
 
     @classmethod
     def through(cls, x: Array) -> Path | None:
-        """None for a single point, and for points scattered over the plane."""
-        ruler = Ruler.of(x)
-        points = x[ruler(x).argsort(kind="stable")]
+        """Return the path; None for a single point, and for points scattered over the plane."""
+        ordering = Ordering.of(x)
+        points = x[ordering(x).argsort(kind="stable")]
         points = points[are_new(points)]
         if points.size < 2:
             return None
-        keys, widest = ruler(points), abs(np.diff(points)).max()
-        is_closed = ruler.is_angle and abs(points[-1] - points[0]) < _CLOSING_GAP * widest
+        keys, widest = ordering(points), abs(np.diff(points)).max()
+        is_closed = ordering.is_angle and abs(points[-1] - points[0]) < _CLOSING_GAP * widest
         if is_closed:  # the closing gap is there twice, so that every angle falls in a gap
             points = np.concatenate([points[-1:], points, points[:1]])
             keys = np.concatenate([keys[-1:] - 2 * np.pi, keys, keys[:1] + 2 * np.pi])
@@ -97,15 +97,17 @@ class Path(NamedTuple):
         padded = np.pad(gaps, _NEIGHBOURS, mode="edge")
         nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
         widths = np.maximum(gaps, np.sort(nearby)[:, _NEIGHBOURS])
-        return cls(ruler, points, keys, places, tangents, places[:-1] + gaps / 2, widths, is_closed)
+        return cls(
+            ordering, points, keys, places, tangents, places[:-1] + gaps / 2, widths, is_closed
+        )
 
     @property
     def is_real(self) -> bool:
-        return self.ruler == (0, 1, False) and not self.points.imag.any()
+        return self.ordering == (0, 1, False) and not self.points.imag.any()
 
-    def flattened(self, z: Array) -> tuple[Array, Array]:
-        """The flat coordinates of points, and the direction of the path beneath each."""
-        gap = self.keys[1:-1].searchsorted(self.ruler(z))
+    def local_coordinates(self, z: Array) -> tuple[Array, Array]:
+        """Return the local coordinates of points, and the tangent of the path at each."""
+        gap = self.keys[1:-1].searchsorted(self.ordering(z))
         tangents = self.tangents[gap]
         return (z - self.points[gap]) / tangents + self.places[gap], tangents
 

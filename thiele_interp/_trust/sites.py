@@ -8,7 +8,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 
 STENCIL = 9  # samples around a pole that show what the data does there
-_STRAIGHT = 1e-12  # samples this near a line, relative to their extent, are on it
+_ON_LINE = 1e-12  # samples this near a line, relative to their extent, are on it
 _SHARPEST_TURN = 1.0  # radians from one gap to the next; at a sharper one the curve ends
 _WIDEST_GAP = 4  # times the reach of a stencil. A wider one lies between the ends of a curve
 
@@ -17,12 +17,12 @@ class Sites(NamedTuple):
     """One entry for each pole that is within a gap of the path through the samples."""
 
     pole: Array  # its index among all the poles
-    foot: Array  # the point of the path beneath the pole
+    foot: Array  # the foot of the perpendicular from the pole to the path
     height: Array  # the pole's distance from its foot
     inside: Array  # whether the foot is between samples
     nearest: Array  # the sample nearest to the foot
     gap: Array  # the length of the gap that the foot is in
-    room: Array  # that of the shorter gap at the nearest sample
+    shorter_gap: Array  # the length of the shorter gap at the nearest sample
     stencil: Array  # a row of the samples around it
 
 
@@ -35,16 +35,16 @@ def _on_axis(t: Array, poles: Array, within: float) -> Sites:
     places, right = places[index], right[index]
     nearest = right - (places - t[right - 1] < t[right] - places)
     before, after = np.maximum(nearest, 1), np.minimum(nearest + 1, t.size - 1)
-    room = np.minimum(t[before] - t[before - 1], t[after] - t[after - 1])
+    shorter_gap = np.minimum(t[before] - t[before - 1], t[after] - t[after - 1])
     width = min(STENCIL, t.size)
     first = np.minimum(np.maximum(nearest - width // 2, 0), t.size - width)
     inside = (t[0] <= places) & (places <= t[-1])
     stencil = first[:, None] + np.arange(width)
-    return Sites(index, places, heights[index], inside, nearest, gaps[index], room, stencil)
+    return Sites(index, places, heights[index], inside, nearest, gaps[index], shorter_gap, stencil)
 
 
 def _on_curve(x: Array, pole: complex, within: float) -> tuple[object, ...] | None:
-    """The site of one pole, taking the circle through three neighbouring samples for the path."""
+    """Return the site of one pole, taking the circle through three samples for the path."""
     nearest = abs(x - pole).argmin()
     offsets, pole = x - x[nearest], pole - x[nearest]
     distances, width = abs(offsets), min(STENCIL, x.size)
@@ -69,13 +69,13 @@ def _on_curve(x: Array, pole: complex, within: float) -> tuple[object, ...] | No
 
 
 def as_line(x: Array) -> tuple[Array, complex, complex] | None:
-    """Real t, an origin and a direction with x = origin + direction t, if there are such."""
+    """Return real t, an origin and a direction with x = origin + direction t; or None."""
     origin = x[abs(x).argmin()]
     offsets = x - origin
     extent = offsets[abs(offsets).argmax()]
     direction = extent / abs(extent)
     t = offsets / direction
-    return (t.real, origin, direction) if abs(t.imag).max() <= _STRAIGHT * abs(x).max() else None
+    return (t.real, origin, direction) if abs(t.imag).max() <= _ON_LINE * abs(x).max() else None
 
 
 @np.errstate(all="ignore")  # a pole at the centre of a circle has no foot

@@ -82,7 +82,7 @@ class Record:
         self._keep_off_singular_ends()
 
     def _keep_off_singular_ends(self) -> None:
-        """An end at which f blows up could be approached for ever, at more nodes each decade."""
+        """Limit how near samples come to an end at which f blows up: each decade costs nodes."""
         (low, high), ends, sizes = self.domain.ends, self.domain.ends.copy(), abs(self.y)
         for end, inward in ((0, 1), (-1, -1)):
             growing = sizes.size > 1 and sizes[end] > sizes[end + inward]
@@ -110,7 +110,7 @@ class Record:
             )
 
     def add(self, u: Array) -> tuple[Array, Array]:
-        """Sample at those of `u` that are new points; return the finite (x, y)."""
+        """Sample f at those of `u` that are new, and return the finite (x, y)."""
         u = np.unique(np.clip(u, *self._reach))
         points = self.domain.at(u) if u.size else u
         fresh = {x: i for i, x in enumerate(points.tolist()) if x not in self._seen}
@@ -161,6 +161,6 @@ class Record:
         return Sampled(self.x[order], self.y[order], model)
 
     def positions(self, points: Array) -> Array:
-        """Where the given samples are, in the order of u."""
+        """Return the indices of the given samples, in the order of u."""
         wanted = set(points.tolist())
         return np.array([i for i, x in enumerate(self.x.tolist()) if x in wanted], dtype=np.intp)

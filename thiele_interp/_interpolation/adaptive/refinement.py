@@ -18,17 +18,17 @@ from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 from ..advice import about_spikes
+from ..auto_tolerance import Regress, fit_to_noise
 from ..convergents import preferred_counts
 from ..interpolant import fit_row, fit_under
-from ..own_precision import Regress, to_own_precision
 from ..pole_free.construction import without_poles
 from .record import Record, Sampled, as_domain
 
 _PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
-_MOST_CHECKS = 8
+_MAX_CHECKS = 8
 _MANY_SAMPLES = 1024  # with nodes to match, noise could be chased for minutes: so it is measured
 _NOISY_SAMPLES = 2000  # enough to average noise down by a digit
-_FAR_OFF = 0.2  # a relative error that only a jump explains
+_JUMP_ERROR = 0.2  # a relative error that only a jump explains
 
 # Whether to use double-double, and the place of the first node among the samples. Over
 # forty decades or so even double-double stalls, unless it starts among the small points.
@@ -45,7 +45,7 @@ class _Refinement:
         self.inner = self.goal._replace(target=tol / 4, acceptable=tol / 2) if tol else self.goal
         self.stalls = False
         self.rounds = 0
-        self.met: list[Sampled] = []  # the samples, each time that a sketch met them
+        self.met: list[Sampled] = []  # the samples, each time that a trial fit met them
         self.checked: list[Fit] = []  # each with its error at fresh points
 
     def table(self) -> Sampled:
@@ -61,7 +61,7 @@ class _Refinement:
         self.rounds += 1
         return self.rounds * GOLDEN % 1
 
-    def sketch(self) -> tuple[Fraction, bool]:
+    def trial_fit(self) -> tuple[Fraction, bool]:
         """A quick fit, to steer the sampling; and whether it meets the samples."""
         goal = self.inner._replace(target=self.inner.acceptable / 4)
         (x, y, model), found = self.table(), []
@@ -83,7 +83,7 @@ class _Refinement:
     def fit(self, table: Sampled) -> Fit:
         return fit_under(table.x, table.y, self.inner, table.model)
 
-    def tried(self, fit: Fit) -> Fit:
+    def tested(self, fit: Fit) -> Fit:
         """The fit, with its error between all nodes, beside suspect poles, and all over."""
         record, shift, u = self.record, self.shift(), self.record.u
         nodes = record.positions(fit.fraction.nodes)
@@ -103,7 +103,7 @@ class _Refinement:
 
     def check(self) -> Number:
         """Make a full fit, and return its error at fresh points."""
-        self.checked.append(self.tried(self.fit(self.table())))
+        self.checked.append(self.tested(self.fit(self.table())))
         error = self.checked[-1].error
         self.checked.sort(
             key=lambda fit: (not fit.converged, fit.findings.spurious.size, fit.error)
@@ -120,8 +120,8 @@ class _Refinement:
         record, goal = self.record, self.goal
         least, idle, budget = math.inf, 0, node_budget(goal.max_nodes)
         cause = "closer samples do not help, so `f` may be discontinuous, unbounded or noisy"
-        while idle <= _PATIENCE and len(self.checked) <= _MOST_CHECKS:
-            sketch, met = self.sketch()
+        while idle <= _PATIENCE and len(self.checked) <= _MAX_CHECKS:
+            trial_fit, met = self.trial_fit()
             size = record.u.size
             if (
                 min(size, goal.max_nodes) > _MANY_SAMPLES
@@ -131,16 +131,16 @@ class _Refinement:
                 break
             if met:
                 self.met.append(self.table())
-                nodes = record.positions(sketch.nodes)
+                nodes = record.positions(trial_fit.nodes)
             elif size > 3 * goal.max_nodes or (
-                sketch.nodes.size > 50 and size > 6 * sketch.nodes.size
+                trial_fit.nodes.size > 50 and size > 6 * trial_fit.nodes.size
             ):
                 cause = f"`f` is noisy or discontinuous, or needs more than {budget}"
                 break
             else:
                 nodes = np.arange(0, size, 3)  # sample more densely everywhere
             fresh = record.add(around_nodes(record.u, nodes, record.domain.ends, self.shift()))
-            error = self.error(sketch, fresh[0])
+            error = self.error(trial_fit, fresh[0])
             if met and error <= (goal.limit if idle else goal.acceptable):
                 error = self.check()
                 if self.is_done():
@@ -163,7 +163,7 @@ class _Refinement:
         fits = [self.fit(self.table()), *self.checked]
         error = self.error(fits[0].fraction)
         smoothable = (
-            0 < error < _FAR_OFF
+            0 < error < _JUMP_ERROR
             and model.weights is None
             and not (record.domain.unbounded or nb.is_complex(x))
         )
@@ -176,7 +176,7 @@ class _Refinement:
             if fits[-1].is_clean:
                 break
         fit = min(fits, key=rank)
-        return self.tried(fit._replace(error=self.error(fit.fraction), converged=False))
+        return self.tested(fit._replace(error=self.error(fit.fraction), converged=False))
 
 
 def _refined(record: Record, goal: Goal) -> tuple[_Refinement, Fit, str]:
@@ -229,7 +229,7 @@ def fit_function(
         record.add(record.domain.chebyshev(_NOISY_SAMPLES))
         x, y, model = record.table(0)
         weights = None if weight is None else model.weights
-        fit, cause = to_own_precision(x, y, goal, weights, False, regress), "`f` is rough"
+        fit, cause = fit_to_noise(x, y, goal, weights, False, regress), "`f` is rough"
     else:
         refinement, fit, cause = _refined(record, goal)
         x, y, model = refinement.table()

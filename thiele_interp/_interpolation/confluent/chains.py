@@ -14,7 +14,9 @@ from ..._trust.goal import Goal
 
 Degree = tuple[int, int]
 
-_COLLAPSE = 1000  # a fall of the error at one node, to the plateau, that only rational data gives
+_RATIONAL_FALL = (
+    1000  # a fall of the error at one node, to the plateau, that only rational data gives
+)
 _AS_CLOSE = 30  # times the error: rounding moves it so much from one type to another
 _MAX_LOWERED = 200  # levels: a longer chain matches by rounding, and each trial costs a whole run
 _CANCELLED = 1e-3  # of its terms: a sum that may be 0 but for amplified rounding
@@ -46,14 +48,17 @@ def collapse(chain: Chain, goal: Goal) -> int | None:
     """The number of levels at which the error falls abruptly to the noise, if it does."""
     before: Number = math.inf
     for count, error in enumerate(chain.errors.tolist(), 1):
-        if error <= goal.plateau and error * _COLLAPSE < before:
+        if error <= goal.plateau and error * _RATIONAL_FALL < before:
             return count
         before = min(before, error)
     return None
 
 
 def _may_be_lower(chain: Chain, goal: Goal) -> bool:
-    """Without Newton steps, one leading coefficient is 1 and the other is a sum of the levels'."""
+    """Return whether a leading coefficient may be 0, so that a lower type may match.
+
+    Without Newton steps, one leading coefficient is 1 and the other is a sum of the levels'.
+    """
     if chain.inverted.any():
         return True
     terms = chain.high[::-2].tolist()
@@ -63,7 +68,7 @@ def _may_be_lower(chain: Chain, goal: Goal) -> bool:
 
 
 def lowest(chain: Chain, series: Series, goal: Goal) -> Chain:
-    """For a chain that matches all of its data: that of the lowest type which does so too.
+    """Return the chain of the lowest type that matches all the data, given one that does.
 
     The types of a chain rise together, so a polynomial comes with poles that belong at infinity.
     """

@@ -21,11 +21,11 @@ from ..convergents import preferred_counts
 from . import chains
 from .chains import Degree
 
-_LEANINGS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types that are tried in turn
-_SAME_BULGE = 0.02  # of its height: two fits that differ by less show the same peak
+_TYPE_SHIFTS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types that are tried in turn
+_SAME_PEAK = 0.02  # of its height: two fits that differ by less show the same peak
 _FEW_CONDITIONS = 8  # up to which every type with a condition to spare is tried
 _NOISE = 1e-13  # of the next two terms: a value or derivative that is a rounded zero, as sin(pi) is
-_HEADS = 3  # convergents tried of each
+_CONVERGENTS = 3  # tried of each type
 
 
 def _as_powers_of_two(sizes: Array) -> Array:
@@ -33,7 +33,7 @@ def _as_powers_of_two(sizes: Array) -> Array:
 
 
 def _scaled(derivatives: Array, steps: Array) -> Array:
-    """Taylor coefficients in t at x + steps * t."""
+    """Return the Taylor coefficients in t at x + steps * t."""
     terms, factorial = derivatives.copy(), 1
     for k in range(1, len(terms)):
         factorial *= k
@@ -45,7 +45,7 @@ def _scaled(derivatives: Array, steps: Array) -> Array:
 
 
 def _radii(derivatives: Array, least_order: int) -> Array:
-    """At each point, how far off a term from `least_order` on first outweighs the leading one."""
+    """Return at each point the distance at which a term from `least_order` on dominates."""
     orders = np.arange(len(derivatives))[:, None]
     logs = nb.log_abs(derivatives) - np.cumsum(np.log(np.maximum(orders, 1)), axis=0)
     leading = (logs > -math.inf).argmax(axis=0)
@@ -56,7 +56,7 @@ def _radii(derivatives: Array, least_order: int) -> Array:
 
 
 def _steps(x: Array, derivatives: Array) -> Array:
-    """Half a gap; or less, so that no high derivative outweighs the lower ones."""
+    """Return half of each gap; or less, so that no high derivative outweighs the lower ones."""
     if x.size == 1:
         steps = nb.matching(_radii(derivatives, 1), x)
     elif len(derivatives) > 2:
@@ -92,10 +92,10 @@ class Conditions:
         )
 
     def degrees(self, count: int) -> Iterator[Degree]:
-        """The types for `count` conditions: the balanced one, and then those that lean."""
+        """Yield the types for `count` conditions: the balanced one, and then its neighbours."""
         m, n = count // 2, (count - 1) // 2
-        leanings = _LEANINGS if self.goal.clean_up else _LEANINGS[:1]
-        yield from ((m + k, n - k) for k in leanings if min(m + k, n - k) >= 0)
+        shifts = _TYPE_SHIFTS if self.goal.clean_up else _TYPE_SHIFTS[:1]
+        yield from ((m + k, n - k) for k in shifts if min(m + k, n - k) >= 0)
 
     def heads(self, chain: Chain) -> Iterator[Chain]:
         """The convergents that are worth checking, the most wanted first."""
@@ -104,7 +104,7 @@ class Conditions:
             yield chains.lowest(chains.head(chain, count), self.series, goal)
         scales = chain.errors * 0 + 1
         counts = preferred_counts(chain.errors, scales, goal)
-        for count in counts[:_HEADS] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
+        for count in counts[:_CONVERGENTS] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
             yield chains.head(chain, count if goal.prunes else size)
 
     def simplest(self, parameters: int) -> Fit | None:
@@ -125,7 +125,7 @@ class Conditions:
                 best, parameters = fit, _parameters(fit)
         return best
 
-    def misses(self, fraction: Fraction) -> Array:
+    def largest_errors(self, fraction: Fraction) -> Array:
         """The largest error at each point, of the value and of each scaled derivative."""
         p, q, _ = fraction.expand(self.x, self.steps, len(self.terms))
         for k in range(len(p)):  # the series of p / q, in place
@@ -133,16 +133,16 @@ class Conditions:
         errors = nb.magnitude(p * self.y_unit - self.terms)
         return np.where(self.known, errors, 0).max(axis=0)
 
-    def bulges(self, fraction: Fraction) -> Array:
-        """In each gap, the fit's distance from the cubic, over the bending that the slopes show."""
+    def deviations(self, fraction: Fraction) -> Array:
+        """Return the fit's distance from the Hermite cubic in each gap, over its bending."""
         if nb.is_complex(self.x) or len(self.terms) < 2:
             return np.zeros(0)
         gaps, rises, slopes = np.diff(self.x), np.diff(self.y), self.terms[1] / self.steps
         left, right = slopes[:-1] * gaps - rises, slopes[1:] * gaps - rises
         cubic = self.y[:-1] + rises / 2 + (left - right) / 8
         bending = (abs(left) + abs(right)) / 8 + self.sizes[1:] * self.goal.limit
-        bulges = nb.to_double((fraction(self.x[:-1] + gaps / 2) - cubic) / bending)
-        return np.where(self.known[1, :-1] & self.known[1, 1:], bulges, 0)
+        deviations = nb.to_double((fraction(self.x[:-1] + gaps / 2) - cubic) / bending)
+        return np.where(self.known[1, :-1] & self.known[1, 1:], deviations, 0)
 
     def _without(self, left_out: Array, _: Array) -> Fraction | None:
         """The fit to the other points."""
@@ -171,14 +171,16 @@ class Conditions:
         )
 
     def verified(self, chain: Chain) -> Fit:
-        """By evaluating the fraction, in doubles if that is accurate enough."""
+        """Return the fit of a chain with its true error, in doubles if they are accurate enough."""
         goal, extended = self.goal, chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
         for fraction in (extended._replace(low=None), extended):
-            misses = self.misses(fraction)
-            if (error := (misses / self.sizes).max()) <= goal.acceptable / 8 or nb.is_mp(self.x):
+            largest_errors = self.largest_errors(fraction)
+            if (error := (largest_errors / self.sizes).max()) <= goal.acceptable / 8 or nb.is_mp(
+                self.x
+            ):
                 break
         errors = chain.errors * self.model.scale
-        errors[-1] = misses.max()
+        errors[-1] = largest_errors.max()
         findings = self.findings(fraction, error)
         converged = bool(error <= goal.limit) and not findings.unattainable.size
         fit = Fit(fraction, self.y[chain.order], errors, error, converged, findings)
@@ -207,10 +209,10 @@ def interpolant(x: Array, derivatives: Array, goal: Goal) -> Fit:
 
 
 def _balanced(conditions: Conditions) -> Fit:
-    """Return the first sound fit among the types whose degrees are about equal."""
+    """Return the first clean fit among the types whose degrees are about equal."""
     goal = conditions.goal
     tried: list[Fit] = []
-    bulging: list[tuple[Array, Fit]] = []
+    peaked: list[tuple[Array, Fit]] = []
     for degree in conditions.degrees(min(int(conditions.known.sum()), goal.max_nodes)):
         chain = chains.run(conditions.series, degree, goal.stop())
         for head in conditions.heads(chain):
@@ -218,14 +220,14 @@ def _balanced(conditions: Conditions) -> Fit:
             if not fit.is_clean:
                 continue
             # A peak between samples is believed once a fit of another type has it too.
-            bulges = conditions.bulges(fit.fraction)
-            if (size := abs(bulges).max(initial=0)) <= 1:
+            deviations = conditions.deviations(fit.fraction)
+            if (size := abs(deviations).max(initial=0)) <= 1:
                 return fit
-            for others, earlier in bulging:
-                if abs(bulges - others).max() <= _SAME_BULGE * size:
+            for others, earlier in peaked:
+                if abs(deviations - others).max() <= _SAME_PEAK * size:
                     return earlier
-            bulging.append((bulges, fit))
+            peaked.append((deviations, fit))
             break
-    if bulging:
-        return min(bulging, key=lambda pair: abs(pair[0]).max())[1]
+    if peaked:
+        return min(peaked, key=lambda pair: abs(pair[0]).max())[1]
     return min(tried, key=_faults)

@@ -23,10 +23,10 @@ from ..._warnings import ConvergenceWarning, warn
 from . import chains
 from .chains import Degree
 
-_ULPS = 4  # of the coefficients: the default tolerance
+_TOL_ULPS = 4  # of the coefficients: the default tolerance
 _AMPLIFIED = 2000  # times the tolerance: what the fit of earlier terms can make of their noise
-_FLAT = 10  # an error that later levels lower by less is at the noise
-_MOST_POWER = 1000  # of two, in a unit: it must be a double
+_STAGNATION = 10  # an error that later levels lower by less is at the noise
+_MAX_POWER = 1000  # of two, in a unit: it must be a double
 _TAIL = 3  # last coefficients, which bound a noise that is the same in all
 _ABOVE_TAIL = 10  # times the largest of those
 # Exact coefficients are carried in decimals. The error falls by under a digit a term until the
@@ -36,11 +36,9 @@ _DIGITS_A_TERM = 3
 # The time for those grows as the fourth power of the length: half a second for the prefix, and a
 # minute for a long series.
 _PREFIX = 141
-_LONG = 500
+_LONG_SERIES = 500
 _LEADING_NOISE = 3  # coefficients at the start that may be rounded zeros
-_FAR_BELOW = (
-    20  # powers of two by which such a one is below the first true one, in the user's units
-)
+_FAR_BELOW = 20  # powers of two by which those are below the first true one, in the user's units
 _MATCHED = 1e-9  # relative: what rounding the levels can make of a coefficient
 
 
@@ -53,18 +51,18 @@ def _log2_sizes(terms: Array) -> Array:
 
 
 def _powers(logs: Array) -> tuple[int, int]:
-    """Those of two for x and y which bring the first and last terms that are not 0 near 1."""
+    """Return the powers of two for x and y that bring the outer nonzero terms near 1."""
     known = [(k, log) for k, log in enumerate(logs.tolist()) if log > -math.inf]
     if not known:
         return 0, 0
     (first, start), (last, end) = known[0], known[-1]
     slope = round((start - end) / (last - first)) if last > first else 0
-    slope = min(max(slope, -_MOST_POWER), _MOST_POWER)
-    return slope, min(max(round(start + slope * first), -_MOST_POWER), _MOST_POWER)
+    slope = min(max(slope, -_MAX_POWER), _MAX_POWER)
+    return slope, min(max(round(start + slope * first), -_MAX_POWER), _MAX_POWER)
 
 
 def _log2_noise(logs: Array, tol: Number | None) -> Array:
-    """What the error of each coefficient is relative to.
+    """Return log2 of what the error of each coefficient is relative to.
 
     That is itself, or its neighbours where it vanishes by symmetry. With a given `tol` the noise
     may instead be the same in all; but it is no larger than the last of them.
@@ -107,21 +105,21 @@ def _as_doubles(terms: Array, powers: Array) -> Array:
     return np.array([float(c) if abs(c) < sys.float_info.max else math.inf for c in exact])
 
 
-def _largest_miss(fraction: Fraction, scaled: Array, sizes: Array) -> float:
+def _largest_residual(fraction: Fraction, scaled: Array, sizes: Array) -> float:
     """Return the largest relative term of q times the series less p, for the fraction as it is."""
     steps = nb.matching([fraction.x_unit], fraction.nodes.real)
     source = fraction if nb.is_mp(steps) else fraction.extended()
     p, q = (part[:, 0] for part in source.expand(fraction.nodes[:1], steps, scaled.size)[:2])
     p, q = (nb.to_double(part / abs(q).max()) for part in (p, q))
     residual = abs(np.convolve(q, scaled)[: p.size] - p)
-    misses = residual / (np.convolve(abs(q), sizes)[: p.size] + abs(p))
-    return float(misses[np.isfinite(misses)].max(initial=0))  # the rest are beyond doubles
+    relative = residual / (np.convolve(abs(q), sizes)[: p.size] + abs(p))
+    return float(relative[np.isfinite(relative)].max(initial=0))  # the rest are beyond doubles
 
 
 def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
     """The fewest levels that leave an error which is within reach of the noise, and stays there."""
     errors = chain.errors[: max(chain.errors.size * 3 // 4, 1)]
-    count = int((errors <= errors.min() * _FLAT).argmax()) + 1
+    count = int((errors <= errors.min() * _STAGNATION).argmax()) + 1
     is_flat = count + 2 <= errors.size and errors[count - 1] <= goal.plateau
     return count if is_flat else None
 
@@ -140,7 +138,7 @@ def _goal(tol: Number) -> Goal:
 
 @contextmanager
 def _more_digits(terms: Array) -> Iterator[Number]:
-    """Working precision for objects, and the rounding that they then have."""
+    """Raise the working precision for objects, and yield the rounding that they have."""
     if nb.is_mp_number(terms[0]):
         import mpmath
 
@@ -164,7 +162,7 @@ def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: A
             sizes = np.array([kind(2) ** round(a) if a > -math.inf else kind(0) for a in logs])
         one = np.array([kind(1)])
         series = Series(one * 0, one, terms[:, None], sizes[:, None])
-        chain = _solved(series, degree, _goal(kind(tol) if tol else eps * _ULPS), bool(tol))
+        chain = _solved(series, degree, _goal(kind(tol) if tol else eps * _TOL_ULPS), bool(tol))
         if not is_mp:
             high = chain.high.astype(float)
             low = np.array([float(a - kind(b)) for a, b in zip(chain.high, high, strict=True)])
@@ -176,12 +174,12 @@ def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: A
 def approximant(taylor: Taylor, degree: Degree, tol: Number | None, is_asked: bool) -> Model:
     """Return the approximant of this type; unless that `is_asked` for, of one that matches."""
     if not taylor.terms.dtype.hasobject:
-        taylor = taylor._replace(terms=_without_leading_noise(taylor.terms, taylor.eps * _ULPS))
+        taylor = taylor._replace(terms=_without_leading_noise(taylor.terms, taylor.eps * _TOL_ULPS))
     if is_asked:
         return _of_type(taylor, degree, tol)
     last = int(np.flatnonzero(taylor.terms != 0).max(initial=0))
     is_exact = taylor.terms.dtype.hasobject and not nb.is_mp_number(taylor.terms[0])
-    if is_exact and last >= _LONG and taylor.terms[:_PREFIX].any():
+    if is_exact and last >= _LONG_SERIES and taylor.terms[:_PREFIX].any():
         return _of_prefix(taylor, tol)
     model = _of_type(taylor, degree, tol)
     # In a block of the Pade table no fraction of the type matches, but a polynomial always does.
@@ -203,7 +201,10 @@ def _of_prefix(taylor: Taylor, tol: Number | None) -> Model:
     powers = np.arange(terms.size) * x_power - y_power
     sizes = np.exp2(_log2_noise(_log2_sizes(terms), tol) + powers)
     is_rational = sum(fit.fraction.degree) < half
-    if is_rational and _largest_miss(fit.fraction, _as_doubles(terms, powers), sizes) <= _MATCHED:
+    if (
+        is_rational
+        and _largest_residual(fit.fraction, _as_doubles(terms, powers), sizes) <= _MATCHED
+    ):
         return model
     warn(
         f"Give fewer terms, or a `degree`: only the first {_PREFIX} of these {terms.size} were "
@@ -224,7 +225,7 @@ def _of_type(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
     else:
         scaled = nb.ldexp(terms, powers)[:, None]
         series = Series(np.zeros(1), np.ones(1), scaled, np.exp2(logs)[:, None])
-        chain = _solved(series, degree, _goal(tol or taylor.eps * _ULPS), bool(tol))
+        chain = _solved(series, degree, _goal(tol or taylor.eps * _TOL_ULPS), bool(tol))
     if nb.is_complex(x) and not nb.is_mp(x):
         low = None if chain.low is None else chain.low.astype(complex)
         chain = chain._replace(high=chain.high.astype(complex), low=low)
@@ -232,11 +233,11 @@ def _of_type(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
     value = terms[:1] if nb.is_mp(x) or not terms.dtype.hasobject else terms[:1].astype(float)
     values = value[chain.order]
     # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
-    rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _ULPS * _AMPLIFIED
+    rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _TOL_ULPS * _AMPLIFIED
     tidy = bool(chain.errors[:-1].min(initial=math.inf) < rounding)
-    miss = _largest_miss(fraction, _as_doubles(terms, powers), np.exp2(logs))
-    converged = max(miss, chain.errors[-1]) <= max(
-        (tol or taylor.eps * _ULPS) * _AMPLIFIED, _MATCHED
+    largest = _largest_residual(fraction, _as_doubles(terms, powers), np.exp2(logs))
+    converged = max(largest, chain.errors[-1]) <= max(
+        (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, _MATCHED
     )
     error = min(chain.errors[-1], tol or 0)
     fit = Fit(fraction, values, chain.errors, error, bool(converged), tidy=tidy)

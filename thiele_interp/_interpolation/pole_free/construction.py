@@ -12,35 +12,37 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import subdivided
-from ..._input.limits import MOST_POLE_FREE_ROWS
+from ..._input.limits import MAX_POLE_FREE_ROWS
 from ..._kernels.records import Stop
 from ..._thiele.greedy import run_rows, run_with_growth, x_unit_of
+from ..._trust.baselines import spline_through
 from ..._trust.error_model import ErrorModel
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._trust.sites import as_line
-from ..._trust.witnesses import spline_through
 from ..._warnings import after_spline
 from ..interpolant import fit_row
-from .smoothing import guides
+from .smoothing import smoothing_splines
 from .surrogate import PROBES, Spline, Surrogate, allowances, spline_error, surrogates
 
 _QUARTERS = (0.25, 0.5, 0.75)
-_COLLAPSE = 1e5  # a fall of the error at one node that only rational data gives
-_GUIDE_POINTS = 400  # least samples of a spline
+_RATIONAL_FALL = 1e5  # a fall of the error at one node that only rational data gives
+_MIN_SPLINE_POINTS = 400  # least samples of a spline
 _POINTS_A_PIECE = 16  # and of each piece of it: enough to show any spike
-_OVERSHOOT = 1000  # a spline is followed this far below the tolerance, for a choice of convergents
+_BELOW_TOLERANCE = (
+    1000  # a spline is followed this far below the tolerance, for a choice of convergents
+)
 _CONVERGENTS = 60  # tried at most: each costs a search for poles
 _SURROGATES = 6  # the same
 _AIM = 0.02  # of the distance from the spline that is allowed
-_SETTLED = 0.3  # and what will do, for a fit that has given up accuracy elsewhere to get there
+_ACCEPTED = 0.3  # and what will do, for a fit that has given up accuracy elsewhere to get there
 _NEAR_BEST = 1.25  # the first allowance, over the least residual of a spline
 _RELAXATION = 3  # from one allowance to the next
 
 
-def most_rows(goal: Goal) -> int:
+def max_rows(goal: Goal) -> int:
     """The longest table that can be interpolated: each row takes two nodes."""
-    return min((goal.max_nodes + 1) // 2, MOST_POLE_FREE_ROWS)
+    return min((goal.max_nodes + 1) // 2, MAX_POLE_FREE_ROWS)
 
 
 def has_no_poles(fit: Fit) -> bool:
@@ -107,9 +109,9 @@ class Table:
             return False
         count, limit = fit.values.size, self.goal.limit * self.scale
         spare = self.x.size - count
-        if count < 3 or spare >= 2 * count or self.x.size > most_rows(self.goal):
+        if count < 3 or spare >= 2 * count or self.x.size > max_rows(self.goal):
             return True
-        if spare >= 2 and fit.errors[-2] > _COLLAPSE * limit:
+        if spare >= 2 and fit.errors[-2] > _RATIONAL_FALL * limit:
             return True  # the last node settled everything: the data is rational
         spline, t = self.spline(), subdivided(self.u, _QUARTERS).ravel()
         points = self.points(t)
@@ -123,17 +125,17 @@ class Table:
 
     def smoothed(self, spline: Spline, breaks: Array, allowed: Number) -> Fit | None:
         """The shortest pole-free convergent of the spline's fraction that is within `allowed`."""
-        count = max(_POINTS_A_PIECE, _GUIDE_POINTS // breaks.size)
+        count = max(_POINTS_A_PIECE, _MIN_SPLINE_POINTS // breaks.size)
         t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
         x, y, weights = self.dense(t, spline(t))
         goal, model = self.goal, ErrorModel(weights, self.scale)
-        most = min(goal.max_nodes, 2 * MOST_POLE_FREE_ROWS)
-        stop = Stop(most, allowed / (self.scale or 1) / _OVERSHOOT)
+        limit = min(goal.max_nodes, 2 * MAX_POLE_FREE_ROWS)
+        stop = Stop(limit, allowed / (self.scale or 1) / _BELOW_TOLERANCE)
         run = run_with_growth(x, y, stop, goal.growth, not nb.is_mp(x), None, weights)
         counts = np.flatnonzero(run.errors <= allowed) + 1
         for head in map(run.head, counts[goal.admits(counts)][:_CONVERGENTS]):
-            misses = nb.magnitude(head.fraction(self.x) - self.y)
-            if (misses if weights is None else misses * self.model.weights).max() <= allowed:
+            errors = nb.magnitude(head.fraction(self.x) - self.y)
+            if (errors if weights is None else errors * self.model.weights).max() <= allowed:
                 fit = Fit(head.fraction, y[head.order], head.errors)
                 if has_no_poles(fit := fit.judged_at(x, y, goal, model)):
                     return self.measured(fit)
@@ -141,13 +143,13 @@ class Table:
 
     def smoothing(self, allowed: Number) -> Fit | None:
         target = float(allowed / self.y_unit)
-        for spline, breaks, residual in guides(self.u, self.v, self.w, target):
+        for spline, breaks, residual in smoothing_splines(self.u, self.v, self.w, target):
             if residual < target and (fit := self.smoothed(spline, breaks, allowed)) is not None:
                 return fit
         return None
 
     def fractions_of(self, surrogate: Surrogate) -> Iterator[Fit]:
-        """The surrogate as a fraction, each judged at dense samples of it."""
+        """Yield the surrogate as fractions, each screened at dense samples of it."""
         x, goal = self.x, self.goal
         rows = np.isin(surrogate.support, self.u)
         support, values = nb.matching(surrogate.support, x), nb.matching(surrogate.values, x)
@@ -169,8 +171,8 @@ class Table:
 
     def _following(self, spline: Spline, limits: Array | None) -> Fit | None:
         """Return a pole-free fraction through every sample that keeps near the spline, or None."""
-        most = min(most_rows(self.goal), 3 * self.x.size + 8)
-        for surrogate in surrogates(self.u, self.v, spline, most, limits)[:_SURROGATES]:
+        limit = min(max_rows(self.goal), 3 * self.x.size + 8)
+        for surrogate in surrogates(self.u, self.v, spline, limit, limits)[:_SURROGATES]:
             for fit in self.fractions_of(surrogate):
                 if has_no_poles(fit) and (fit := self.measured(fit)).converged:
                     return fit
@@ -181,7 +183,7 @@ class Table:
 
         It has not converged if it is far from the table's shape between the rows.
         """
-        if not 2 < self.x.size <= most_rows(self.goal):
+        if not 2 < self.x.size <= max_rows(self.goal):
             return None
         spline, (allowed, strict) = self.spline(), allowances(self.v)
         if (fit := self._following(spline, None)) is None:
@@ -189,7 +191,7 @@ class Table:
         if ((distances := self.distances(fit, spline)) <= allowed).all():
             return fit
         local = self._following(spline, strict * _AIM)
-        if local is not None and (self.distances(local, spline) <= strict * _SETTLED).all():
+        if local is not None and (self.distances(local, spline) <= strict * _ACCEPTED).all():
             return local
         gap = int((distances / allowed).argmax())
         values = " and ".join(nb.show(y, 3) for y in self.y[self._order[gap : gap + 2]])
@@ -202,7 +204,7 @@ class Table:
 
     def closest(self) -> Fit | None:
         """A smooth fit that misses the tolerance by about as little as smoothing can."""
-        residuals = [residual for _, _, residual in guides(self.u, self.v, self.w, 0.0)]
+        residuals = [residual for _, _, residual in smoothing_splines(self.u, self.v, self.w, 0.0)]
         allowed = max(_NEAR_BEST * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
         while (fit := self.smoothing(allowed)) is None:
             if allowed > _RELAXATION * abs(self.v * self.w).max() * self.y_unit:

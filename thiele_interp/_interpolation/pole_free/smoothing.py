@@ -1,4 +1,4 @@
-"""Least-squares splines of rising flexibility: smooth guides through noisy samples."""
+"""Least-squares splines of rising flexibility, through noisy samples."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,12 @@ import numpy as np
 from ..._arithmetic.numbers import Array
 from .surrogate import Spline
 
-_MOST_PIECES = 150
+_MAX_PIECES = 150
 
 
-def guides(x: Array, y: Array, w: Array, allowed: float) -> Iterator[tuple[Spline, Array, float]]:
+def smoothing_splines(
+    x: Array, y: Array, w: Array, allowed: float
+) -> Iterator[tuple[Spline, Array, float]]:
     """Yield a spline, its breakpoints and its largest weighted residual, for more and more pieces.
 
     The pieces that fit worst are halved, so knots gather where the data bends.
@@ -36,6 +38,6 @@ def guides(x: Array, y: Array, w: Array, allowed: float) -> Iterator[tuple[Splin
         badness = np.add.reduceat(plain**2, edges[:-1]) * (np.diff(edges) >= 4)
         worst = np.argsort(-badness)[: 1 + edges.size // 4]
         worst = worst[badness[worst] > 0]
-        if not worst.size or edges.size > min(_MOST_PIECES, x.size // 2 - 2):
+        if not worst.size or edges.size > min(_MAX_PIECES, x.size // 2 - 2):
             return
         edges = np.union1d(edges, (edges[worst] + edges[worst + 1]) // 2)

@@ -24,7 +24,7 @@ Spline = Callable[[Array], Array]
 _HEIGHTS = (0.8, 1.3, 2.0, 3.0, 4.5, 6.5)  # in local spacings
 PROBES = (0.04, 0.25, 0.5, 0.75, 0.96)  # near the ends too, for a neighbouring gap may be tiny
 _RINGING = 0.5  # from one gap to the next: what a smooth curve may keep of a large step nearby
-_FLAT = 1e-9  # of the range of y: values below this have no shape to be kept
+_NEGLIGIBLE_VALUE = 1e-9  # of the range of y: values below this have no shape to be kept
 _SMALL = 0.25  # of a typical change, for the values in a tail; and of those, for their error
 
 
@@ -39,7 +39,7 @@ def allowances(y: Array) -> tuple[Array, Array]:
     sizes = np.maximum(np.maximum(abs(y[1:]), abs(y[:-1])), nearby)
     sizes[(y[1:] == 0) | (y[:-1] == 0)] = np.inf  # a zero has no relative error
     typical = np.maximum(nearby, steps.mean())
-    least = _FLAT * abs(y - y[0]).max()
+    least = _NEGLIGIBLE_VALUE * abs(y - y[0]).max()
     if steps.any() and not steps.all():  # equal rows show that the least step is the last digit
         least = max(least, steps[steps > 0].min())
     strict = np.minimum(typical, _SMALL * sizes).clip(least)
@@ -66,25 +66,28 @@ class Surrogate(NamedTuple):
     weights: Array
 
     def __call__(self, t: Array) -> Array:
-        """Values at points that are not support points."""
+        """Return the values at points that are not support points."""
         terms = self.weights / (t[:, None] - self.support)
         return terms @ self.values / terms.sum(axis=1)
 
     def rounded(self, t: Array) -> Array:
-        """The same to the last bit. On uneven tables the sums cancel by several digits,
-        and a fraction fitted to such noise would spend doublets on it."""
+        """Return the same values, correct to the last bit.
+
+        On uneven tables the sums cancel by several digits, and a fraction fitted to such noise
+        would have doublets.
+        """
         points = DoubleDouble(t)
-        top = bottom = DoubleDouble(t * 0)
+        numerator = denominator = DoubleDouble(t * 0)
         weights = nb.matching(self.weights, t)
         for j in range(self.support.size):
             z, y, w = (DoubleDouble(a[j : j + 1]) for a in (self.support, self.values, weights))
             term = w / (points - z)
-            top, bottom = top + term * y, bottom + term
-        return (top / bottom).high
+            numerator, denominator = numerator + term * y, denominator + term
+        return (numerator / denominator).high
 
 
 def _weights(support: Array, height: float) -> Array:
-    """Barycentric weights q(z) / omega'(z) for the prescribed denominator q."""
+    """Return the barycentric weights q(z) / omega'(z) for the prescribed denominator q."""
     index = np.arange(1, support.size - 1, 2)
     reach = max(round(height), 1)
     low, high = np.maximum(index - reach, 0), np.minimum(index + reach, support.size - 1)
@@ -134,9 +137,9 @@ def _closest(
 
 @np.errstate(all="ignore")  # a trial that overflows is simply not the best one
 def surrogates(
-    x: Array, y: Array, spline: Spline, most_points: int, limits: Array | None = None
+    x: Array, y: Array, spline: Spline, max_points: int, limits: Array | None = None
 ) -> list[Surrogate]:
-    """Return interpolants on at most `most_points` support points, the closest to the spline first.
+    """Return interpolants on at most `max_points` support points, the closest to the spline first.
 
     The distance is relative to the `limits` of each gap, where those are below the spline's error.
     """
@@ -149,7 +152,7 @@ def surrogates(
         free, gaps = ~is_row & (limits is not None), x.searchsorted(support[:-1], "right") - 1
         by_gap, trial = _closest(support, values, free, spline, targets[gaps])
         found.append((by_gap.max(), trial))
-        worst = np.argsort(-by_gap)[: min(most_points - support.size, max(x.size // 10, 2))]
+        worst = np.argsort(-by_gap)[: min(max_points - support.size, max(x.size // 10, 2))]
         worst = worst[by_gap[worst] > 1]
         if not worst.size:
             return [trial for _, trial in sorted(found, key=lambda pair: pair[0])]

@@ -160,8 +160,8 @@ public:
 #define X(name) p.constants.name = read_constant(constants, #name);
         THIELE_CONSTANTS(X)
 #undef X
-        parse(tuple, "OOOpOdddd", &x, &weights, &values, &p.real, &centre, &p.radius, &p.size,
-              &p.total, &p.floor);
+        parse(tuple, "OOOpOdddd", &x, &weights, &values, &p.real, &centre, &p.radius, &p.equations,
+              &p.data_ss, &p.rss_floor);
         const auto [re, im] = read_point(centre);
         p.x = (*this)(x), p.weights = (*this)(weights), p.values = (*this)(values);
         p.centre = {re, im};
@@ -176,7 +176,7 @@ public:
         PyObject *exempt, *path, *in[6];
         Region r{};
         r.constants = problem.constants, r.real = problem.real, r.centre = problem.centre.real();
-        parse(tuple, "iddOO", &r.name, &r.rim, &r.least_depth, &exempt, &path);
+        parse(tuple, "iddOO", &r.name, &r.max_radius, &r.min_depth, &exempt, &path);
         if (path == Py_None) return r;
         double parts[4];
         Path &p = r.path;

@@ -13,14 +13,14 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
     Poles moves(n);
     std::vector<char> done(n);
     for (Index i = 0; i < n; ++i) {
-        double room = INF;
+        double nearest = INF;
         for (Index j = 0; j < n; ++j)
-            if (poles[j] != poles[i]) room = std::min(room, distance(poles[i], poles[j]));
+            if (poles[j] != poles[i]) nearest = std::min(nearest, distance(poles[i], poles[j]));
         const double size = std::abs(residues[i]);
         done[i] = size == 0;
         // Off the axis and each differently, so that real zeros can pair up and pairs can split.
         const Number turn(1, 0.02 + 0.1 * double(i) / double(n));
-        if (!done[i]) moves[i] = -residues[i] * turn * std::min(1.0, room / size);
+        if (!done[i]) moves[i] = -residues[i] * turn * std::min(1.0, nearest / size);
     }
     for (int sweep = 0; sweep < MAX_SWEEPS && std::count(done.begin(), done.end(), 0); ++sweep)
         for (Index i = 0; i < n; ++i) {
@@ -46,10 +46,10 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
     return moves;
 }
 
-class Tangent {
+class Linearisation {
 public:
-    Tangent(Regression &fit, const Poles &poles, bool of_data, double min_rss)
-        : fit_(fit), poles_(poles), size_(fit.unknowns), r_(fit.reduced(poles, of_data, min_rss)) {
+    Linearisation(Regression &fit, const Poles &poles, bool of_data, double min_share)
+        : fit_(fit), poles_(poles), size_(fit.unknowns), r_(fit.reduced(poles, of_data, min_share)) {
         Matrix overlaps = fit.overlaps(poles);
         const Index all = overlaps.columns, each = fit.each;
         Vector sizes(all);
@@ -80,33 +80,33 @@ public:
     }
 
     // The sum of squares that the model leaves after this step.
-    double left(const Vector &step) const {
+    double predicted_rss(const Vector &step) const {
         double sum = 0;
         for (Index j = 0; j < size_; ++j) {
-            const double miss = std::inner_product(step.begin(), step.end(), r_[j], r_[j][size_]);
-            sum += miss * miss;
+            const double residual = std::inner_product(step.begin(), step.end(), r_[j], r_[j][size_]);
+            sum += residual * residual;
         }
         return sum;
     }
 
-    void find_limits(const Region &region) {
+    void find_inequalities(const Region &region) {
         const Column x = fit_.problem.x;
         for (std::size_t i = 0; i < poles_.size(); ++i) {
-            const std::vector<Wall> walls = region.walls(poles_[i]);
+            const std::vector<Constraint> constraints = region.constraints(poles_[i]);
             double nearest = INF;
-            for (Index k = 0; !walls.empty() && k < x.size;
+            for (Index k = 0; !constraints.empty() && k < x.size;
                  k += 1 + x.size / Index(std::ceil(fit_.constants.MAX_SAMPLES)))
                 nearest = std::min(nearest, std::norm(poles_[i] - Number(x[k].re, x[k].im)));
-            for (std::size_t w = 0; w < walls.size(); ++w) {
-                if (!(walls[w].straight ||
-                      walls[w].slack <= fit_.constants.ACTIVE_RANGE * std::sqrt(nearest)))
+            for (std::size_t w = 0; w < constraints.size(); ++w) {
+                if (!(constraints[w].is_linear ||
+                      constraints[w].slack <= fit_.constants.ACTIVE_RANGE * std::sqrt(nearest)))
                     continue;
                 Vector row(size_);
                 for (Index c = 0; c < size_; ++c)
-                    row[c] = -(std::conj(walls[w].normal) * residues_[i][c]).real();
+                    row[c] = -(std::conj(constraints[w].normal) * residues_[i][c]).real();
                 const double size = length_of(row) + 1e-300;
                 for (double &entry : row) entry /= size;
-                limits_.push_back({row, std::max(walls[w].slack, 0.0) / size, size, w, i});
+                inequalities_.push_back({row, std::max(constraints[w].slack, 0.0) / size, size, w, i});
             }
         }
     }
@@ -115,34 +115,34 @@ public:
 
     std::pair<Vector, Poles> step_within(const Region &region, double damping) const {
         const Matrix r = damped(damping);
-        std::vector<Limit> loose = limits_, held;
-        Vector step = solved(r, held);
+        std::vector<Inequality> inactive = inequalities_, active;
+        Vector step = solved(r, active);
         while (true) {
-            const auto through = std::stable_partition(loose.begin(), loose.end(), [&](auto &own) {
+            const auto violated = std::stable_partition(inactive.begin(), inactive.end(), [&](auto &own) {
                 return !(std::inner_product(step.begin(), step.end(), own.row.begin(), 0.0) >
                          own.bound);
             });
-            if (through == loose.end()) break;
-            held.insert(held.end(), through, loose.end()), loose.erase(through, loose.end());
-            step = solved(r, held);
+            if (violated == inactive.end()) break;
+            active.insert(active.end(), violated, inactive.end()), inactive.erase(violated, inactive.end());
+            step = solved(r, active);
         }
         Poles poles = moved(step);
         double before = INF;
-        for (int round = 0; round < fit_.constants.MAX_CORRECTIONS && !held.empty(); ++round) {
+        for (int round = 0; round < fit_.constants.MAX_CORRECTIONS && !active.empty(); ++round) {
             double largest_drift = 0;
-            for (Limit &limit : held) {
-                const Number aim = poles_[limit.pole] - applied(residues_[limit.pole], step);
+            for (Inequality &inequality : active) {
+                const Number aim = poles_[inequality.pole] - applied(residues_[inequality.pole], step);
                 const Number landed = *std::min_element(
                     poles.begin(), poles.end(),
                     [&](auto a, auto b) { return std::norm(a - aim) < std::norm(b - aim); });
-                const Wall wall = region.walls(landed)[limit.wall];
-                const double drift = wall.straight ? 0 : wall.slack / limit.size;
-                limit.bound += drift, largest_drift = std::max(largest_drift, std::abs(drift));
+                const Constraint constraint = region.constraints(landed)[inequality.constraint];
+                const double drift = constraint.is_linear ? 0 : constraint.slack / inequality.size;
+                inequality.bound += drift, largest_drift = std::max(largest_drift, std::abs(drift));
             }
             if (!(fit_.constants.FINAL_TOL * length_of(step) < largest_drift &&
                   largest_drift < before / 2))
                 break;
-            before = largest_drift, step = solved(r, held), poles = moved(step);
+            before = largest_drift, step = solved(r, active), poles = moved(step);
         }
         return {step, region.confined(poles, false)};
     }
@@ -167,10 +167,10 @@ public:
     }
 
 private:
-    struct Limit {
+    struct Inequality {
         Vector row;
         double bound, size;
-        std::size_t wall, pole;
+        std::size_t constraint, pole;
     };
 
     static double length_of(const Vector &v) {
@@ -190,14 +190,14 @@ private:
         return r;
     }
 
-    Vector solved(Matrix r, const std::vector<Limit> &held) const {
+    Vector solved(Matrix r, const std::vector<Inequality> &active) const {
         double weight = 0;
         for (Index k = 0; k < size_ * (size_ + 1); ++k)
             weight = std::max(weight, std::abs(r.entries[k]));
         weight *= fit_.constants.CONSTRAINT_WEIGHT;
-        for (const Limit &limit : held) {
-            Vector row = limit.row;
-            row.push_back(-limit.bound);
+        for (const Inequality &inequality : active) {
+            Vector row = inequality.row;
+            row.push_back(-inequality.bound);
             for (double &entry : row) entry *= weight;
             absorb(r, row);
         }
@@ -213,17 +213,17 @@ private:
     const Matrix r_;
     Poles constant_;
     std::vector<Poles> residues_;
-    std::vector<Limit> limits_;
+    std::vector<Inequality> inequalities_;
 };
 
 inline void vector_fit(Regression &fit, DescentJob &job, Pulse &pulse) {
     Poles poles = job.poles;
     double rss = job.rss;
     for (Index k = 0; k < job.vector_steps && fit.n && !pulse.interrupted(fit.work()); ++k) {
-        if (!(job.problem.floor < rss && rss < INF)) break;
-        const Tangent tangent(fit, poles, true, fit.constants.NORMAL_EQUATIONS_ROUGH);
+        if (!(job.problem.rss_floor < rss && rss < INF)) break;
+        const Linearisation linearisation(fit, poles, true, fit.constants.NORMAL_EQUATIONS_ROUGH);
         const double before = rss;
-        poles = job.region.confined(tangent.moved(tangent.step(fit.constants.VECTOR_DAMPING * rss)),
+        poles = job.region.confined(linearisation.moved(linearisation.step(fit.constants.VECTOR_DAMPING * rss)),
                                     true);
         rss = fit.fit(poles);
         if (rss < job.rss) job.rss = rss, job.poles = poles;
@@ -237,7 +237,7 @@ inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
     const Problem &problem = job.problem;
     const Constants &constants = fit.constants;
     const bool is_final = job.tol < constants.FINAL_TOL;
-    const double min_rss =
+    const double min_share =
         is_final ? constants.NORMAL_EQUATIONS_FINAL : constants.NORMAL_EQUATIONS_ROUGH;
     const auto slow_steps = std::size_t(std::max(constants.SLOW_STEPS, 1.0));
     double damping = constants.FIRST_DAMPING, &rss = job.rss;
@@ -245,30 +245,30 @@ inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
     Vector history(slow_steps, INF);
     for (Index k = 0; k < job.steps && !pulse.interrupted(fit.work()); ++k) {
         history.push_back(rss);
-        if (history[k] - rss < constants.NEGLIGIBLE_GAIN * rss / problem.size) return true;
-        if (!(fit.n && problem.floor < rss && rss < INF)) return rss < INF;
-        Tangent tangent(fit, job.poles, false, min_rss);
-        const double enough = job.tol * rss + problem.floor / 4;
-        const double removable = tangent.left(Vector(fit.unknowns));
-        if (removable < enough) return true;
-        tangent.find_limits(job.region);
+        if (history[k] - rss < constants.NEGLIGIBLE_GAIN * rss / problem.equations) return true;
+        if (!(fit.n && problem.rss_floor < rss && rss < INF)) return rss < INF;
+        Linearisation linearisation(fit, job.poles, false, min_share);
+        const double min_reduction = job.tol * rss + problem.rss_floor / 4;
+        const double max_reduction = linearisation.predicted_rss(Vector(fit.unknowns));
+        if (max_reduction < min_reduction) return true;
+        linearisation.find_inequalities(job.region);
         for (double growth = 2;; growth *= 2) {
-            const auto [step, poles] = tangent.step_within(job.region, damping * rss);
-            const double foreseen = removable - tangent.left(step), trial = fit.fit(poles);
+            const auto [step, poles] = linearisation.step_within(job.region, damping * rss);
+            const double predicted = max_reduction - linearisation.predicted_rss(step), trial = fit.fit(poles);
             if (trial < rss) {
-                const double gain = rss - trial;
-                const double share = std::min(gain / std::max(foreseen, 1e-300), 1.0);
-                damping *= std::max(1 - std::pow(2 * share - 1, 3), 0.1);
-                stalled = gain < enough ? stalled + 1 : 0;
+                const double reduction = rss - trial;
+                const double gain_ratio = std::min(reduction / std::max(predicted, 1e-300), 1.0);
+                damping *= std::max(1 - std::pow(2 * gain_ratio - 1, 3), 0.1);
+                stalled = reduction < min_reduction ? stalled + 1 : 0;
                 rss = trial, job.poles = poles;
                 break;
             }
             damping *= 2 * growth;
-            if (damping > constants.MAX_DAMPING || (0 < foreseen && foreseen < enough)) return true;
+            if (damping > constants.MAX_DAMPING || (0 < predicted && predicted < min_reduction)) return true;
         }
         if (stalled >= (is_final ? constants.STALLED_STEPS : 1)) return true;
     }
-    return history[history.size() - slow_steps] - rss < rss / problem.size;
+    return history[history.size() - slow_steps] - rss < rss / problem.equations;
 }
 
 void descend(DescentJob &job, Pulse &pulse) {

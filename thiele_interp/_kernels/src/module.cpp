@@ -98,7 +98,7 @@ PyObject *greedy(PyObject *args) {
     parse(args, "OOd(nddnid)OOO(OOOOOOOO)|(dddpd)OO", in, in + 1, &job.x_unit, &job.max_nodes,
           &job.tol, &job.plateau, &job.patience, &job.parity, &job.ceiling, in + 4, in + 2, in + 3,
           out, out + 1, out + 2, out + 3, out + 4, out + 5, out + 6, out + 7, &first.wish.limit,
-          &first.wish.floor, &first.wish.price, &first.steps_back, &first.hopeless, &knees_out,
+          &first.wish.floor, &first.wish.penalty, &first.steps_back, &first.hopeless, &knees_out,
           &audits_out);
     Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
     Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
@@ -222,7 +222,7 @@ PyObject *held_out(PyObject *args) {
     Held held;
     job.problem = held.problem(constants, problem), job.poles = held.poles(poles);
     job.errors = held.reals(out, 2 * job.problem.x.size, WRITE).data;
-    job.misses = job.errors + job.problem.x.size;
+    job.residuals = job.errors + job.problem.x.size;
     without_gil([&](Pulse &) { kernels->held_out(job); });
     Py_RETURN_NONE;
 }
@@ -285,7 +285,7 @@ PyObject *expand(PyObject *args) {
 PyObject *bind_preferred(PyObject *args) {
     PyObject *in[3], *out_in;
     Preference wish{};
-    parse(args, "OOOdddnpO", in, in + 1, in + 2, &wish.limit, &wish.floor, &wish.price, &wish.most,
+    parse(args, "OOOdddnpO", in, in + 1, in + 2, &wish.limit, &wish.floor, &wish.penalty, &wish.most,
           &wish.knee, &out_in);
     Buffer errors(in[0], READ), scales(in[1], READ), counts(in[2], READ), out(out_in, WRITE);
     const Index rows = counts.size(), width = rows ? errors.size() / rows : 0;

@@ -31,8 +31,8 @@ struct Path {
 
     explicit operator bool() const { return points.data; }
 
-    // The flat coordinates of z, and the direction of the path beneath it.
-    std::pair<Number, Number> flattened(Number z) const {
+    // The local coordinates of z, and the direction of the path beneath it.
+    std::pair<Number, Number> local_coordinates(Number z) const {
         const Number turned = (z - origin) / direction;
         const double key = is_angle ? std::arg(turned) : turned.real(), *first = keys.data + 1;
         const Index gap = std::lower_bound(first, first + keys.size - 2, key) - first;
@@ -52,10 +52,10 @@ struct Path {
     }
 };
 
-struct Wall {
+struct Constraint {
     Number normal;
     double slack;
-    bool straight;
+    bool is_linear;
 };
 
 struct Region {
@@ -64,7 +64,7 @@ struct Region {
 
     Constants constants;
     int name, real;
-    double rim, least_depth, centre;
+    double max_radius, min_depth, centre;
     Path path;  // absent unless poles are kept clear of it
     Poles exempt;
 
@@ -72,22 +72,22 @@ struct Region {
     Number outward() const { return name == LOWER ? I : 1.0; }
     double margin(Number pole) const {
         return name == LOWER ? 0
-                             : std::max(constants.STABILITY_MARGIN * std::abs(pole), least_depth);
+                             : std::max(constants.STABILITY_MARGIN * std::abs(pole), min_depth);
     }
-    double floor(Number pole, double place) const {
-        const double gap = exempt.empty() ? 0 : path.width_at(path.flattened(pole).first.real());
+    double min_height(Number pole, double place) const {
+        const double gap = exempt.empty() ? 0 : path.width_at(path.local_coordinates(pole).first.real());
         for (Number other : exempt)
             if (distance(pole, other) < gap) return -INF;
         const double clearance = path.width_at(place) * constants.CLEARANCE;
         return std::min(clearance, path.depth(place) + clearance * constants.END_CLEARANCE);
     }
-    bool intrudes(Number pole) const {
-        const Number flat = path.flattened(pole).first;
-        return std::abs(flat.imag()) < floor(pole, flat.real()) * (1 - 1e-6);
+    bool is_near_path(Number pole) const {
+        const Number local = path.local_coordinates(pole).first;
+        return std::abs(local.imag()) < min_height(pole, local.real()) * (1 - 1e-6);
     }
 
     Number inside(Number pole, bool mirror) const {
-        if (name == DISC) return pole / std::pow(std::max(std::abs(pole) / rim, 1.0), 1 + mirror);
+        if (name == DISC) return pole / std::pow(std::max(std::abs(pole) / max_radius, 1.0), 1 + mirror);
         if (!is_half_plane()) return pole;
         Number turned = pole * std::conj(outward());
         if (!mirror && std::abs(pole) > constants.NEAR_INFINITY && turned.real() > 0)
@@ -101,7 +101,7 @@ struct Region {
         std::vector<double> places;
         double sum = 0;
         for (Number pole : poles) {
-            if (pole.imag() == 0 && intrudes(pole))
+            if (pole.imag() == 0 && is_near_path(pole))
                 places.push_back(pole.real()), sum += pole.real();
             else
                 found.push_back(pole);
@@ -123,11 +123,11 @@ struct Region {
         return found;
     }
 
-    Number lifted(Number pole) const {
-        const auto [flat, tangent] = path.flattened(pole);
-        const double height = std::max(floor(pole, flat.real()), 0.0) * (flat.imag() < 0 ? -1 : 1);
-        const Number near = pole + I * tangent * (height - flat.imag()),
-                     far = pole + I * tangent * (-height - flat.imag());
+    Number moved_off_path(Number pole) const {
+        const auto [local, tangent] = path.local_coordinates(pole);
+        const double height = std::max(min_height(pole, local.real()), 0.0) * (local.imag() < 0 ? -1 : 1);
+        const Number near = pole + I * tangent * (height - local.imag()),
+                     far = pole + I * tangent * (-height - local.imag());
         const bool stays = distance(inside(near, false), near) <= distance(inside(far, false), far);
         const Number found = stays ? near : far;
         return real ? Number(found.real(), pole.imag() == 0 ? 0 : std::abs(found.imag())) : found;
@@ -144,12 +144,12 @@ struct Region {
         }
         if (!path) return poles;
         if (path.is_real && (real || name == REAL)) poles = off_real_samples(poles);
-        for (Number &pole : poles) pole = inside(intrudes(pole) ? lifted(pole) : pole, false);
+        for (Number &pole : poles) pole = inside(is_near_path(pole) ? moved_off_path(pole) : pole, false);
         return poles;
     }
 
-    std::vector<Wall> walls(Number pole) const {
-        std::vector<Wall> found;
+    std::vector<Constraint> constraints(Number pole) const {
+        std::vector<Constraint> found;
         const double size = std::abs(pole);
         const Number phase = size ? pole / size : 1.0;
         if (is_half_plane()) {
@@ -159,17 +159,17 @@ struct Region {
             found.push_back({far ? -phase * phase / outward() : outward(),
                              -(pole / outward()).real() - least, far});
         } else if (name == DISC) {
-            found.push_back({phase, rim - size, false});
+            found.push_back({phase, max_radius - size, false});
         } else if (name == REAL && !real) {
             found = {{I, 0, false}, {-I, 0, false}};
         }
         if (path) {
-            const auto [flat, tangent] = path.flattened(pole);
-            const double low = floor(pole, flat.real()), step = path.width_at(flat.real()) * 1e-3;
-            const double slope = (floor(pole, flat.real() + step) - low) / step;
-            const double side = (flat.imag() > 0) - (flat.imag() < 0);
+            const auto [local, tangent] = path.local_coordinates(pole);
+            const double low = min_height(pole, local.real()), step = path.width_at(local.real()) * 1e-3;
+            const double slope = (min_height(pole, local.real() + step) - low) / step;
+            const double side = (local.imag() > 0) - (local.imag() < 0);
             found.push_back({Number(std::isfinite(slope) ? slope : 0, -side) * tangent,
-                             std::abs(flat.imag()) - low, false});
+                             std::abs(local.imag()) - low, false});
         }
         return found;
     }
@@ -181,7 +181,7 @@ struct Problem {
     Column x, weights, values;  // a row of weights for all components, or one for each
     int real;
     Number centre;
-    double radius, size, total, floor;
+    double radius, equations, data_ss, rss_floor;
 };
 
 struct BasisJob {
@@ -205,7 +205,7 @@ struct HeldOutJob {
     Problem problem;
     Poles poles;
     Index m;
-    double *errors, *misses;  // sums of squares at each sample
+    double *errors, *residuals;  // sums of squares at each sample
 };
 
 }  // namespace thiele

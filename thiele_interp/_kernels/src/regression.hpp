@@ -19,9 +19,9 @@ public:
           members_(components_ / groups_),
           weights_(groups_ + 1, grid.length),
           values_(components_, grid.length),
-          misses_(components_, grid.length),
+          residuals_(components_, grid.length),
           sources_(members_, grid.length),
-          changes_(unknowns + each, grid.length),
+          perturbations_(unknowns + each, grid.length),
           block_(unknowns + each, grid.length),
           work_(3, grid.length) {
         for (Index g = 0; g < groups_; ++g) {
@@ -42,22 +42,22 @@ public:
     // Fits the numerators for these poles, and returns the rss.
     double fit(const Poles &poles) {
         if (degree_of(poles, problem.real) != n) return INF;  // rounding has made a pair real
-        std::copy_n(values_[0], components_ * grid.length, misses_[0]);
+        std::copy_n(values_[0], components_ * grid.length, residuals_[0]);
         for (Index g = 0; g < groups_; ++g) {
             orthonormalise({{grid, weights_[g], bases_[g], work_[0]}}, poles, m, problem.real,
                            constants.CONSTANT_SHARE);
-            project(misses_[g * members_], members_, g);
+            project(residuals_[g * members_], members_, g);
         }
-        rss_ = dot(misses_[0], misses_[0], components_ * grid.length);
+        rss_ = dot(residuals_[0], residuals_[0], components_ * grid.length);
         return rss_ < INF ? rss_ : INF;
     }
 
-    // For the poles last fitted, the triangle [R z] of `Regression.reduced`. The normal equations
-    // serve while the rss is above a share `min_rss` of the data.
-    Matrix reduced(const Poles &poles, bool of_data, double min_rss) {
-        make_changes(poles);
+    // For the poles last fitted, the factor [R z] of `jacobian.reduced`. The normal equations
+    // serve while the rss is above a share `min_share` of the data.
+    Matrix reduced(const Poles &poles, bool of_data, double min_share) {
+        make_perturbations(poles);
         Matrix r(unknowns + 1, unknowns + 1);
-        if (rss_ > min_rss * problem.total) {
+        if (rss_ > min_share * problem.data_ss) {
             double size = rss_;
             for (Index g = 0; g < groups_; ++g) size += add_normal_equations(r, g, of_data);
             r[unknowns][unknowns] = rss_;
@@ -65,15 +65,15 @@ public:
             return r;
         }
         for (Index i = 0; i < components_; ++i) {
-            make_slopes(i, of_data);
-            std::copy_n(misses_[i], grid.length, block_[unknowns]);
+            make_jacobian(i, of_data);
+            std::copy_n(residuals_[i], grid.length, block_[unknowns]);
             absorb(r, block_);
         }
         for (Index j = 0; j < unknowns; ++j) r[j][j] += r[j][j] == 0;
         return r;
     }
 
-    // After `reduced`: the products of the changes with the terms of `Tangent`, and then with 1.
+    // After `reduced`: the products of the perturbations with the terms of `Linearisation`, and then with 1.
     Matrix overlaps(const Poles &poles) {
         const double *weights = weights_[shares_basis_ ? 0 : groups_];
         double *mass = work_[0], *term = work_[1];
@@ -95,7 +95,7 @@ public:
         }
         std::copy_n(mass, grid.length, block_[j]);
         if (!problem.real) grid.times_i(block_[j + 1], mass);
-        return products(changes_[0], j + each, block_[0], j + each, grid.length);
+        return products(perturbations_[0], j + each, block_[0], j + each, grid.length);
     }
 
     bool is_far(Number pole) const {
@@ -103,12 +103,12 @@ public:
     }
 
     // After `reduced`, which gave r: the sums of `prediction._held_out_squares`.
-    void held_out(const Matrix &r, double *errors, double *misses) {
+    void held_out(const Matrix &r, double *errors, double *residuals) {
         for (Index j = 0; j < unknowns; ++j) {  // to coordinates with an orthonormal Jacobian
             Matrix parts(1, j);
             for (Index i = 0; i < j; ++i) parts[0][i] = r[i][j];
-            subtract(changes_[each + j], 1, parts, changes_[each], grid.length);
-            grid.scale(changes_[each + j], 1 / r[j][j]);
+            subtract(perturbations_[each + j], 1, parts, perturbations_[each], grid.length);
+            grid.scale(perturbations_[each + j], 1 / r[j][j]);
         }
         Matrix z(1, unknowns);
         for (Index j = 0; j < unknowns; ++j) z[0][j] = r[j][unknowns];
@@ -118,18 +118,18 @@ public:
                 std::fill_n(linear, grid.length, 0.0);
                 add_squares(linear, bases_[i / members_], functions_);
             }
-            make_slopes(i, false);
+            make_jacobian(i, false);
             std::copy_n(linear, grid.length, leverage);
             add_squares(leverage, block_, unknowns);
-            std::copy_n(misses_[i], grid.length, left);
+            std::copy_n(residuals_[i], grid.length, left);
             subtract(left, 1, z, block_[0], grid.length);
             for (Index part = 0; part < grid.length; part += grid.half)
                 for (Index k = 0; k < grid.count; ++k) {
-                    const double h = leverage[part + k], miss = misses_[i][part + k];
+                    const double h = leverage[part + k], residual = residuals_[i][part + k];
                     const double error = 1 - h <= constants.MIN_ONE_LESS_LEVERAGE
                                              ? INF
-                                             : miss + left[part + k] * h / (1 - h);
-                    errors[k] += error * error, misses[k] += miss * miss;
+                                             : residual + left[part + k] * h / (1 - h);
+                    errors[k] += error * error, residuals[k] += residual * residual;
                 }
         }
     }
@@ -152,32 +152,32 @@ private:
         subtract(rows, count, products(rows, count, q, functions_, grid.length), q, grid.length);
     }
 
-    void make_changes(const Poles &poles) {
+    void make_perturbations(const Poles &poles) {
         const double *weights = weights_[shares_basis_ ? 0 : groups_];
         if (!shares_basis_)
-            orthonormalise({{grid, weights, changes_, work_[0]}}, poles, n, problem.real,
+            orthonormalise({{grid, weights, perturbations_, work_[0]}}, poles, n, problem.real,
                            constants.CONSTANT_SHARE);
         const double norm = std::sqrt(dot(weights, weights, grid.length));
         std::fill_n(work_[0], grid.length, 0.0);
         for (Index k = 0; k < grid.count; ++k) work_[0][k] = norm / weights[k];
         for (Index j = 0; j < unknowns + each; ++j)
-            grid.multiply(changes_[j], shares_basis_ ? bases_[0][j] : changes_[j], work_[0]);
+            grid.multiply(perturbations_[j], shares_basis_ ? bases_[0][j] : perturbations_[j], work_[0]);
     }
 
-    // What a change is multiplied by: the data, or else the fit.
+    // What a perturbation is multiplied by: the data, or else the fit.
     void make_source(double *out, Index i, bool of_data) const {
-        const double *values = values_[i], *misses = misses_[i];
+        const double *values = values_[i], *residuals = residuals_[i];
         for (Index k = 0; k < grid.length; ++k)
-            out[k] = of_data ? values[k] : values[k] - misses[k];
+            out[k] = of_data ? values[k] : values[k] - residuals[k];
     }
 
-    void multiply_changes(const double *source) {
-        for (Index j = 0; j < unknowns; ++j) grid.multiply(block_[j], changes_[each + j], source);
+    void multiply_perturbations(const double *source) {
+        for (Index j = 0; j < unknowns; ++j) grid.multiply(block_[j], perturbations_[each + j], source);
     }
 
-    void make_slopes(Index i, bool of_data) {
+    void make_jacobian(Index i, bool of_data) {
         make_source(sources_[0], i, of_data);
-        multiply_changes(sources_[0]);
+        multiply_perturbations(sources_[0]);
         project(block_[0], unknowns, i / members_);
     }
 
@@ -211,28 +211,28 @@ private:
         return rank;
     }
 
-    // The slopes are B - P Q, for B = changes * source and P = B Q'. Their Gram matrix is
+    // The Jacobian is B - P Q, for B = perturbations * source and P = B Q'. Its Gram matrix is
     // B B' - P P', whose first term takes one product for all components. Returns its trace.
     double add_normal_equations(Matrix &r, Index group, bool of_data) {
-        double *power = work_[0], *pull = work_[1];
+        double *power = work_[0], *gradient_terms = work_[1];
         std::fill_n(power, 2 * grid.length, 0.0);
         for (Index i = 0; i < members_; ++i) {
             make_source(sources_[i], group * members_ + i, of_data);
             for (Index k = 0; k < grid.half; k += W) {
                 const Pair f = grid.get(sources_[i], k),
-                           miss = grid.get(misses_[group * members_ + i], k);
-                grid.put(pull, k, multiply_add(Pair{f.re, -f.im}, miss, grid.get(pull, k)));
+                           residual = grid.get(residuals_[group * members_ + i], k);
+                grid.put(gradient_terms, k, multiply_add(Pair{f.re, -f.im}, residual, grid.get(gradient_terms, k)));
             }
         }
-        const Matrix gradient = products(pull, 1, changes_[each], unknowns, grid.length);
+        const Matrix gradient = products(gradient_terms, 1, perturbations_[each], unknowns, grid.length);
         for (Index j = 0; j < unknowns; ++j) r[j][unknowns] += gradient[0][j];
         const double truncation =
             of_data ? constants.GRAM_TRUNCATION_OF_DATA : constants.GRAM_TRUNCATION;
-        const Index count = compress_sources(rss_ * truncation + problem.total * 16 * EPS);
+        const Index count = compress_sources(rss_ * truncation + problem.data_ss * 16 * EPS);
         for (Index i = 0; i < count; ++i) {
             for (Index k = 0; k < grid.half; k += W)
                 *reinterpret_cast<Vec *>(power + k) += square(grid.get(sources_[i], k));
-            multiply_changes(sources_[i]);
+            multiply_perturbations(sources_[i]);
             const Matrix p =
                 products(bases_[group][0], functions_, block_[0], unknowns, grid.length);
             for (Index l = 0; l < functions_; ++l)
@@ -241,8 +241,8 @@ private:
                     for (Index k = j; k < unknowns; ++k) r[j][k] -= factor * p[l][k];
                 }
         }
-        multiply_changes(power);
-        const Matrix whole = products(block_[0], unknowns, changes_[each], unknowns, grid.length);
+        multiply_perturbations(power);
+        const Matrix whole = products(block_[0], unknowns, perturbations_[each], unknowns, grid.length);
         double trace = 0;
         for (Index j = 0; j < unknowns; ++j) {
             for (Index k = j; k < unknowns; ++k) r[j][k] += whole[j][k];
@@ -252,7 +252,7 @@ private:
     }
 
     const Index functions_, groups_, components_, members_;
-    Rows weights_, values_, misses_, sources_, changes_, block_, work_;
+    Rows weights_, values_, residuals_, sources_, perturbations_, block_, work_;
     std::deque<Rows> bases_;
     bool shares_basis_;
     double rss_ = INF;
@@ -262,5 +262,5 @@ void held_out(const HeldOutJob &job) {
     Regression fit(job.problem, job.m, degree_of(job.poles, job.problem.real));
     fit.fit(job.poles);
     fit.held_out(fit.reduced(job.poles, false, fit.constants.NORMAL_EQUATIONS_ROUGH), job.errors,
-                 job.misses);
+                 job.residuals);
 }

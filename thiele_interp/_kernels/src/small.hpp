@@ -30,7 +30,7 @@ inline bool comes_first(Number a, Number b) {
 }
 
 struct Preference {
-    double limit, floor, price;
+    double limit, floor, penalty;
     Index most;
     int knee;
 };
@@ -47,7 +47,7 @@ inline void preferred(const double *errors, const double *scales, Index count,
     for (Index k = 0; k < count; ++k)
         if (within(k))
             costs.emplace_back(std::fmax(errors[k], scales[0] * wish.floor) *
-                                   std::exp(double(k) * (wish.price / double(count))),
+                                   std::exp(double(k) * (wish.penalty / double(count))),
                                k + 1);
     std::sort(costs.begin(), costs.end());
     for (Index i = 0; i < std::min(wish.most, Index(costs.size())); ++i) out[i] = costs[i].second;

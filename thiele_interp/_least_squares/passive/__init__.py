@@ -1,6 +1,7 @@
 """Passive fits.
 
-For given poles the residues are a linear problem (`residues`) under a convex constraint, which
-`cutting` meets by planes and `least_distance`. `descent` moves the poles within those planes, and
-`result` converts the fit and words its cost.
+For given poles the residues are a linear problem (`residues`) under a convex constraint. `cutting`
+meets that by cutting planes, with `least_distance` for each quadratic program. `descent` moves the
+poles within those planes, and `result` converts the fit and words its cost. `foster` recovers ideal
+circuits from exact data.
 """

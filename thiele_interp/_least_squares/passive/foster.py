@@ -20,7 +20,7 @@ _ON_AXIS = 1e-8  # relative: the real part that rounding can give a lossless pol
 # How far a lossless pole is moved: relative to itself, as a sample may be within 1e-4 of it; and
 # for a pole at 0, relative to the lowest frequency.
 _DAMPING = 1e-11
-_LEAK = 1e-8
+_DAMPING_AT_ZERO = 1e-8
 _RECOVERED = 1e-5  # relative: a passive fit with a larger residual has not found the circuit
 
 
@@ -58,20 +58,20 @@ def _coefficients(task: Residues, poles: Array) -> Array:
 
 def recovered(problem: Regression, free: State, kind: str) -> Enforced | None:
     """Return the passive fit with the poles of an exact, unconstrained one; None if that fails."""
-    if not free.rss < EXACT**2 * problem.total:
+    if not free.rss < EXACT**2 * problem.data_ss:
         return None
-    blur = _ON_AXIS * np.maximum(abs(free.poles), problem.lowest)
-    poles = np.where(abs(free.poles.real) < blur, 1j * free.poles.imag, free.poles)
+    tolerance = _ON_AXIS * np.maximum(abs(free.poles), problem.min_modulus)
+    poles = np.where(abs(free.poles.real) < tolerance, 1j * free.poles.imag, free.poles)
     if (poles.real > 0).any():
         return None
-    free = problem.restored(free)
+    free = problem.with_arrays(free)
     task = Residues(problem, free, kind)
     found = _coefficients(task, poles)
-    depths = np.where(poles.imag, _DAMPING * poles.imag, _LEAK * problem.lowest)
+    depths = np.where(poles.imag, _DAMPING * poles.imag, _DAMPING_AT_ZERO * problem.min_modulus)
     inside = np.where(poles.real, poles, poles - depths)
     before, after = modal(poles), modal(inside)
     for own in after.blocks:  # the residues stay as they are
         found[:, own] *= before.b[own.start] / after.b[own.start]
-    fit = task.judged(Passive(inside, after, found[:, :-1], found[:, -1]), found[:, :-1])
-    fit = cutting.forced(task, fit)
-    return Enforced(task, free, fit) if fit.rss < _RECOVERED**2 * problem.total else None
+    fit = task.with_coefficients(Passive(inside, after, found[:, :-1], found[:, -1]), found[:, :-1])
+    fit = cutting.scaled_to_passive(task, fit)
+    return Enforced(task, free, fit) if fit.rss < _RECOVERED**2 * problem.data_ss else None

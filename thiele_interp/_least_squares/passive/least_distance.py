@@ -4,38 +4,46 @@ import numpy as np
 
 from ..._arithmetic.numbers import Array
 
-_SOFTNESS = 1e-13  # of the unit diagonal of the Gram matrix: rows may repeat, or contradict
-_MOST_STEPS = 40
-_TO_BOUNDARY = 0.99
+_REGULARISATION = 1e-13  # of the unit diagonal of the Gram matrix: rows may repeat, or contradict
+_MAX_ITERATIONS = 40
+_TO_BOUNDARY = 0.99  # of the longest feasible step, as is usual in interior-point methods
 
 
-def _reach(values: Array, changes: Array) -> float:
-    """The share of the `changes` that leaves all `values` positive."""
-    return float(1 / max((-changes / values).max(), 1))
+def _max_step(values: Array, steps: Array) -> float:
+    """Return the longest step along `steps`, up to 1, that leaves all `values` positive."""
+    return float(1 / max((-steps / values).max(), 1))
 
 
 def shortest(rows: Array, bounds: Array, accuracy: float) -> tuple[Array, Array]:
-    """The least u with rows @ u <= bounds + accuracy, for rows of length 1; and the dual forces.
+    """Return the shortest u with rows @ u <= bounds + accuracy, and the Lagrange multipliers.
 
-    With u = -rows.T @ forces, the slacks are gram @ forces + bounds. Mehrotra's predictor and
-    corrector drive their products with the forces to 0, while both stay positive.
+    The rows have length 1. With u = -rows.T @ multipliers, the slacks are gram @ multipliers +
+    bounds. Mehrotra's predictor and corrector drive their products with the multipliers to 0, while
+    both stay positive.
     """
     from scipy.linalg import cho_factor, cho_solve
 
-    gram, scale = rows @ rows.T + _SOFTNESS * np.eye(len(rows)), max(-bounds.min(), accuracy)
-    forces, slacks = np.full(bounds.size, scale), np.maximum(bounds, scale)
-    for _ in range(_MOST_STEPS):
-        actual, gap = gram @ forces + bounds, forces @ slacks
-        if actual.min() > -accuracy and gap < max(accuracy**2, 1e-4 * forces @ (actual - bounds)):
+    gram, scale = rows @ rows.T + _REGULARISATION * np.eye(len(rows)), max(-bounds.min(), accuracy)
+    multipliers, slacks = np.full(bounds.size, scale), np.maximum(bounds, scale)
+    for _ in range(_MAX_ITERATIONS):
+        actual, gap = gram @ multipliers + bounds, multipliers @ slacks
+        if actual.min() > -accuracy and gap < max(
+            accuracy**2, 1e-4 * multipliers @ (actual - bounds)
+        ):
             break
-        factor = cho_factor(gram + np.diag(slacks / forces), overwrite_a=True, check_finite=False)
-        aim = np.zeros(bounds.size)
+        factor = cho_factor(
+            gram + np.diag(slacks / multipliers), overwrite_a=True, check_finite=False
+        )
+        centring = np.zeros(bounds.size)
         for _ in range(2):
-            push = cho_solve(factor, aim / forces - actual, check_finite=False)
-            give = (aim - slacks * push) / forces - slacks
-            share = min(_reach(forces, push), _reach(slacks, give))
-            left = (forces + share * push) @ (slacks + share * give)
-            aim = (left / gap) ** 3 * gap / bounds.size - push * give
-        share *= _TO_BOUNDARY
-        forces, slacks = forces + share * push, slacks + share * give
-    return -forces @ rows, forces
+            d_multipliers = cho_solve(factor, centring / multipliers - actual, check_finite=False)
+            d_slacks = (centring - slacks * d_multipliers) / multipliers - slacks
+            step_length = min(_max_step(multipliers, d_multipliers), _max_step(slacks, d_slacks))
+            left = (multipliers + step_length * d_multipliers) @ (slacks + step_length * d_slacks)
+            centring = (left / gap) ** 3 * gap / bounds.size - d_multipliers * d_slacks
+        step_length *= _TO_BOUNDARY
+        multipliers, slacks = (
+            multipliers + step_length * d_multipliers,
+            slacks + step_length * d_slacks,
+        )
+    return -multipliers @ rows, multipliers

@@ -1,4 +1,4 @@
-"""Two simple rivals that a fit is checked against, each with errors at rows that it has not seen.
+"""Two simple baselines that a fit is checked against, at rows that they have not seen.
 
 A search can only compare its own fits, so it cannot tell that all of them miss the signal. The
 greedy Thiele run finds sharp features at once. The spline follows structure that no single
@@ -21,14 +21,16 @@ from .._piecewise.spline import Options, spline
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_rows, x_unit_of
-from .noise import FEWEST_ROWS
+from .noise import MIN_ROWS
 
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
-_EXACT = 1e-16  # of that sum: a fit this close is no reason to warn, though a rival be closer
+_NEGLIGIBLE_SHARE = (
+    1e-16  # of that sum: a fit this close is no reason to warn, whatever the baselines do
+)
 _GREEDY_TOL = 1e-13  # further nodes would fit rounding
 _NODE_PENALTY = 1.003  # on the error, for each node: it also falls as the worst rows are used up
 _ON_WHITE_NOISE = 0.72  # a good fit's error over the spline's, which adds the noise of its own rows
-_CHANCE = 3.0  # over n rows, chance can raise that ratio to about exp(_CHANCE / n)
+_SMALL_SAMPLE = 3.0  # over n rows, chance can raise that ratio to about exp(_CHANCE / n)
 # Noise with a correlation of 0.9 from row to row gives a fit 2.2 times the spline's mean error. The
 # spline's own error then grows by 1.4 when the gaps are doubled; on structure it grows faster.
 _BEYOND_CORRELATED_NOISE = 3.0
@@ -44,14 +46,14 @@ class Comparison(NamedTuple):
     """Errors at the same rows."""
 
     fit: float
-    witness: float
+    baseline: float
 
     @property
     def ratio(self) -> float:
-        return self.fit / (self.witness or sys.float_info.min)
+        return self.fit / (self.baseline or sys.float_info.min)
 
 
-class GreedyWitness(NamedTuple):
+class GreedyConvergent(NamedTuple):
     """The best convergent of a greedy run on at most half of the rows."""
 
     fraction: Fraction
@@ -60,8 +62,10 @@ class GreedyWitness(NamedTuple):
     real: bool  # whether the function is to have real coefficients
 
     @classmethod
-    def of(cls, x: Array, y: Array, weights: Array, real: bool, max_poles: int) -> "GreedyWitness":
-        """Return the witness of one component. Rows of zero weight are left out."""
+    def of(
+        cls, x: Array, y: Array, weights: Array, real: bool, max_poles: int
+    ) -> "GreedyConvergent":
+        """Return the convergent for one component. Rows of zero weight are left out."""
         rows = np.flatnonzero(weights > 0)
         points, values = x[rows], y[rows]
         if real and nb.is_complex(x):
@@ -133,7 +137,7 @@ def structure_left(
     than the fit does, and structure better. It also does better on correlated noise, which is
     allowed for if the share is small.
     """
-    if x.size < FEWEST_ROWS or not share > _EXACT:
+    if x.size < MIN_ROWS or not share > _NEGLIGIBLE_SHARE:
         return None
     # Beside a rounded row that it repeats, a spline has no error at all.
     theirs = np.maximum(spline_errors(x, rows, weights), rounding)
@@ -143,7 +147,7 @@ def structure_left(
     mean_ratio = Comparison(float(errors.mean()), float(theirs.mean())).ratio
     if mean_ratio > _BEYOND_CORRELATED_NOISE and found.ratio > _ON_WHITE_NOISE:
         return found
-    if not found.ratio > math.exp(_CHANCE / x.size):
+    if not found.ratio > math.exp(_SMALL_SAMPLE / x.size):
         return None
     if share > UNEXPLAINED:
         return found
@@ -157,5 +161,5 @@ def about_structure(errors: Comparison, unit: float) -> str:
     """Return the words for what `structure_left` has found."""
     return (
         f"the fit has taken structure for noise. Its error is {errors.fit * unit:.3g}, and that of "
-        f"ThieleSpline through alternate rows is {errors.witness * unit:.3g}"
+        f"ThieleSpline through alternate rows is {errors.baseline * unit:.3g}"
     )

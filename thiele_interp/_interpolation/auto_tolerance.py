@@ -1,4 +1,4 @@
-"""Which fit a table gets under ``tol="auto"``: the first of these that it bears out.
+"""Which fit a table gets under ``tol="auto"``: the first of these that it supports.
 
 1. The default fit, if the table is exact.
 2. The least-squares fit, if it predicts the samples better than local curves, or to the noise.
@@ -18,11 +18,11 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.domains import subdivided
-from .._trust import witnesses
-from .._trust.error_model import ErrorModel, Profile, along
+from .._trust import baselines
+from .._trust.error_model import ErrorModel, Profile, arc_lengths
 from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
-from .._trust.noise import FEWEST_ROWS, Noise, cubic_error, estimate, last_digits, least_error
+from .._trust.noise import MIN_ROWS, Noise, cubic_error, estimate, last_digits, least_error
 from .._warnings import after_spline
 from .pole_free.construction import Table, has_no_poles
 from .pole_free.surrogate import spline_error
@@ -30,18 +30,18 @@ from .unattainable import through_all
 
 Regress = Callable[[Array, Array, Array | None, Goal, bool], Regressed]
 
-_UNRESOLVED = 1e-2  # relative. What looks like this much noise may be a coarsely sampled function
-_IN_DOUBLES = 1e-13  # relative: noise above this is within reach of least squares
+_MAX_NOISE = 1e-2  # relative. What looks like this much noise may be a coarsely sampled function
+_MIN_NOISE_IN_DOUBLES = 1e-13  # relative: noise above this is within reach of least squares
 _EXPLAINED = 0.2  # of the spread: a short table that is predicted so well has a trend
 _AGREEING = 10  # times the mean error of prediction: an interpolant this close is a refinement
 _DENSE = 8  # samples a parameter. With so many, what neighbours share is likely correlated noise
 _CORRELATED = 4  # times better than a smooth fit: how well neighbours predict such noise
 _AT_NOISE = 2  # deviations: a mean error of prediction that the noise alone explains
-_ROOM = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
-_SHARES = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
+_NOISE_MARGIN = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
+_SPLINE_ERRORS = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
 _ABOVE_FLOOR = (4, 40, 400)  # times the least error of a greedy run: tolerances clear of noise
 _ROUNDING_ULPS = 128  # of the relaxed sizes, which is 2 ulps of x
-_ON_POLE = 2  # times its neighbour: how large a fit must be at a sample that is left out
+_PEAK_RATIO = 2  # times its neighbour: how large a fit must be at a sample that is left out
 
 
 def _has_spares(fit: Fit, x: Array) -> bool:
@@ -50,8 +50,8 @@ def _has_spares(fit: Fit, x: Array) -> bool:
 
 
 def _above_rounding(noise: Noise, x: Array, y: Array) -> Noise:
-    """Beside a pole the rounding of x and y can be far more than the noise."""
-    if nb.is_mp(x) or not noise.deviation or not (profile := Profile(along(x), y)).blows_up:
+    """Return the noise, raised to the rounding of x and y, which is large beside a pole."""
+    if nb.is_mp(x) or not noise.deviation or not (profile := Profile(arc_lengths(x), y)).blows_up:
         return noise
     least = profile.relaxations(x)[1].sizes(y) * (_ROUNDING_ULPS * nb.EPS)
     own = 1 if noise.weights is None else noise.weights
@@ -66,23 +66,27 @@ class _Task(NamedTuple):
     pole_free: bool
     regress: Regress
 
-    def is_sound(self, fit: Fit) -> bool:
+    def is_acceptable(self, fit: Fit) -> bool:
+        """Return whether a fit has converged, with no pole that is spurious or forbidden."""
         return fit.is_clean and (has_no_poles(fit) or not self.pole_free)
 
     def interpolant(self, goal: Goal | None = None) -> Fit:
         return through_all(self.x, self.y, goal or self.goal, self.weights)
 
     def in_mpmath(self, level: float) -> Fit | None:
-        """Least squares works in doubles. For finer noise, the greedy run is stopped above it."""
+        """Return the fit of a noisy mpmath table, or None.
+
+        Least squares works in doubles. For finer noise, the greedy run is stopped above it.
+        """
         x, y, goal = self.x, self.y, self.goal
         weights = None if self.weights is None else nb.to_double(self.weights)
         floor = least_error(x, y, self.weights) / (ErrorModel.uniform(y, self.weights).scale or 1)
-        if min(level, floor) > _IN_DOUBLES:
+        if min(level, floor) > _MIN_NOISE_IN_DOUBLES:
             goal = Goal.of(None, nb.EPS, goal.max_nodes, True, goal.growth)
             coarse = self._replace(x=nb.to_double(x), y=nb.to_double(y), goal=goal, weights=weights)
             return coarse.chosen().as_mp()
         fits = (self.interpolant(goal.within(floor * factor)) for factor in _ABOVE_FLOOR)
-        return next(filter(self.is_sound, fits), None)
+        return next(filter(self.is_acceptable, fits), None)
 
     def regressed(self, noise: Noise) -> Regressed | None:
         """The least-squares fit, if the table is long enough for one."""
@@ -92,19 +96,17 @@ class _Task(NamedTuple):
         found = self.regress(x, y, noise.weights, goal, self.pole_free)
         model = ErrorModel.uniform(y, noise.weights)
         fit = found.fit.measured_at(x, y, goal.within(np.inf), model)
-        found = found._replace(
-            fit=fit._replace(converged=found.fit.converged, complaint=found.fit.complaint)
-        )
-        return found
+        fit = fit._replace(converged=found.fit.converged, complaint=found.fit.complaint)
+        return found._replace(fit=fit)
 
     def local_error(self, noise: Noise) -> float:
         """Return the mean weighted error with which its neighbours predict a sample."""
         x, y = self.x, self.y
         cubic = cubic_error(x, y, noise.weights)
-        if nb.is_complex(x) or x.size < FEWEST_ROWS:
+        if nb.is_complex(x) or x.size < MIN_ROWS:
             return cubic
         weights = np.ones(x.size) if noise.weights is None else noise.weights
-        spline = witnesses.spline_errors(x, y[None], weights)[1:-1]  # which does not ring at edges
+        spline = baselines.spline_errors(x, y[None], weights)[1:-1]  # which does not ring at edges
         return min(cubic, float(spline.mean()))
 
     def checked(self, fit: Fit) -> Fit:
@@ -117,23 +119,24 @@ class _Task(NamedTuple):
         errors, spread = (abs(y - other) * weights / unit for other in (fit.fraction(x), y.mean()))
         rounding, share = last_digits(y) * weights / unit / np.sqrt(12), float(errors @ errors)
         share /= float(spread @ spread) or np.inf
-        found = witnesses.structure_left(x, y[None] / unit, weights, errors, rounding, share)
+        found = baselines.structure_left(x, y[None] / unit, weights, errors, rounding, share)
         if found is None:
             return fit
         cure = after_spline("Sample more densely, or fit the range in parts")
-        complaint = f"{cure}: {witnesses.about_structure(found, unit)}."
+        complaint = f"{cure}: {baselines.about_structure(found, unit)}."
         return fit._replace(converged=False, complaint=complaint)
 
     def has_a_trend(self, smooth: Regressed, noise: Noise) -> bool:
-        if self.x.size >= FEWEST_ROWS:
+        """Return whether the least-squares fit explains most of a table too short to show noise."""
+        if self.x.size >= MIN_ROWS:
             return True
         weights, spread = 1 if noise.weights is None else noise.weights, abs(self.y - self.y.mean())
         # Weights that follow the digits may let a fit ignore the largest values of a steep decay.
-        misses = abs(smooth.fit.fraction(self.x) - self.y)
-        is_followed = self.weights is not None or misses.mean() < _EXPLAINED * spread.mean()
+        errors = abs(smooth.fit.fraction(self.x) - self.y)
+        is_followed = self.weights is not None or errors.mean() < _EXPLAINED * spread.mean()
         return bool(is_followed and smooth.prediction < _EXPLAINED * np.mean(spread * weights))
 
-    def swing(self, fit: Fit) -> float:
+    def chord_distance(self, fit: Fit) -> float:
         """The fit's largest distance from the chords between the samples."""
         shares = [0.25, 0.5, 0.75]
         values = fit.fraction(subdivided(self.x, shares).ravel())
@@ -149,55 +152,73 @@ class _Task(NamedTuple):
         )
 
     def spline_like(self, noise: Noise) -> Fit | None:
+        """Return a pole-free fit that follows the spline, or None."""
         x, y, goal = self.x, self.y, self.goal
         table = Table(x, y, goal, noise.weights)
         if (fit := table.interpolating()) is not None:
             return fit
         # Too long to interpolate. Where a table is rough, a spline is itself no better than this.
-        allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * _ROOM
+        allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * _NOISE_MARGIN
         table, spline = Table(x, y, goal), table.spline()
-        most = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
-        for share in _SHARES:
-            if most * share > allowed and (fit := table.smoothed(spline, table.u, most * share)):
+        largest = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
+        for share in _SPLINE_ERRORS:
+            if largest * share > allowed and (
+                fit := table.smoothed(spline, table.u, largest * share)
+            ):
                 return fit._replace(converged=True)
         return None
 
     def chosen(self) -> Fit:
-        x, y, goal = self.x, self.y, self.goal
+        """Return the first fit in this module's list that the table supports."""
+        x, y = self.x, self.y
         noise = _above_rounding(estimate(x, y, self.weights), x, y)
         level = noise.deviation / (ErrorModel.uniform(y, noise.weights).scale or 1)
-        is_evident = noise.shown and (noise.rounded or goal.limit / 8 < level < _UNRESOLVED)
-        plain = None if is_evident and not nb.is_mp(x) else self.interpolant()
-        if plain and self.is_sound(plain) and (_has_spares(plain, x) or x.size < 4):
+        is_noisy = noise.shown and (noise.rounded or self.goal.limit / 8 < level < _MAX_NOISE)
+        plain = None if is_noisy and not nb.is_mp(x) else self.interpolant()
+        if plain and self.is_acceptable(plain) and (_has_spares(plain, x) or x.size < 4):
             return plain
         if plain and nb.is_mp(x):
-            if self.is_sound(plain) and not (noise.shown or noise.rounded):
-                return plain
-            return self.in_mpmath(level) or plain
+            is_exact = self.is_acceptable(plain) and not (noise.shown or noise.rounded)
+            return plain if is_exact else self.in_mpmath(level) or plain
 
         smooth = self.regressed(noise)
-        is_dense = smooth is not None and x.size > _DENSE * smooth.fit.values.size
-        rival = self.local_error(noise) * (_CORRELATED if is_dense else 1) if smooth else 0
-        if (noise.shown or noise.rounded) and level < _UNRESOLVED:  # a cubic may do no better
-            rival = max(rival, _AT_NOISE * noise.deviation)
-        is_better = smooth is not None and smooth.fit.converged and smooth.prediction <= rival
-        if smooth and is_better and self.has_a_trend(smooth, noise):
-            if plain and self.is_sound(plain) and not noise.rounded:  # the table may be exact
-                return plain if self.refines(plain, smooth, noise) else smooth.fit
+        if smooth and self.predicts_well(smooth, noise, level) and self.has_a_trend(smooth, noise):
+            may_be_exact = plain and self.is_acceptable(plain) and not noise.rounded
+            if plain and may_be_exact and self.refines(plain, smooth, noise):
+                return plain
             return smooth.fit
+        return self.interpolating(plain or self.interpolant(), smooth, noise)
 
-        plain = plain or self.interpolant()
+    def predicts_well(self, smooth: Regressed, noise: Noise, level: float) -> bool:
+        """Return whether the least-squares fit predicts as well as local curves, or to the noise.
+
+        `level` is the noise relative to the data.
+        """
+        is_dense = self.x.size > _DENSE * smooth.fit.values.size
+        allowed = self.local_error(noise) * (_CORRELATED if is_dense else 1)
+        if (noise.shown or noise.rounded) and level < _MAX_NOISE:  # a cubic may do no better
+            allowed = max(allowed, _AT_NOISE * noise.deviation)
+        return bool(smooth.fit.converged and smooth.prediction <= allowed)
+
+    def interpolating(self, plain: Fit, smooth: Regressed | None, noise: Noise) -> Fit:
+        """Return the interpolant, or one that follows the spline; `smooth` is the last resort."""
+        x, y, is_acceptable = self.x, self.y, self.is_acceptable(plain)
         if not Table.suits(x):
-            return plain if self.is_sound(plain) or not smooth else smooth.fit
-        if self.is_sound(plain) and not has_no_poles(plain):
-            return plain  # its poles are borne out
-        if not (self.is_sound(plain) and Table(x, y, goal, self.weights).is_resolved_by(plain)):
+            return plain if is_acceptable or not smooth else smooth.fit
+        if is_acceptable and not has_no_poles(plain):
+            return plain  # its poles are supported
+        if not (is_acceptable and Table(x, y, self.goal, self.weights).is_resolved_by(plain)):
             plain = self.spline_like(noise) or (smooth.fit if smooth else plain)
-        # Noise at samples that nearly coincide makes any interpolant swing.
-        return smooth.fit if smooth and self.swing(plain) > 2 * self.swing(smooth.fit) else plain
+        # Noise at samples that nearly coincide makes any interpolant overshoot.
+        if smooth and self.chord_distance(plain) > 2 * self.chord_distance(smooth.fit):
+            return smooth.fit
+        return plain
 
     def off_poles(self) -> Fit | None:
-        """An inexact table cannot place a pole closely enough to match a sample that is on it."""
+        """Return the fit without any samples that lie on poles; None if it is not needed.
+
+        An inexact table cannot place a pole closely enough to match a sample that is on it.
+        """
         x, y = self.x, self.y
         kept = abs(y) <= nb.robust_max(y)
         noise = None if kept.all() else estimate(x[kept], y[kept])
@@ -205,17 +226,19 @@ class _Task(NamedTuple):
             return None
         fit = self._replace(x=x[kept], y=y[kept]).chosen()
         beside = abs(y[kept][nb.search(x[kept], x[~kept]).clip(max=kept.sum() - 1)])
-        if not (fit.is_clean and (nb.magnitude(fit.fraction(x[~kept])) > _ON_POLE * beside).all()):
+        if not (
+            fit.is_clean and (nb.magnitude(fit.fraction(x[~kept])) > _PEAK_RATIO * beside).all()
+        ):
             return None
         plain = self.interpolant()
         exact = _has_spares(plain, x) or not (noise.shown or noise.rounded)
         return plain if plain.is_clean and exact else fit
 
 
-def to_own_precision(
+def fit_to_noise(
     x: Array, y: Array, goal: Goal, weights: Array | None, pole_free: bool, regress: Regress
 ) -> Fit:
-    """`goal` is the default one."""
+    """Return the fit of one component under ``tol="auto"``. `goal` is the default one."""
     task = _Task(x, y, goal, weights, pole_free, regress)
     fit = None if pole_free or weights is not None else task.off_poles()
     return fit or task.checked(task.chosen())
