@@ -31,7 +31,7 @@ evaluate_point = _active.evaluate_point  # bound once: the lookup would be a ten
 
 
 def kernels_for(a: Array) -> ModuleType:
-    """The fastest twin that handles the kind of number in `a`."""
+    """Return the fastest twin that handles the kind of number in `a`."""
     return numpy_twin if a.dtype.hasobject else _active
 
 

@@ -1,6 +1,6 @@
 """The greedy fraction with repeated nodes: the part of the numpy twin for derivative data.
 
-It is the recurrence of `numpy_twin._convergents`, with a truncated Taylor series in the place of
+It is the recurrence of `numpy_greedy._convergents`, with a truncated Taylor series in the place of
 each number. Doubles are carried in double-double. Objects need only arithmetic, and are carried as
 they are, so they may be mpmath numbers or decimals.
 """
@@ -17,7 +17,7 @@ from .threads import raise_if_cancelled
 
 
 def _errors(residual: Array, denominator: Array, sizes: Array) -> Array:
-    """Each term of the residual, over what errors of one size in the data would make of it."""
+    """Return each term of the residual, over what unit errors in the data would make of it."""
     known = sizes != math.inf
     moduli, sizes = abs(denominator), np.where(known, sizes, 0)
     bounds = np.array([(moduli[k::-1] * sizes[: k + 1]).sum(axis=0) for k in range(len(sizes))])
@@ -28,7 +28,7 @@ def _errors(residual: Array, denominator: Array, sizes: Array) -> Array:
 
 @np.errstate(all="ignore")
 def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
-    """Match the condition of largest error among those that come next at each point, and repeat.
+    """Return the greedy chain: each level matches the worst of the next conditions at the points.
 
     What is left to fit is a function of a type (top, bottom). A Thiele step takes its reciprocal
     first, and a Newton step does not: that serves where the numerator has degrees to spare, and

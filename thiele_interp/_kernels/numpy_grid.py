@@ -8,7 +8,7 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .records import Grid
 
-_CHUNK = 1 << 18  # coefficients gathered at a time: the work arrays stay in the cache
+_COEFFICIENTS_AT_ONCE = 1 << 18  # the work arrays stay in the cache
 
 
 def _along_axis(nodes: Array, unit: float, basis: Array, nu: int, x: Array) -> tuple[Array, Array]:
@@ -46,7 +46,7 @@ def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Arr
     count, order = len(grid.axes), len(grid.basis) // 2
     components = grid.coefficients.shape[count]
     out = np.zeros((len(x), components))
-    step = 1 + _CHUNK // (max(components, 1) * order**count)
+    step = 1 + _COEFFICIENTS_AT_ONCE // (max(components, 1) * order**count)
     for start in range(0, len(x), step):
         some = slice(start, start + step)
         found = [

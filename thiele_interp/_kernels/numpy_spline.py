@@ -21,7 +21,7 @@ from .._arithmetic.numbers import EPS, Array
 from .records import PIECE_ORDER, PIECE_TOLERANCE, REACH, WEIGHTING
 
 _WINDOW = 2 * REACH + 1
-_CHUNK = 4096  # knots at a time: the work arrays stay in the cache
+_KNOTS_AT_ONCE = 4096  # the work arrays stay in the cache
 
 # A piece's coefficients of t**4 to t**7, from what its Taylor cubic lacks at t = 1.
 _HERMITE = np.array([[35, -15, 5, -1], [-84, 39, -14, 3], [70, -34, 13, -3], [-20, 10, -4, 1]])
@@ -234,8 +234,8 @@ def taylor_coefficients(
     ends = np.flatnonzero(~joined)
     starts = np.append(0, ends[:-1] + 1)
     out = np.empty((3, x.size))
-    for begin in range(0, x.size, _CHUNK):
-        i = np.arange(begin, min(begin + _CHUNK, x.size))
+    for begin in range(0, x.size, _KNOTS_AT_ONCE):
+        i = np.arange(begin, min(begin + _KNOTS_AT_ONCE, x.size))
         segment = ends.searchsorted(i)
         w = _window(x, y, slopes, noise, i, starts[segment], ends[segment])
         total, total_weight = np.zeros((3, i.size)), np.zeros(i.size)

@@ -40,7 +40,7 @@ class Choice(NamedTuple):
 
     limit: Number  # a convergent with a larger error is not ranked
     floor: Number  # an error counts for at least this
-    penalty: float  # an error is multiplied by exp(price) over the length of the run
+    penalty: float  # an error is multiplied by exp(penalty) over the length of the run
     steps_back: bool  # whether a first attempt may end before its run does
     hopeless: Number  # a first attempt that carries a larger error cannot pass its audit
 

@@ -44,6 +44,6 @@ def mapped(work: Callable[[Item], Result], items: Sequence[Item], workers: int) 
 
 
 def shares(size: int, count: int) -> list[slice]:
-    """At most `count` slices of about equal length."""
+    """Return at most `count` slices of about equal length."""
     step = max(-(-size // count), 1)
     return [slice(start, start + step) for start in range(0, size, step)]

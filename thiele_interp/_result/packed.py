@@ -10,7 +10,7 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.weights import normalised
-from .._kernels.numpy_twin import falls_away
+from .._kernels.numpy_roots import falls_away
 from .._kernels.records import Batch
 from .._thiele.fraction import Fraction
 from .._thiele.spectrum import REMOTE_DROP
@@ -27,7 +27,7 @@ class Part(NamedTuple):
     others: dict[int, Fit]
 
     def may_have_remote_roots(self) -> Array:
-        """`falls_away` for every numerator and denominator, by the forward recurrence."""
+        """Return `falls_away` for every numerator and denominator, by the forward recurrence."""
         nodes, high, counts, _, x_unit = self.batch
         used = np.arange(nodes.shape[1]) < counts[:, None]
         offsets = (
@@ -78,7 +78,7 @@ class Packed(Sequence[Fit]):
 
 
 def unpacked(fits: Sequence[Fit]) -> dict[int, Fit]:
-    """The fits that are objects already, by index. All the rest are converged and clean."""
+    """Return the fits that are objects already, by index. All the rest are converged and clean."""
     if not isinstance(fits, Packed):
         return dict(enumerate(fits))
     return {

@@ -1,4 +1,4 @@
-"""Greedy runs, and the convergents that they offer. `numpy_twin.greedy` states the loop."""
+"""Greedy runs, and the convergents that they offer. `numpy_greedy.greedy` states the loop."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Run(NamedTuple):
     scales: Array
 
     def head(self, count: int) -> Run:
-        """The run as it stood after `count` nodes."""
+        """Return the run as it stood after `count` nodes."""
         used = slice(count)
         return Run(
             self.fraction.head(count), self.order[used], self.errors[used], self.scales[used]
@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 
 def x_unit_of(x: Array) -> float:
-    """A power of two near the extent of the sorted points `x`."""
+    """Return a power of two near the extent of the sorted points `x`."""
     if nb.is_mp(x):
         return 1.0
     if x.dtype.kind == "c":
@@ -51,7 +51,7 @@ def run_rows(
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> list[Run]:
-    """One greedy run for each row of `y`, at the sorted points `x`."""
+    """Return one greedy run for each row of `y`, at the sorted points `x`."""
     raise_if_cancelled()
     if isinstance(x, DoubleDouble):
         twin, x_unit = numpy_twin, x_unit_of(x.high)
@@ -84,7 +84,7 @@ def run_with_growth(
     opening: Array | None = None,
     weights: Array | None = None,
 ) -> Run:
-    """A greedy run in which every second convergent has m - n = `growth`.
+    """Return a greedy run in which every second convergent has m - n = `growth`.
 
     Above 1 the first levels are Newton steps. Below 0 the fraction is that of 1 / y, and its
     Newton steps must keep off the zeros of y, where 1 / y has no value.
@@ -106,13 +106,13 @@ def run_with_growth(
 def run_of_type(
     x: Any, y: Array, degree: tuple[int, int], extended: bool = False, weights: Array | None = None
 ) -> Run:
-    """A greedy run that ends at type `degree`, or earlier if no error is left."""
+    """Return a greedy run that ends at type `degree`, or earlier if no error is left."""
     m, n = degree
     return run_with_growth(x, y, Stop(m + n + 1), m - n, extended, None, weights)
 
 
 def without_nodes_at(x: Array, nodes: Array, poles: Array) -> Array:
-    """The sorted indices `nodes`, less the two nearest to every pole."""
+    """Return the sorted indices `nodes`, less the two nearest to every pole."""
     kept = np.sort(nodes)
     is_kept = np.ones(kept.size, bool)
     for by_distance in abs(x[kept] - poles[:, None]).argsort(axis=1):
@@ -121,7 +121,7 @@ def without_nodes_at(x: Array, nodes: Array, poles: Array) -> Array:
 
 
 def leja_points(x: Array, poles: Array, weights: Array, count: int, first: Array) -> Array:
-    """The sorted indices of nodes, `first` among them, that suit a function with these poles.
+    """Return sorted indices of nodes, `first` among them, that suit these poles.
 
     A change of the values at the nodes changes the interpolant by a polynomial over q**2. The
     greedy rule knows nothing of q, and can pick nodes that amplify rounding past all use.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
-from ..._kernels.numpy_twin import gaps_of
+from ..._kernels.numpy_evaluation import gaps_of
 from ..._kernels.records import Chain, Series
 from ..._thiele.fraction import Fraction
 from ..._thiele.greedy import x_unit_of
@@ -25,7 +25,7 @@ _TYPE_SHIFTS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types th
 _SAME_PEAK = 0.02  # of its height: two fits that differ by less show the same peak
 _FEW_CONDITIONS = 8  # up to which every type with a condition to spare is tried
 _NOISE = 1e-13  # of the next two terms: a value or derivative that is a rounded zero, as sin(pi) is
-_CONVERGENTS = 3  # tried of each type
+_CONVERGENTS_A_TYPE = 3  # that are tried: each costs an audit
 
 
 def _as_powers_of_two(sizes: Array) -> Array:
@@ -98,13 +98,13 @@ class Conditions:
         yield from ((m + k, n - k) for k in shifts if min(m + k, n - k) >= 0)
 
     def heads(self, chain: Chain) -> Iterator[Chain]:
-        """The convergents that are worth checking, the most wanted first."""
+        """Yield the convergents that are worth checking, the most wanted first."""
         goal, size = self.goal, chain.order.size
         if goal.prunes and (count := chains.collapse(chain, goal)) and count < self.known.sum():
             yield chains.lowest(chains.head(chain, count), self.series, goal)
         scales = chain.errors * 0 + 1
         counts = preferred_counts(chain.errors, scales, goal)
-        for count in counts[:_CONVERGENTS] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
+        for count in counts[:_CONVERGENTS_A_TYPE] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
             yield chains.head(chain, count if goal.prunes else size)
 
     def simplest(self, parameters: int) -> Fit | None:
@@ -126,7 +126,7 @@ class Conditions:
         return best
 
     def largest_errors(self, fraction: Fraction) -> Array:
-        """The largest error at each point, of the value and of each scaled derivative."""
+        """Return the largest error at each point, of the value and of each scaled derivative."""
         p, q, _ = fraction.expand(self.x, self.steps, len(self.terms))
         for k in range(len(p)):  # the series of p / q, in place
             p[k] = nb.divide(p[k] - (p[:k] * q[k:0:-1]).sum(axis=0), q[0])
@@ -145,7 +145,7 @@ class Conditions:
         return np.where(self.known[1, :-1] & self.known[1, 1:], deviations, 0)
 
     def _without(self, left_out: Array, _: Array) -> Fraction | None:
-        """The fit to the other points."""
+        """Return the fit to the other points."""
         kept = np.delete(np.arange(self.x.size), left_out)
         if self.known[:, kept].sum() < 3:
             return None

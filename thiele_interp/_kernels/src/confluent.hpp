@@ -1,5 +1,5 @@
 // The greedy fraction with repeated nodes, always in double-double. Included once for each
-// instruction set; numpy_twin.confluent states the loop.
+// instruction set; numpy_confluent.py states the loop.
 
 // One Taylor coefficient at W points.
 template <class T> struct Term {

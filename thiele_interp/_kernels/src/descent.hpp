@@ -49,7 +49,10 @@ inline Poles secular_zeros(const Poles &poles, const Poles &residues) {
 class Linearisation {
 public:
     Linearisation(Regression &fit, const Poles &poles, bool of_data, double min_share)
-        : fit_(fit), poles_(poles), size_(fit.unknowns), r_(fit.reduced(poles, of_data, min_share)) {
+        : fit_(fit),
+          poles_(poles),
+          size_(fit.unknowns),
+          r_(fit.reduced(poles, of_data, min_share)) {
         Matrix overlaps = fit.overlaps(poles);
         const Index all = overlaps.columns, each = fit.each;
         Vector sizes(all);
@@ -83,7 +86,8 @@ public:
     double predicted_rss(const Vector &step) const {
         double sum = 0;
         for (Index j = 0; j < size_; ++j) {
-            const double residual = std::inner_product(step.begin(), step.end(), r_[j], r_[j][size_]);
+            const double residual =
+                std::inner_product(step.begin(), step.end(), r_[j], r_[j][size_]);
             sum += residual * residual;
         }
         return sum;
@@ -106,7 +110,8 @@ public:
                     row[c] = -(std::conj(constraints[w].normal) * residues_[i][c]).real();
                 const double size = length_of(row) + 1e-300;
                 for (double &entry : row) entry /= size;
-                inequalities_.push_back({row, std::max(constraints[w].slack, 0.0) / size, size, w, i});
+                inequalities_.push_back(
+                    {row, std::max(constraints[w].slack, 0.0) / size, size, w, i});
             }
         }
     }
@@ -118,12 +123,14 @@ public:
         std::vector<Inequality> inactive = inequalities_, active;
         Vector step = solved(r, active);
         while (true) {
-            const auto violated = std::stable_partition(inactive.begin(), inactive.end(), [&](auto &own) {
-                return !(std::inner_product(step.begin(), step.end(), own.row.begin(), 0.0) >
-                         own.bound);
-            });
+            const auto violated =
+                std::stable_partition(inactive.begin(), inactive.end(), [&](auto &own) {
+                    return !(std::inner_product(step.begin(), step.end(), own.row.begin(), 0.0) >
+                             own.bound);
+                });
             if (violated == inactive.end()) break;
-            active.insert(active.end(), violated, inactive.end()), inactive.erase(violated, inactive.end());
+            active.insert(active.end(), violated, inactive.end()),
+                inactive.erase(violated, inactive.end());
             step = solved(r, active);
         }
         Poles poles = moved(step);
@@ -131,7 +138,8 @@ public:
         for (int round = 0; round < fit_.constants.MAX_CORRECTIONS && !active.empty(); ++round) {
             double largest_drift = 0;
             for (Inequality &inequality : active) {
-                const Number aim = poles_[inequality.pole] - applied(residues_[inequality.pole], step);
+                const Number aim =
+                    poles_[inequality.pole] - applied(residues_[inequality.pole], step);
                 const Number landed = *std::min_element(
                     poles.begin(), poles.end(),
                     [&](auto a, auto b) { return std::norm(a - aim) < std::norm(b - aim); });
@@ -223,8 +231,8 @@ inline void vector_fit(Regression &fit, DescentJob &job, Pulse &pulse) {
         if (!(job.problem.rss_floor < rss && rss < INF)) break;
         const Linearisation linearisation(fit, poles, true, fit.constants.NORMAL_EQUATIONS_ROUGH);
         const double before = rss;
-        poles = job.region.confined(linearisation.moved(linearisation.step(fit.constants.VECTOR_DAMPING * rss)),
-                                    true);
+        poles = job.region.confined(
+            linearisation.moved(linearisation.step(fit.constants.VECTOR_DAMPING * rss)), true);
         rss = fit.fit(poles);
         if (rss < job.rss) job.rss = rss, job.poles = poles;
         if (std::abs(rss - before) < job.vector_tol * before) break;
@@ -254,7 +262,8 @@ inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
         linearisation.find_inequalities(job.region);
         for (double growth = 2;; growth *= 2) {
             const auto [step, poles] = linearisation.step_within(job.region, damping * rss);
-            const double predicted = max_reduction - linearisation.predicted_rss(step), trial = fit.fit(poles);
+            const double predicted = max_reduction - linearisation.predicted_rss(step),
+                         trial = fit.fit(poles);
             if (trial < rss) {
                 const double reduction = rss - trial;
                 const double gain_ratio = std::min(reduction / std::max(predicted, 1e-300), 1.0);
@@ -264,7 +273,8 @@ inline bool minimise(Regression &fit, DescentJob &job, Pulse &pulse) {
                 break;
             }
             damping *= 2 * growth;
-            if (damping > constants.MAX_DAMPING || (0 < predicted && predicted < min_reduction)) return true;
+            if (damping > constants.MAX_DAMPING || (0 < predicted && predicted < min_reduction))
+                return true;
         }
         if (stalled >= (is_final ? constants.STALLED_STEPS : 1)) return true;
     }

@@ -213,9 +213,9 @@ template <class T> void audit_as(const Fraction &f, AuditJob &job, Pulse &pulse)
         const Plain<T> value = value_and_series<T>(f, scaled(x, shrink), p, q);
 
         Vec weight = job.weights.data ? load<Vec>(job.weights, i) : splat(1.0);
-        Vec miss = nan_to_inf(modulus(scaled(value, splat(f.y_unit)) - y));
-        error = larger(miss, error);
-        relative = larger(miss * weight / larger(size * weight, splat(job.scale)), relative);
+        Vec difference = nan_to_inf(modulus(scaled(value, splat(f.y_unit)) - y));
+        error = larger(difference, error);
+        relative = larger(difference * weight / larger(size * weight, splat(job.scale)), relative);
         const Vec poles = nearness_of(q, gap);
         nearness = larger(poles, nearness);
         if (!all_below(poles, 1)) zeros = larger(poles > 1 ? nearness_of(p, gap) : zeros, zeros);

@@ -1,5 +1,5 @@
 // What the binding hands to the loops: plain views of arrays, free of Python and of SIMD.
-// numpy_twin.py documents each job.
+// The numpy twins document each job.
 #pragma once
 
 #include <algorithm>

@@ -69,7 +69,7 @@ void write_audit(const AuditJob &job, double *row) {
     row[3] = job.zeros, row[4] = job.spread;
 }
 
-// What numpy_twin.greedy_with_audit does after the greedy run of one row.
+// What numpy_greedy.greedy_with_audit does after the greedy run of one row.
 struct FirstAttempt {
     Preference wish{0, 0, 0, 1, true};
     int steps_back = 0;
@@ -285,8 +285,8 @@ PyObject *expand(PyObject *args) {
 PyObject *bind_preferred(PyObject *args) {
     PyObject *in[3], *out_in;
     Preference wish{};
-    parse(args, "OOOdddnpO", in, in + 1, in + 2, &wish.limit, &wish.floor, &wish.penalty, &wish.most,
-          &wish.knee, &out_in);
+    parse(args, "OOOdddnpO", in, in + 1, in + 2, &wish.limit, &wish.floor, &wish.penalty,
+          &wish.most, &wish.knee, &out_in);
     Buffer errors(in[0], READ), scales(in[1], READ), counts(in[2], READ), out(out_in, WRITE);
     const Index rows = counts.size(), width = rows ? errors.size() / rows : 0;
     const Column e = errors.column(rows * width, false), s = scales.column(rows * width, false);

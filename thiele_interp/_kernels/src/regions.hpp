@@ -71,11 +71,11 @@ struct Region {
     bool is_half_plane() const { return name == LEFT || name == LOWER; }
     Number outward() const { return name == LOWER ? I : 1.0; }
     double margin(Number pole) const {
-        return name == LOWER ? 0
-                             : std::max(constants.STABILITY_MARGIN * std::abs(pole), min_depth);
+        return name == LOWER ? 0 : std::max(constants.STABILITY_MARGIN * std::abs(pole), min_depth);
     }
     double min_height(Number pole, double place) const {
-        const double gap = exempt.empty() ? 0 : path.width_at(path.local_coordinates(pole).first.real());
+        const double gap =
+            exempt.empty() ? 0 : path.width_at(path.local_coordinates(pole).first.real());
         for (Number other : exempt)
             if (distance(pole, other) < gap) return -INF;
         const double clearance = path.width_at(place) * constants.CLEARANCE;
@@ -87,7 +87,8 @@ struct Region {
     }
 
     Number inside(Number pole, bool mirror) const {
-        if (name == DISC) return pole / std::pow(std::max(std::abs(pole) / max_radius, 1.0), 1 + mirror);
+        if (name == DISC)
+            return pole / std::pow(std::max(std::abs(pole) / max_radius, 1.0), 1 + mirror);
         if (!is_half_plane()) return pole;
         Number turned = pole * std::conj(outward());
         if (!mirror && std::abs(pole) > constants.NEAR_INFINITY && turned.real() > 0)
@@ -125,7 +126,8 @@ struct Region {
 
     Number moved_off_path(Number pole) const {
         const auto [local, tangent] = path.local_coordinates(pole);
-        const double height = std::max(min_height(pole, local.real()), 0.0) * (local.imag() < 0 ? -1 : 1);
+        const double height =
+            std::max(min_height(pole, local.real()), 0.0) * (local.imag() < 0 ? -1 : 1);
         const Number near = pole + I * tangent * (height - local.imag()),
                      far = pole + I * tangent * (-height - local.imag());
         const bool stays = distance(inside(near, false), near) <= distance(inside(far, false), far);
@@ -144,7 +146,8 @@ struct Region {
         }
         if (!path) return poles;
         if (path.is_real && (real || name == REAL)) poles = off_real_samples(poles);
-        for (Number &pole : poles) pole = inside(is_near_path(pole) ? moved_off_path(pole) : pole, false);
+        for (Number &pole : poles)
+            pole = inside(is_near_path(pole) ? moved_off_path(pole) : pole, false);
         return poles;
     }
 
@@ -165,7 +168,8 @@ struct Region {
         }
         if (path) {
             const auto [local, tangent] = path.local_coordinates(pole);
-            const double low = min_height(pole, local.real()), step = path.width_at(local.real()) * 1e-3;
+            const double low = min_height(pole, local.real()),
+                         step = path.width_at(local.real()) * 1e-3;
             const double slope = (min_height(pole, local.real() + step) - low) / step;
             const double side = (local.imag() > 0) - (local.imag() < 0);
             found.push_back({Number(std::isfinite(slope) ? slope : 0, -side) * tangent,

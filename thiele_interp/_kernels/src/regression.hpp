@@ -73,7 +73,8 @@ public:
         return r;
     }
 
-    // After `reduced`: the products of the perturbations with the terms of `Linearisation`, and then with 1.
+    // After `reduced`: the products of the perturbations with the terms of `Linearisation`, and
+    // then with 1.
     Matrix overlaps(const Poles &poles) {
         const double *weights = weights_[shares_basis_ ? 0 : groups_];
         double *mass = work_[0], *term = work_[1];
@@ -161,7 +162,8 @@ private:
         std::fill_n(work_[0], grid.length, 0.0);
         for (Index k = 0; k < grid.count; ++k) work_[0][k] = norm / weights[k];
         for (Index j = 0; j < unknowns + each; ++j)
-            grid.multiply(perturbations_[j], shares_basis_ ? bases_[0][j] : perturbations_[j], work_[0]);
+            grid.multiply(perturbations_[j], shares_basis_ ? bases_[0][j] : perturbations_[j],
+                          work_[0]);
     }
 
     // What a perturbation is multiplied by: the data, or else the fit.
@@ -172,7 +174,8 @@ private:
     }
 
     void multiply_perturbations(const double *source) {
-        for (Index j = 0; j < unknowns; ++j) grid.multiply(block_[j], perturbations_[each + j], source);
+        for (Index j = 0; j < unknowns; ++j)
+            grid.multiply(block_[j], perturbations_[each + j], source);
     }
 
     void make_jacobian(Index i, bool of_data) {
@@ -221,10 +224,12 @@ private:
             for (Index k = 0; k < grid.half; k += W) {
                 const Pair f = grid.get(sources_[i], k),
                            residual = grid.get(residuals_[group * members_ + i], k);
-                grid.put(gradient_terms, k, multiply_add(Pair{f.re, -f.im}, residual, grid.get(gradient_terms, k)));
+                grid.put(gradient_terms, k,
+                         multiply_add(Pair{f.re, -f.im}, residual, grid.get(gradient_terms, k)));
             }
         }
-        const Matrix gradient = products(gradient_terms, 1, perturbations_[each], unknowns, grid.length);
+        const Matrix gradient =
+            products(gradient_terms, 1, perturbations_[each], unknowns, grid.length);
         for (Index j = 0; j < unknowns; ++j) r[j][unknowns] += gradient[0][j];
         const double truncation =
             of_data ? constants.GRAM_TRUNCATION_OF_DATA : constants.GRAM_TRUNCATION;
@@ -242,7 +247,8 @@ private:
                 }
         }
         multiply_perturbations(power);
-        const Matrix whole = products(block_[0], unknowns, perturbations_[each], unknowns, grid.length);
+        const Matrix whole =
+            products(block_[0], unknowns, perturbations_[each], unknowns, grid.length);
         double trace = 0;
         for (Index j = 0; j < unknowns; ++j) {
             for (Index k = j; k < unknowns; ++k) r[j][k] += whole[j][k];

@@ -1,5 +1,5 @@
 // Loops over a few dozen numbers, which cost little but numpy's overhead. They need no SIMD.
-// numpy_twin.py documents each.
+// The numpy twins document each.
 #pragma once
 
 #include <complex>
