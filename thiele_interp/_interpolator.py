@@ -651,7 +651,7 @@ class ThieleInterpolator:
         return self.derivative(-order(nu))
 
     def _limit(self, value: Any, name: str) -> Any:
-        """A limit of integration, checked."""
+        """Return a limit of integration, checked."""
         number = checks.scalar(self._model.points(value, name), name)
         return number if self._model.clock is None else value
 
@@ -834,11 +834,11 @@ class ThieleInterpolator:
         return model.shown(equations.solve(model, level, beyond))
 
     def _accuracy(self) -> Number:
-        """The relative error to which that of another form is compared."""
+        """Return the relative error to which that of another form is compared."""
         return max(self._model.fits[0].error, self._model.eps)
 
     def _terms(self) -> tuple[Array, Array]:
-        """The poles and residues, without a warning."""
+        """Return the poles and residues, without a warning."""
         spectrum = self._model.reported_spectrum()
         return spectrum.poles, spectrum.residues
 
@@ -851,8 +851,8 @@ class ThieleInterpolator:
             return expansions.Probe.of(self._model, None, between=True)
         return expansions.Probe.of(self._model, target.weights, between=not target.discrete)
 
-    def _check_form(self, name: str, miss: Number, cause: str) -> None:
-        require_close(name, miss, self._accuracy(), self._model.eps, cause)
+    def _check_form(self, name: str, mismatch: Number, cause: str) -> None:
+        require_close(name, mismatch, self._accuracy(), self._model.eps, cause)
 
     def partial_fractions(self) -> PartialFractions:
         """Return the function as ``polynomial(x) + sum(residues / (x - poles))``.
@@ -873,10 +873,10 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("partial_fractions()")
-        form, miss = expansions.partial_fractions(
+        form, mismatch = expansions.partial_fractions(
             self._model, self._probe(), self._has_real_coefficients(), *self._terms()
         )
-        self._check_form("partial_fractions()", miss, "its terms cancel, as at multiple poles")
+        self._check_form("partial_fractions()", mismatch, "its terms cancel, as at multiple poles")
         return form
 
     def to_polynomials(self) -> tuple[Polynomial, Polynomial]:
@@ -901,14 +901,14 @@ class ThieleInterpolator:
             If this form is far less accurate than the fraction.
         """
         self._fit("to_polynomials()")
-        form, miss = expansions.polynomials(
+        form, mismatch = expansions.polynomials(
             self._model, self._probe(), self._has_real_coefficients()
         )
-        self._check_form("to_polynomials()", miss, "powers of x cancel at this degree")
+        self._check_form("to_polynomials()", mismatch, "powers of x cancel at this degree")
         return form
 
     def _target(self) -> Target | None:
-        """What exported forms are measured against, if not the fit itself."""
+        """Return what exported forms are measured against, if not the fit itself."""
         return None
 
     def to_function(self) -> Callable[[Any], Any]:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["scattering", "admittance", "impedance"]
 
-_NEGLIGIBLE = 1e-2  # of the residual: the error that another form of the fit may add
+_FORM_ERROR = 1e-2  # of the residual: the error that another form of the fit may add
 
 
 class LeastSquaresFitter(ThieleInterpolator):
@@ -59,7 +59,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         Give all components one denominator.
     pole_free : bool, optional
         A pole within half a gap of the path through the samples, be that a line or a curve, is
-        allowed only where the data bears it out. True forbids any on the path.
+        allowed only where the data supports it. True forbids any on the path.
     growth : int, optional
         The difference m - n. By default it is 0, or more where the data clearly grows.
     max_degree : int, optional
@@ -112,7 +112,7 @@ class LeastSquaresFitter(ThieleInterpolator):
 
     Notes
     -----
-    With a given degree, the fit is the minimum among those whose poles the data bears out. With
+    With a given degree, the fit is the minimum among those whose poles the data supports. With
     an automatic one, a stable fit (`poles_in` "left" or "disc") also gives up a little of the
     residual to stay proper, and bounded outside the band, unless the data shows otherwise.
 
@@ -201,9 +201,9 @@ class LeastSquaresFitter(ThieleInterpolator):
         return self._view.summary.blocks[0]
 
     def _accuracy(self) -> Number:
-        misses = [fit.errors[-1] for fit in self._model.fits]
+        errors = [fit.errors[-1] for fit in self._model.fits]
         size = nb.robust_max(self._model.rows[np.isfinite(self._model.rows)]) or 1
-        return max(super()._accuracy(), max(misses) / size * _NEGLIGIBLE)
+        return max(super()._accuracy(), max(errors) / size * _FORM_ERROR)
 
     def _has_real_coefficients(self) -> bool:
         return self._view.summary.real
@@ -398,7 +398,7 @@ class LeastSquaresFitter(ThieleInterpolator):
                 "The fit grows at infinity, so it has no state-space form. Fit with `growth=0`."
             )
         found = self._realised(summary.poles_in)
-        self._check_form("to_state_space()", found.miss, "its states cancel at this degree")
+        self._check_form("to_state_space()", found.mismatch, "its states cancel at this degree")
         parts = found.a, found.b, found.c, found.d
         return StateSpace(*parts, dt=True) if summary.poles_in == "disc" else StateSpace(*parts)
 
@@ -487,7 +487,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         """
         found = self._network("`to_spice`", kind)
         text = spice.subcircuit(found, name, z0)
-        self._check_form("to_spice()", found.system.miss, "its states cancel at this degree")
+        self._check_form("to_spice()", found.system.mismatch, "its states cancel at this degree")
         if (bands := found.violations()).size:
             warn(
                 f'The model is not passive, so a simulation may blow up: fit with `passive="'

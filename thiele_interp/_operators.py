@@ -30,7 +30,7 @@ class _Source(Protocol):
 
 
 def order(nu: Any) -> int:
-    """The argument of `derivative` or `antiderivative`."""
+    """Return the argument of `derivative` or `antiderivative`."""
     try:
         return checks.integer(nu, "nu")
     except TypeError:

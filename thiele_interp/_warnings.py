@@ -28,7 +28,7 @@ def after_spline(cure: str) -> str:
 
 
 def about_components(which: list[int], shape: tuple[int, ...]) -> str:
-    """How a message about these flat indices begins."""
+    """Return how a message about these flat indices begins."""
     if not shape:
         return ""
     index = tuple(map(int, np.unravel_index(which[0], shape)))

@@ -11,7 +11,7 @@ _HALVINGS = 4  # for each bit: a root near 0 takes more than one
 
 
 def bisected(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """The number nearest to a root, in each bracket over which the function changes sign."""
+    """Return the number nearest to a root, in each bracket over which the function changes sign."""
     if not low.size:
         return low
     rising = function(high) > function(low)

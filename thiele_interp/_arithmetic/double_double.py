@@ -14,14 +14,14 @@ from . import numbers as nb
 
 
 def exact_sum(a: Any, b: Any) -> tuple[Any, Any]:
-    """The rounded sum and its rounding error."""
+    """Return the rounded sum and its rounding error."""
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
 
 
 def _product_error(a: Any, b: Any, product: Any) -> Any:
-    """a * b - product, for real b. Exact, as each part of a complex a is rounded by itself."""
+    """Return a * b - product exactly, for real b. Each part of a complex a is rounded alone."""
     bits = nb.precision(np.asarray(product))
     splitter = 2 ** ((bits + 1) // 2) + 1
     a_spread, b_spread = a * splitter, b * splitter

@@ -35,7 +35,7 @@ def _each(function: Callable[..., Any], *arrays: Any) -> Array:
 
 
 def is_mp_number(value: object) -> bool:
-    """Whether `value` is an mpf, an mpc or an mpmath constant. Imports nothing."""
+    """Return whether `value` is an mpf, an mpc or an mpmath constant. Imports nothing."""
     return "mpmath" in sys.modules and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_"))
 
 
@@ -49,7 +49,7 @@ def is_complex(a: Array) -> bool:
 
 
 def precision(like: Array) -> int:
-    """The working precision, in bits, of the kind of number in `like`."""
+    """Return the working precision, in bits, of the kind of number in `like`."""
     return _mpmath().mp.prec if is_mp(like) else 53
 
 
@@ -85,7 +85,7 @@ class _MpScalar(np.ndarray[Any, Any]):
 
 
 def as_result(a: Array) -> Array:
-    """`a`, made fit to pass to mpmath if it is a single number of mpmath's."""
+    """Return `a`, in a form that mpmath accepts if it is a single number of mpmath's."""
     return a.view(_MpScalar) if is_mp(a) and not a.ndim else a
 
 
@@ -98,7 +98,7 @@ def to_complex(a: Array) -> Array:
 
 
 def matching(a: Any, like: Array) -> Array:
-    """`a` as an array, of mpmath numbers if `like` holds such."""
+    """Return `a` as an array, of mpmath numbers if `like` holds such."""
     return to_mp(a) if is_mp(like) else np.asarray(a)
 
 
@@ -123,12 +123,12 @@ def sqrt(a: Array) -> Array:
 
 
 def log_abs(a: Array) -> Array:
-    """log|a| as doubles, also where a itself is beyond their range."""
+    """Return log|a| as doubles, also where a itself is beyond their range."""
     return _each(_mpmath().log, abs(a)).astype(float) if is_mp(a) else np.log(abs(a))
 
 
 def divide(a: Any, b: Any) -> Any:
-    """a / b, giving inf or NaN where mpmath would raise ZeroDivisionError."""
+    """Return a / b, with inf or NaN where mpmath would raise ZeroDivisionError."""
     try:
         return a / b
     except ZeroDivisionError:
@@ -137,20 +137,20 @@ def divide(a: Any, b: Any) -> Any:
 
 
 def magnitude(a: Array) -> Array:
-    """|a|, with inf for NaN: a value that could not be computed is as wrong as can be."""
+    """Return |a|, with inf for NaN, so that a value that could not be computed ranks last."""
     size = abs(a)
     return np.where(isnan(size), math.inf, size) if is_mp(a) else np.fmin(size, math.inf)
 
 
 def argsort(a: Array) -> Array:
-    """Stable order by real part, then by imaginary part."""
+    """Return the stable order by real part, and then by imaginary part."""
     if is_mp(a):
         return np.array(sorted(range(a.size), key=lambda i: (a[i].real, a[i].imag)), dtype=np.intp)
     return np.argsort(a, kind="stable")
 
 
 def search(sorted_points: Array, points: Array) -> Array:
-    """`searchsorted` for the order of `argsort`."""
+    """Return what `searchsorted` does, for the order of `argsort`."""
     if is_mp(points) and (is_complex(points) or is_complex(sorted_points)):
         keys = [(v.real, v.imag) for v in sorted_points]
         return np.array([bisect.bisect_left(keys, (v.real, v.imag)) for v in points], np.intp)
@@ -158,25 +158,25 @@ def search(sorted_points: Array, points: Array) -> Array:
 
 
 def sorted_distinct(a: Array) -> Array:
-    """Indices that sort `a` and leave out repeats."""
+    """Return indices that sort `a` and leave out repeats."""
     order = argsort(a)
     return order[np.concatenate([[True], a[order[1:]] != a[order[:-1]]])[: a.size]]
 
 
 def distinct(*parts: Array) -> Array:
-    """The sorted, distinct real numbers in these arrays: `np.unique`, in a third of its time."""
+    """Return the sorted, distinct real numbers in these arrays; faster than np.unique."""
     every = np.concatenate(parts, axis=None)
     every.sort(kind="stable")  # quick for parts that are sorted already
     return every[np.append(True, every[1:] != every[:-1])[: every.size]]
 
 
 def unit_of(size: float) -> float:
-    """The power of two in (size / 2, size], kept where its reciprocal is a normal number too."""
+    """Return the power of two in (size / 2, size], limited so that its reciprocal is normal."""
     return math.ldexp(1.0, min(max(math.frexp(size)[1] - 1, -1020), 1020)) if size > 0 else 1.0
 
 
 def ldexp(a: Array, powers: Array | list[int]) -> Array:
-    """a * 2**powers, exactly; inf where that is beyond the range."""
+    """Return a * 2**powers exactly; inf where that is beyond the range."""
     if is_mp(a):
         return a * to_mp(2) ** np.asarray(powers).astype(object)
     with np.errstate(over="ignore"):
@@ -185,28 +185,28 @@ def ldexp(a: Array, powers: Array | list[int]) -> Array:
 
 
 def read_only(a: Array) -> Array:
-    """A view of `a` that cannot be written, nor be made writable."""
+    """Return a view of `a` that cannot be written, nor be made writable."""
     a = a if a.base is None else a.copy()
     a.flags.writeable = False
     return a.view()
 
 
 def show(value: Number, digits: int = 6) -> str:
-    """A number for a message."""
+    """Return a number for a message."""
     if is_mp_number(value):
         return str(_mpmath().nstr(value if value.imag else value.real, digits))
     return f"{value if value.imag else value.real:.{digits}g}"
 
 
 def unit_circle(count: int, like: Array) -> Array:
-    """The roots of unity of order `count`."""
+    """Return the roots of unity of order `count`."""
     if is_mp(like):
         return np.array(_mpmath().unitroots(count), dtype=object)
     return np.exp(2j * np.pi * np.arange(count) / count)
 
 
 def robust_max(y: Array) -> Number:
-    """The largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
+    """Return the largest |y|, leaving out the few samples, beside poles, that dwarf all others."""
     sizes = abs(y)
     largest, count = sizes.max(), max(y.size // 3, 1) + 1
     if np.count_nonzero(sizes >= largest / _CLIFF) >= count:

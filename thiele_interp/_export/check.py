@@ -26,7 +26,7 @@ def _around_centre(model: Model, count: int) -> Array:
 
 
 def probes(model: Model, count: int, between: bool = True) -> Array:
-    """About `count` sorted doubles: samples and, if those lie on a path, points between them."""
+    """Return about `count` sorted doubles: samples and, along a path, points between them."""
     if model.is_expansion:
         return _around_centre(model, count)
     x = np.unique(nb.to_double(model.x[nb.isfinite(model.rows).any(axis=0)]))
@@ -41,19 +41,19 @@ def probes(model: Model, count: int, between: bool = True) -> Array:
 
 
 def relative_miss(values: Array, truth: Array, sizes: Array | None = None) -> Number:
-    """The largest error, relative to `sizes` or else to the function away from its poles."""
+    """Return the largest error, relative to `sizes` or else to the function away from its poles."""
     floor = nb.robust_max(truth) or 1 if sizes is None else sizes
     return (nb.magnitude(values - truth) / np.maximum(abs(truth), floor)).max(initial=0)
 
 
-def require_close(name: str, miss: Number, own: Number, eps: Number, cause: str) -> None:
+def require_close(name: str, mismatch: Number, own: Number, eps: Number, cause: str) -> None:
     """Warn if a form is further from the fit than the fit is from its data, which is `own`.
 
     Both are relative. `eps` is that of the data, or of the form's arithmetic if that is coarser.
     """
-    if not miss <= max(own, min(eps**_MIN_POWER, max(_SINGLE_ULPS * eps, nb.EPS**_MIN_POWER))):
+    if not mismatch <= max(own, min(eps**_MIN_POWER, max(_SINGLE_ULPS * eps, nb.EPS**_MIN_POWER))):
         warn(
-            f"The result of `{name}` has a relative error of {nb.show(miss, 2)}, far more than "
+            f"The result of `{name}` has a relative error of {nb.show(mismatch, 2)}, far more than "
             f"the fit's own: {cause}.",
             RuntimeWarning,
         )

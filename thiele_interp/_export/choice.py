@@ -15,10 +15,10 @@ from .program import Program
 
 _CHOOSING = 3000  # points at which forms are compared
 _MEASURING = 200_000  # and at which the error of the chosen one is measured
-_OPERATIONS = 2e7  # at most, in the last measurement: long programs get fewer points
+_MAX_OPERATIONS = 2e7  # in the last measurement: long programs get fewer points
 _FAR_POINTS = 300  # towards an infinite end
 _KEPT = 1.01  # a form keeps the accuracy if it is within this factor of it
-_ULPS = 4  # and so many ulps more
+_EXTRA_ULPS = 4  # and so many ulps more
 _MAX_TUNED = 48  # constants that are rounded together
 _SWEEPS = 3  # over those
 
@@ -49,9 +49,11 @@ class Gauge(NamedTuple):
         )
 
     def measured(self, program: Program) -> tuple[float, float]:
-        """The largest error in the arithmetic of x; and that of the form against the fit alone."""
-        misses = self.weights * (self.values - program(self.x))
-        return nb.magnitude(misses + self.own).max(initial=0), nb.magnitude(misses).max(initial=0)
+        """Return the largest error in the arithmetic of x, and that against the fit alone."""
+        mismatches = self.weights * (self.values - program(self.x))
+        return nb.magnitude(mismatches + self.own).max(initial=0), nb.magnitude(mismatches).max(
+            initial=0
+        )
 
 
 class Exported(NamedTuple):
@@ -59,7 +61,7 @@ class Exported(NamedTuple):
     error: float
     kind: str  # of that error
     gauge: Gauge
-    miss: float  # of the form against the fit, and relative
+    mismatch: float  # of the form against the fit, and relative
     own: float  # the same of the fit against its data
 
 
@@ -68,7 +70,7 @@ def _points(model: Model, target: Target | None, count: int) -> Array:
 
 
 def _far_points(model: Model, near: Array, single: bool) -> Array:
-    """From the `near` points towards each infinite end, up to the largest float."""
+    """Return points from the `near` ones towards each infinite end, up to the largest float."""
     largest = float(np.finfo("f" if single else "d").max)
     sizes = np.append(np.geomspace(abs(near).max() or 1, largest / 2, _FAR_POINTS), largest)
     return np.concatenate(
@@ -125,7 +127,7 @@ def _single(value: complex) -> complex:
 
 
 def _rounded(program: Program, gauge: Gauge) -> Program:
-    """With constants in single precision, chosen together.
+    """Return the program with its constants in single precision, chosen together.
 
     They are rounded one at a time, the most telling first, and the rest make up for each
     (Babai's nearest plane). Then each is moved by an ulp for as long as that helps.
@@ -161,12 +163,12 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
 
 @np.errstate(all="ignore")  # a form that overflows is measured as that
 def exported(model: Model, target: Target | None, single: bool, thorough: bool = True) -> Exported:
-    """The form of a model with one component."""
+    """Return the form of a model with one component."""
     fraction = model.fractions[0] if target else model.spectrum().lowest
     gauge, kind = _gauge(model, target, single, _CHOOSING)
     size, eps = abs(gauge.weights * gauge.values).max(initial=0), float(np.finfo(gauge.x.dtype).eps)
     own = abs(gauge.own).max(initial=0)
-    allowed = _KEPT * own + (eps / 2 if single else _ULPS * eps) * size
+    allowed = _KEPT * own + (eps / 2 if single else _EXTRA_ULPS * eps) * size
     found, is_bounded = [], bool(nb.isfinite(model.ends).all())
     for program in programs(fraction, _points(model, target, _CHOOSING // 10), single, is_bounded):
         program = _rounded(program, gauge) if single else program
@@ -176,12 +178,12 @@ def exported(model: Model, target: Target | None, single: bool, thorough: bool =
     else:  # rounding dominates: a further operation has to lower the error in proportion
         program = min(found, key=lambda form: form[0] * form[1].cost)[1]
     if thorough:
-        count = int(min(_MEASURING, _OPERATIONS / (program.cost + 1)))
+        count = int(min(_MEASURING, _MAX_OPERATIONS / (program.cost + 1)))
         gauge, _ = _gauge(model, target, single, _CHOOSING if nb.is_mp(model.x) else count)
     error, rounding = gauge.measured(program)
-    miss = rounding / (size or 1) if gauge.x.size else np.inf
+    mismatch = rounding / (size or 1) if gauge.x.size else np.inf
     if kind == "absolute":  # the form was chosen by the fit's own sizes, which the user cannot see
         error, rounding = gauge._replace(weights=np.ones(gauge.x.size)).measured(program)
     own = max(own / (size or 1), float(model.fits[0].error))
     # Other points, and fused operations, round differently.
-    return Exported(program, error + rounding / 4, kind, gauge, miss, own)
+    return Exported(program, error + rounding / 4, kind, gauge, mismatch, own)

@@ -41,7 +41,7 @@ class PartialFractions(NamedTuple):
 
 
 def monomials(fraction: Fraction, ends: Array | None) -> tuple[Polynomial, Polynomial]:
-    """p and q in powers of x; or, given `ends`, of the variable that maps those to -1 and 1."""
+    """Return p and q in powers of x, or of the variable that maps the `ends` to -1 and 1."""
     centre, radius = (0, 1) if ends is None else (ends.sum() / 2, (ends[1] - ends[0]) / 2)
     a, roots = fraction.high, (fraction.nodes - centre) / radius
     p, q = a[-1:], a[-1:] * 0 + 1
@@ -67,7 +67,7 @@ class Probe(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, weights: Array | None, between: bool) -> Probe:
-        """`weights` are at the samples, if the fit has other than those that it notes itself."""
+        """Return the probe of a model. `weights` at the samples replace the fit's own."""
         x = nb.matching(probes(model, _PROBES, between), model.x)
         values = model.fractions[0](x)
         x, values = x[nb.isfinite(values)], values[nb.isfinite(values)]
@@ -86,11 +86,11 @@ class Probe(NamedTuple):
             return cls(x, values, sizes[nb.search(model.x[known], x).clip(max=sizes.size - 1)])
         return cls(x, values, None if model.fits[0].sizes is None else model.spectrum().sizes_at(x))
 
-    def miss(self, values: Array) -> Number:
+    def mismatch(self, values: Array) -> Number:
         return relative_miss(values, self.values, self.sizes)
 
     def bases(self, real: bool) -> list[Array | None]:
-        """Plain powers of x, which is what users expect; then those fitted to the samples."""
+        """Return the bases to try: plain powers of x, and then those fitted to the samples."""
         if self.x.size < 2:
             return [None]
         if real and nb.is_complex(self.x):
@@ -106,12 +106,12 @@ def _real(polynomial: Polynomial) -> Polynomial:
 def polynomials(
     model: Model, probe: Probe, real: bool
 ) -> tuple[tuple[Polynomial, Polynomial], Number]:
-    """(p, q), and their relative error. `real` says that their coefficients are."""
+    """Return (p, q), and their relative error. `real` says that their coefficients are."""
     found = []
     for ends in probe.bases(real):
         p, q = monomials(model.spectrum().lowest, ends)
         p, q = (_real(p), _real(q)) if real else (p, q)
-        found.append(((p, q), probe.miss(nb.divide(p(probe.x), q(probe.x)))))
+        found.append(((p, q), probe.mismatch(nb.divide(p(probe.x), q(probe.x)))))
     return _plainest(found, probe.x)
 
 
@@ -119,7 +119,7 @@ def polynomials(
 def partial_fractions(
     model: Model, probe: Probe, real: bool, poles: Array, residues: Array
 ) -> tuple[PartialFractions, Number]:
-    """The expansion, and its relative error."""
+    """Return the expansion, and its relative error."""
     spectrum, points, truth = model.reported_spectrum(), probe.x, probe.values
     terms = nb.divide(residues, points[:, None] - poles)
     singular = nb.real(terms.sum(axis=1)) if model.fractions[0].is_real else terms.sum(axis=1)
@@ -133,8 +133,8 @@ def partial_fractions(
     for ends in probe.bases(real):
         polynomial = monomials(rest, ends)[0]
         polynomial = _real(polynomial) if real else polynomial
-        miss = probe.miss(polynomial(points) + singular)
-        found.append((PartialFractions(poles, residues, polynomial), miss))
+        mismatch = probe.mismatch(polynomial(points) + singular)
+        found.append((PartialFractions(poles, residues, polynomial), mismatch))
     return _plainest(found, points)
 
 

@@ -33,7 +33,7 @@ def _horner(program: Program, name: str, coefficients: Array, variable: str) -> 
 
 
 def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Program | None:
-    """p / q by Horner's rule in x - centre, or in its square."""
+    """Return p / q by Horner's rule in x - centre, or in its square."""
     p, q = (
         nb.to_double(part.coef)
         for part in monomials(fraction, nb.matching([centre - unit, centre + unit], fraction.nodes))
@@ -63,7 +63,7 @@ def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Prog
 
 
 def _chebyshev(fraction: Fraction, ends: Array) -> Program:
-    """A polynomial by Clenshaw's recurrence."""
+    """Return a polynomial by Clenshaw's recurrence."""
     count, centre, radius = max(fraction.degree[0], 2) + 1, ends.sum() / 2, (ends[1] - ends[0]) / 2
     series = Chebyshev.interpolate(
         lambda t: nb.to_double(fraction(nb.matching(centre + radius * t, fraction.nodes))),
@@ -82,7 +82,7 @@ def _chebyshev(fraction: Fraction, ends: Array) -> Program:
 
 
 def _offset(program: Program, root: complex, low: complex | None, single: bool) -> Expression:
-    """x - root. Given the `low` part that rounding took from it, that is subtracted in turn."""
+    """Return x - root, less the `low` part of the root if that is given."""
     if low is None:
         return program.shifted("x", root, True)
     high = complex(np.complex64(root)) if single else root
@@ -90,7 +90,7 @@ def _offset(program: Program, root: complex, low: complex | None, single: bool) 
 
 
 def _low_parts(fraction: Fraction, roots: Array, side: int) -> Array:
-    """Newton's step in twice the precision, for roots of the numerator (0) or denominator (1)."""
+    """Return the low parts of roots of p (side 0) or q (side 1), by a precise Newton step."""
     if nb.is_mp(fraction.nodes) or not roots.size:
         return roots * 0
     series = fraction.extended().expand(roots, np.full(roots.size, fraction.x_unit), 2)[side]
@@ -101,7 +101,7 @@ def _low_parts(fraction: Fraction, roots: Array, side: int) -> Array:
 def _scaled_factor(
     program: Program, name: str, offset: Expression, height: float, unit: float
 ) -> Expression:
-    """offset / unit; or, for a pair at that `height`, the product of both factors."""
+    """Return offset / unit; or, for a pair at that `height`, the product of both factors."""
     offset = ("*", offset, program.constant(1 / unit, False)) if unit != 1 else offset
     if not height:
         return offset
@@ -118,7 +118,7 @@ def _fit_gain(program: Program, gain: int, fraction: Fraction, x: Array) -> None
 
 
 def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
-    """Zeros and poles in turn, each scaled to the samples, so that no partial product overflows.
+    """Return the product of zeros and poles in turn, scaled so that no partial one overflows.
 
     A `fine` one keeps each root to twice the precision, for relative error beside a zero and for
     samples far from 0.
@@ -165,7 +165,7 @@ def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
 
 
 def _homogeneous(fraction: Fraction, x: Array) -> Program:
-    """The same product with every factor over |x| + L, so that none overflows for any x."""
+    """Return that product with every factor over |x| + L, so that none overflows for any x."""
     program, real = Program([], [], []), fraction.is_real
     zeros, poles = (nb.to_double(find(fraction)) for find in (rootfinding.zeros, rootfinding.poles))
     length = nb.unit_of(float(np.median(abs(np.append(poles, x[x.size // 2])))))
@@ -202,7 +202,7 @@ def _homogeneous(fraction: Fraction, x: Array) -> Program:
 def _peeled(
     fraction: Fraction, centre: Number, size: Number
 ) -> tuple[Fraction, list[tuple[Number, Number]]]:
-    """The fraction within its leading Newton steps that are zeros, or the centre of symmetry.
+    """Return the fraction without its leading Newton steps at zeros or the centre; and those.
 
     Kept as factors, they cost nothing and keep the relative error small beside them.
     """
@@ -217,7 +217,7 @@ def _peeled(
 
 
 def programs(fraction: Fraction, x: Array, single: bool, is_bounded: bool) -> Iterator[Program]:
-    """Roughly the cheapest first. `x` are sorted doubles that cover the domain."""
+    """Yield the forms, roughly the cheapest first. The sorted doubles `x` cover the domain."""
     if not is_bounded:
         yield _homogeneous(fraction, x)
         return

@@ -9,7 +9,7 @@ from .program import Program
 
 
 def _library_of(value: Any) -> Any:
-    """The array library that can stack such values. numpy takes those that are no arrays."""
+    """Return the array library that can stack such values. numpy takes those that are no arrays."""
     if hasattr(value, "__array_namespace__"):
         return value.__array_namespace__()
     own = sys.modules.get(type(value).__module__.partition(".")[0])

@@ -18,20 +18,20 @@ _MIN_INPUTS = 1e4  # floats across the domain. With fewer, rounding x costs over
 def _check(name: str, form: Exported, model: Model) -> None:
     dtype = form.gauge.x.real.dtype
     cause = f"no form was found that {dtype} evaluates well"
-    require_close(name, form.miss, form.own, max(float(np.finfo(dtype).eps), model.eps), cause)
+    require_close(name, form.mismatch, form.own, max(float(np.finfo(dtype).eps), model.eps), cause)
 
 
 def function(model: Model, target: Target | None) -> ArithmeticFunction:
     parts = map(model.component, range(len(model.rows))) if model.shape else [model]
     forms = [exported(part, target, single=False, thorough=False) for part in parts]
     if forms:
-        _check("to_function()", max(forms, key=lambda form: form.miss - form.own), model)
+        _check("to_function()", max(forms, key=lambda form: form.mismatch - form.own), model)
     return ArithmeticFunction([form.program for form in forms], model.shape, model.axis)
 
 
 @np.errstate(all="ignore")  # beyond the range of single precision
 def _coarseness(model: Model) -> str:
-    """What is wrong with x in single precision, if anything is."""
+    """Return what is wrong with x in single precision, if anything is."""
     x = nb.to_double(model.x)
     if not nb.isfinite(model.ends).all() or x.size < 2:
         return ""

@@ -13,11 +13,11 @@ from .program import Expression, Program
 LANGUAGES = ("c", "fortran", "python")
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
-_WIDEST = 100  # columns of Fortran, which allows 132
+_LINE_WIDTH = 100  # columns of Fortran, which allows 132
 
 
 def options(language: Any, name: Any, dtype: Any) -> tuple[str, bool]:
-    """The language, and whether the arithmetic is single."""
+    """Return the language, and whether the arithmetic is single."""
     if not (isinstance(language, str) and language.lower() in LANGUAGES):
         raise ValueError(f"`language` must be one of {LANGUAGES}, not {language!r}.")
     language = language.lower()
@@ -96,12 +96,12 @@ class _Writer:
 
 def _continued(line: str) -> str:
     return " &\n        ".join(
-        textwrap.wrap(line, _WIDEST, break_long_words=False, break_on_hyphens=False)
+        textwrap.wrap(line, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
     )
 
 
 def text(program: Program, x: Any, language: str, name: str, single: bool, comment: str) -> str:
-    """`x` shows whether the argument is complex."""
+    """Return the source code. `x` shows whether the argument is complex."""
     writer = _Writer(program, language, name, single)
     takes = nb.is_complex(x)
     gives = takes or any(isinstance(c, complex) for c in program.constants)

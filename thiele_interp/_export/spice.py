@@ -38,13 +38,13 @@ def _impedances(z0: Any, ports: int) -> Array:
 
 
 def _drives(node: str, letter: str, gains: Array) -> Iterator[str]:
-    """Currents into `node`, of each gain times the voltage of its node among those of `letter`."""
+    """Yield sources of current into `node`: each gain times the voltage of a `letter` node."""
     for k in np.flatnonzero(gains):
         yield f"G{node}_{letter}{k + 1} 0 {node} {letter}{k + 1} 0 {gains[k]:.17g}"
 
 
 def _port(kind: str, k: int, ohms: float) -> list[str]:
-    """What ties the voltage V and the current I of port k to its input and output."""
+    """Return what ties the voltage V and the current I of port k to its input and output."""
     p, u, y, siemens = f"p{k}", f"u{k}", f"y{k}", f"{1 / ohms:.17g}"
     if kind == SCATTERING:  # V = u + y and ohms I = u - y
         return [

@@ -16,10 +16,10 @@ from .._result.model import Model
 from .._thiele.sections import Form, all_pass, chained, modal
 from .check import probes
 
-_CLOSE = 1e-11  # relative: a form this close to the fit needs no rival
-_CLUSTER = 0.1  # of their distance from the samples: poles this close are chained
+_CLOSE = 1e-11  # relative: a form this close to the fit needs no alternative
+_CHAIN_DISTANCE = 0.1  # of their distance from the samples: poles this close are chained
 _MIN_SIZE = 1e-8  # of the largest value: smaller ones are kept only absolutely
-_PROBES = 400  # at least, and four for each pole
+_MIN_PROBES = 400  # and at least four for each pole
 _DECADES = 4  # above the band, where a stable system is checked too
 
 
@@ -29,7 +29,7 @@ class System(NamedTuple):
     c: Array
     d: Array
     e: Array  # the term in x
-    miss: float  # the largest relative error against the fit
+    mismatch: float  # the largest relative error against the fit
 
 
 def _forms(poles: Array, x: Array) -> Iterator[Form]:
@@ -39,7 +39,7 @@ def _forms(poles: Array, x: Array) -> Iterator[Form]:
     if not poles.size:
         return
     room = abs(poles[:, None] - x).min(axis=1) + np.median(abs(poles[:, None] - x), axis=1) / 100
-    count, labels = connected_components(abs(poles[:, None] - poles) < _CLUSTER * room)
+    count, labels = connected_components(abs(poles[:, None] - poles) < _CHAIN_DISTANCE * room)
     yield chained([poles[labels == label] for label in range(count)], x)
     yield all_pass(poles)
     # Far apart from those before, so that no partial product is much larger in one place.
@@ -52,7 +52,7 @@ def _forms(poles: Array, x: Array) -> Iterator[Form]:
 
 
 def _outputs(form: Form, x: Array, values: Array, growth: int) -> tuple[Array, float]:
-    """Rows of (C, D, E) for the rows of `values`, and their relative error."""
+    """Return rows of (C, D, E) for the rows of `values`, and their relative error."""
     powers = [np.full(x.size, float(growth >= 0)), x * float(growth >= 1)]
     terms, sizes = np.column_stack([form.states(x), *powers]), np.linalg.norm(values, axis=0)
     sizes = np.maximum(sizes, nb.robust_max(sizes) * _MIN_SIZE) + 1e-300
@@ -68,8 +68,8 @@ def _outputs(form: Form, x: Array, values: Array, growth: int) -> tuple[Array, f
 
 
 def _boundary_points(model: Model, count: int, region: str | None) -> Array:
-    """Along the samples; and, for a stable system, along the rest of its boundary."""
-    x = probes(model, max(_PROBES, 4 * count)).astype(complex)
+    """Return points along the samples and, for a stable system, the rest of its boundary."""
+    x = probes(model, max(_MIN_PROBES, 4 * count)).astype(complex)
     if region == "disc":
         return np.append(x, np.exp(1j * np.pi * (np.arange(4 * count + 8) + 0.5) / (4 * count + 8)))
     if region == "left" and x.any():
@@ -80,7 +80,7 @@ def _boundary_points(model: Model, count: int, region: str | None) -> Array:
 
 @np.errstate(all="ignore")  # a form that overflows is measured as that
 def realised(model: Model, systems: list[tuple[Array, int]], region: str | None) -> System:
-    """`systems` are the poles and the growth that all components share, or those of each."""
+    """Return the state-space form. `systems` hold the poles and growth: shared, or of each."""
     outputs, inputs = (*model.shape, 1, 1)[:2]
     points = _boundary_points(model, max(poles.size for poles, _ in systems), region)
     index = np.arange(len(model.fractions))
@@ -98,9 +98,9 @@ def realised(model: Model, systems: list[tuple[Array, int]], region: str | None)
             tried.append((form, *_outputs(form, points[kept], values[:, kept], growth)))
             if tried[-1][2] <= _CLOSE:
                 break
-        form, found, miss = min(tried, key=lambda trial: trial[2])
+        form, found, mismatch = min(tried, key=lambda trial: trial[2])
         own, rows, column = slice(first, first + poles.size), part // inputs, part[0] % inputs
         a[own, own], b[own, column], c[rows, own] = form.a, form.b, found[:, :-2]
         d[rows, column], e[rows, column] = found[:, -2], found[:, -1]
-        first, worst = first + poles.size, max(worst, miss)
+        first, worst = first + poles.size, max(worst, mismatch)
     return System(a, b, c, d, e, worst)

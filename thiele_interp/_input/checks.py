@@ -24,7 +24,7 @@ _FLOAT, _COMPLEX = np.dtype(float), np.dtype(complex)
 
 
 def _unmasked(value: Any) -> Any:
-    """`value` with NaN where it is masked, at any depth of lists."""
+    """Return `value` with NaN where it is masked, at any depth of lists."""
     if isinstance(value, list | tuple):
         flat = set(map(type, value)) <= {float, int, complex, np.float64}
         return value if flat else [_unmasked(item) for item in value]
@@ -46,7 +46,7 @@ def _from_objects(a: Array, name: str) -> Array:
 
 
 def numeric(value: Any, name: str) -> Array:
-    """`value` as an array of numpy or mpmath numbers; NaN where it is masked. May be a view."""
+    """Return `value` as an array of numpy or mpmath numbers, with NaN if masked. May be a view."""
     try:
         maskable = type(value) is not np.ndarray and "numpy.ma" in sys.modules
         a = np.asarray(_unmasked(value) if maskable else value)
@@ -60,13 +60,13 @@ def numeric(value: Any, name: str) -> Array:
 
 
 def working_dtype(a: Array) -> np.dtype[Any]:
-    """Doubles for all of numpy's numbers, longdouble among them; mpmath numbers stay."""
+    """Return doubles for all of numpy's numbers, longdouble too; mpmath numbers stay."""
     kind = a.dtype.kind
     return _COMPLEX if kind == "c" else a.dtype if kind == "O" else _FLOAT
 
 
 def result_dtype(first: np.dtype[Any], second: np.dtype[Any]) -> np.dtype[Any]:
-    """numpy's promotion, held to single or double precision."""
+    """Return numpy's promotion, held to single or double precision."""
     if first is second is _FLOAT:
         return _FLOAT
     dtype = np.promote_types(first, second)
@@ -78,7 +78,7 @@ def result_dtype(first: np.dtype[Any], second: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def data_epsilon(y: Array) -> Number:
-    """The relative rounding of the values."""
+    """Return the relative rounding of the values."""
     dtype = y.dtype
     if dtype is not _FLOAT and dtype.kind in "fc":
         return max(float(np.finfo(dtype).eps), nb.EPS)
@@ -106,7 +106,7 @@ def flag(value: Any, name: str) -> bool:
 
 
 def scalar(value: Any, name: str, real: bool = False) -> Number:
-    """One number, not NaN, as a float, a complex or an mpmath number."""
+    """Return one number, not NaN, as a float, a complex or an mpmath number."""
     a = numeric(value, name)
     if a.ndim or (real and nb.is_complex(a)):
         raise TypeError(f"`{name}` must be a {'real' if real else 'single'} number, not {value!r}.")
@@ -160,7 +160,7 @@ def tolerance(value: Any, name: str) -> Number | None:
 def stopping_rule(
     tol: Any, max_nodes: Any, rtol: Any = None, max_terms: Any = None
 ) -> tuple[Number | None, int]:
-    """The tolerance, which may be `AUTO`, and the most nodes, from either spelling."""
+    """Return the tolerance, which may be `AUTO`, and the most nodes, from either spelling."""
     if tol is not None and rtol is not None:
         raise TypeError("Give `tol` or `rtol`, not both: they are two names for one argument.")
     if max_nodes is not None and max_terms is not None:
@@ -177,7 +177,7 @@ def stopping_rule(
 
 
 def vector(value: Any, name: str) -> Array:
-    """A non-empty 1-D array. May be a view."""
+    """Return a non-empty 1-D array. May be a view."""
     a = numeric(value, name)
     if a.ndim != 1:
         raise ValueError(f"`{name}` must be 1-D, but has shape {a.shape}.")
@@ -199,7 +199,7 @@ def require_real(x: Array, option: str) -> None:
 
 
 def pair(value: Any, name: str) -> Array:
-    """The ends (a, b) of an interval or a segment, in the working precision."""
+    """Return the ends (a, b) of an interval or a segment, in the working precision."""
     ends = numeric(value, name)
     if ends.shape != (2,):
         raise ValueError(f"`{name}` must be a pair (a, b), not {value!r}.")
@@ -211,7 +211,7 @@ def pair(value: Any, name: str) -> Array:
 
 
 def coefficients(nodes: Any, values: Any) -> tuple[Array, Array]:
-    """Private copies of a fraction's nodes and coefficients."""
+    """Return private copies of a fraction's nodes and coefficients."""
     z, a = vector(nodes, "nodes"), vector(values, "coefficients")
     if z.size != a.size:
         raise ValueError(f"`nodes` and `coefficients` must match in length: {z.size} and {a.size}.")
@@ -225,7 +225,7 @@ def coefficients(nodes: Any, values: Any) -> tuple[Array, Array]:
 
 
 def component(index: tuple[Any, ...], shape: tuple[int, ...]) -> int:
-    """The flat position of a component."""
+    """Return the flat position of a component."""
     if len(index) != len(shape):
         raise IndexError(f"The components have shape {shape}: `index` needs {len(shape)} integers.")
     flat = 0

@@ -33,7 +33,7 @@ def _missing_like(objects: Array) -> Array:
 
 
 def as_times(value: Any) -> Array | None:
-    """`value` as datetime64 or timedelta64, if it is either."""
+    """Return `value` as datetime64 or timedelta64, if it is either."""
     try:
         a = np.asarray(value)
     except ValueError:  # ragged: the check for numbers says so
@@ -56,7 +56,7 @@ def as_times(value: Any) -> Array | None:
 
 
 def _split(times: Array, name: str) -> tuple[Array, Array]:
-    """Whole seconds and the rest: subtracting in a fine unit could overflow."""
+    """Return whole seconds and the rest: subtracting in a fine unit could overflow."""
     kind = times.dtype.kind
     if kind == "m" and np.datetime_data(times.dtype)[0] in ("Y", "M"):
         raise ValueError(f"`{name}` is in months or years, which have no fixed length.")
@@ -96,7 +96,7 @@ class Clock(NamedTuple):
         return np.asarray((np.where(np.isnat(times), 0, whole) - self.origin) + rest)
 
     def times(self, seconds: Array) -> Array:
-        """The inverse, to the nanosecond where that unit reaches. NaN gives NaT."""
+        """Return the inverse, to the nanosecond where that unit reaches. NaN gives NaT."""
         known = abs(seconds) < _NANOSECOND_RANGE * 1e3
         seconds = np.where(known, seconds, 0)
         whole = np.floor(seconds)

@@ -24,7 +24,7 @@ class Taylor(NamedTuple):
 
 
 def samples(x: Any, orders: list[Array], axis: Any, name: str) -> tuple[Samples, Array]:
-    """The table of the values, and all `orders` with axes (component, order, point)."""
+    """Return the table of the values, and all `orders` with axes (component, order, point)."""
     y = orders[0]
     if any(map(nb.is_mp, orders)):
         orders = [nb.to_mp(order) for order in orders]
@@ -62,7 +62,7 @@ def with_slopes(y: Any, dydx: Any) -> list[Array]:
 
 
 def padded(xi: Any, yi: Any) -> list[Array]:
-    """For each order, the derivatives at all points, with NaN where there are fewer."""
+    """Return for each order the derivatives at all points, with NaN where there are fewer."""
     try:
         points = [checks.numeric(own, f"yi[{i}]") for i, own in enumerate(yi)]
     except TypeError as error:
@@ -112,13 +112,13 @@ def _is_beyond_doubles(terms: Array) -> bool:
 
 
 def _fullest_type(terms: Array) -> tuple[int, int]:
-    """Balanced; but with a numerator that reaches the first term which is not 0."""
+    """Return the balanced type, but with a numerator that reaches the first nonzero term."""
     m = max(terms.size // 2, int((terms != 0).argmax()))
     return m, terms.size - 1 - m
 
 
 def taylor(coefficients: Any, degree: Any, center: Any) -> tuple[Taylor, tuple[int, int]]:
-    """The terms that the type uses, and that type."""
+    """Return the terms that the type uses, and that type."""
     if isinstance(coefficients, np.polynomial.Polynomial):
         raise TypeError("Give the `coef` of a Polynomial, and its centre as `center`.")
     at = checks.scalar(center, "center")

@@ -31,28 +31,28 @@ class Domain(NamedTuple):
         return self.span is not None and abs(self.span).max() == math.inf
 
     def share(self, shares: Array) -> Array:
-        """The u at the given shares of its range."""
+        """Return the u at the given shares of its range."""
         low, high = self.ends
         shares = nb.matching(shares, self.ends)
         return np.clip((1 - shares) * low + shares * high, low, high)
 
     def probe(self) -> Array:
-        """Three points that no grid will hit."""
+        """Return three points that no grid will hit."""
         return self.at(self.share(_PROBE))
 
     def chebyshev(self, count: int) -> Array:
-        """The u of Chebyshev points of the first kind, ascending."""
+        """Return the u of Chebyshev points of the first kind, ascending."""
         return self.share(_chebyshev_shares(count))
 
     def graded(self, ratio: float, depth: float) -> Array:
-        """Both ends of u, and geometric sequences that come within `depth` of them."""
+        """Return both ends of u, and geometric sequences that come within `depth` of them."""
         low, high = self.ends
         count = int(math.log(depth * 100) / math.log(ratio))
         offsets = ratio ** np.arange(count) / 100 * (high - low)
         return np.concatenate([self.ends, offsets + low, -offsets + high])
 
     def inverse(self, x: Array) -> Array:
-        """The u of points of a real interval; by bisection, if it is unbounded."""
+        """Return the u of points of a real interval; by bisection, if it is unbounded."""
         if not self.unbounded:
             return x
         low, high = (np.full(x.size, end) for end in self.ends)
@@ -60,7 +60,7 @@ class Domain(NamedTuple):
 
 
 def interval(ends: Array, depth: int = 1) -> Domain:
-    """A real interval, whose ascending ends may be infinite.
+    """Return a real interval, whose ascending ends may be infinite.
 
     A finite one is its own parameter, which keeps the fine spacing of numbers near 0.
     An infinite end is cut off at about eps**(-1.6 * depth), where a function with a limit
@@ -78,13 +78,13 @@ def interval(ends: Array, depth: int = 1) -> Domain:
 
 
 def nearest(pieces: Array, x: Array) -> Array:
-    """The nearest points of ascending, disjoint intervals, which are the rows of `pieces`."""
+    """Return the nearest points of ascending, disjoint intervals: the rows of `pieces`."""
     own = pieces[(pieces[:-1, 1] / 2 + pieces[1:, 0] / 2).searchsorted(x)]
     return np.minimum(np.maximum(x, own[..., 0]), own[..., 1])
 
 
 def union(pieces: Array) -> Domain:
-    """The interval that spans them, with each point of a gap taken to its nearer end."""
+    """Return the interval that spans them, with each point of a gap taken to its nearer end."""
     hull = interval(np.array([pieces[0, 0], pieces[-1, 1]]))
     return (
         hull
@@ -94,7 +94,7 @@ def union(pieces: Array) -> Domain:
 
 
 def segment(ends: Array) -> Domain:
-    """A straight line in the complex plane, with each end exact."""
+    """Return a straight line in the complex plane, with each end exact."""
     a, b = ends
     reach = nb.matching([0.0, 1.0], ends)
     return Domain(reach, lambda u: np.where(u < 0.5, u * (b - a) + a, (1 - u) * (a - b) + b))
@@ -103,7 +103,7 @@ def segment(ends: Array) -> Domain:
 def unsettled_end(
     domain: Domain, values_at: Callable[[Array], Array], scale: Number
 ) -> Number | None:
-    """The sign of an infinite end at which `values_at(u)` has no limit, if there is one."""
+    """Return the sign of an infinite end at which `values_at(u)` has no limit, if there is one."""
     for end in domain.ends[domain.ends != 0] if domain.unbounded else ():
         shortfalls = nb.matching([3e3, 1e2, 3.0], domain.ends) * (1 - abs(end))
         values = values_at((1 - shortfalls) * end)
@@ -114,12 +114,12 @@ def unsettled_end(
 
 
 def subdivided(breaks: Array, shares: ArrayLike) -> Array:
-    """Points at the given shares of each gap of `breaks`, one gap to a row."""
+    """Return points at the given shares of each gap of `breaks`, one gap to a row."""
     return breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * np.asarray(shares)
 
 
 def around_nodes(u: Array, order: Array, ends: Array, shift: float = 0.5) -> Array:
-    """New parameters in the gaps between nodes that hold too few of the sorted samples `u`.
+    """Return new parameters in gaps between nodes that hold too few of the sorted samples `u`.
 
     There the fit may have been stopped by the samples, and not by the function. The
     fewer such gaps, the finer each is cut, so that a singularity is approached quickly.

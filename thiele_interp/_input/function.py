@@ -33,7 +33,7 @@ class Sampler:
             return False
 
     def __call__(self, x: Array) -> Array:
-        """The values, as the same kind of number as `x`. Callers silence and handle inf and NaN."""
+        """Return the values, as the same kind of number as `x`. Callers handle inf and NaN."""
         if self._vectorised:
             raw = self._function(x.copy())
             if type(raw) is np.ndarray and raw.dtype is x.dtype and raw.shape == x.shape:

@@ -19,5 +19,5 @@ def require_order(order: int, name: str) -> int:
 
 
 def node_budget(max_nodes: int) -> str:
-    """For a message: what held the number of nodes down."""
+    """Return, for a message, what limited the number of nodes."""
     return f"max_nodes={max_nodes}" if max_nodes < MAX_NODES else f"the limit of {MAX_NODES} nodes"

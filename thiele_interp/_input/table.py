@@ -38,7 +38,7 @@ class Samples(NamedTuple):
     clock: Clock | None = None
 
     def component(self, index: int) -> tuple[Array, Array, Array | None]:
-        """The points, values and weights that a component has."""
+        """Return the points, values and weights that a component has."""
         present = slice(None) if self.complete else nb.isfinite(self.rows[index])
         y = self.rows[index, present]
         if self.weights is None:
@@ -47,7 +47,7 @@ class Samples(NamedTuple):
 
 
 def _merged(x: Array, rows: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
-    """Merge repeats among the sorted `x`. A missing value yields to one that is present."""
+    """Return the sorted table without repeats. A value that is present replaces a missing one."""
     first = np.concatenate([[True], x[1:] != x[:-1]])
     if first.all():
         return x, rows, weights
@@ -74,7 +74,7 @@ def require_some(present: Array, shape: tuple[int, ...], complaint: str) -> None
 
 
 def _copied(y: Array, workers: int) -> tuple[Array, bool]:
-    """A row for each component, in the working precision; and whether all of them are finite."""
+    """Return a row for each component in the working precision, and whether all are finite."""
     if y.ndim == 1 or y.size <= _PIECE:
         rows = y.astype(working_dtype(y), order="C").reshape(-1, y.shape[-1])
         return rows, kernels_for(rows).survey(rows)[0]
@@ -114,7 +114,7 @@ def prepared(
     workers: int = 1,
     may_lack: bool = False,
 ) -> Samples:
-    """For a `regression`, repeats are kept and weights may be infinite.
+    """Return the checked samples. A `regression` keeps repeats, and allows infinite weights.
 
     With `may_lack`, a component need have no sample at all.
     """

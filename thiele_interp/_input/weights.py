@@ -22,7 +22,7 @@ def is_relative(weight: Any) -> bool:
 
 
 def relative(y: Array) -> Array:
-    """1 / |y| along a path, up to a factor. A zero, even a rounded one, is as its neighbours."""
+    """Return 1 / |y| along a path, up to a factor. A zero takes its neighbours' weight."""
     sizes = np.where(nb.isfinite(y), nb.magnitude(y), 0)
     known = np.flatnonzero(sizes > 0)
     if not known.size:
@@ -39,7 +39,7 @@ def relative(y: Array) -> Array:
 
 
 def checked(weights: Any, used: Any, allow_inf: bool = False) -> Array:
-    """Real and not negative wherever the sample is `used`, and 0 elsewhere."""
+    """Return the weights: real and not negative where a sample is `used`, and 0 elsewhere."""
     if nb.is_complex(weights):
         raise TypeError("`weight` must be real, but is complex.")
     weights = np.where(used, weights.astype(checks.working_dtype(weights)), 0)
@@ -55,7 +55,7 @@ def checked(weights: Any, used: Any, allow_inf: bool = False) -> Array:
 
 
 def for_table(weight: Any, x: Array, shape: tuple[int, ...], axis: int) -> Array:
-    """One row for all components of y, which has this `shape`; or one for each."""
+    """Return one row for all components of y, which has this `shape`; or one for each."""
     if callable(weight):
         with np.errstate(all="ignore"):
             try:
@@ -77,7 +77,7 @@ def for_table(weight: Any, x: Array, shape: tuple[int, ...], axis: int) -> Array
 
 
 def normalised(weights: Array, y: Array) -> Array:
-    """Scaled by a power of two so that weight * |y| is about as large as |y|."""
+    """Return the weights times a power of two, so that weight * |y| is about as large as |y|."""
     if nb.is_mp(y):
         return nb.to_mp(weights)
     weights = nb.to_double(weights) / nb.unit_of(float(weights.max()))

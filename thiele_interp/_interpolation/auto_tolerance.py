@@ -40,12 +40,12 @@ _AT_NOISE = 2  # deviations: a mean error of prediction that the noise alone exp
 _NOISE_MARGIN = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
 _SPLINE_ERRORS = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
 _ABOVE_FLOOR = (4, 40, 400)  # times the least error of a greedy run: tolerances clear of noise
-_ROUNDING_ULPS = 128  # of the relaxed sizes, which is 2 ulps of x
-_PEAK_RATIO = 2  # times its neighbour: how large a fit must be at a sample that is left out
+_SIZE_ULPS = 128  # of the relaxed sizes, which is 2 ulps of x
+_AT_OMITTED_SAMPLE = 2  # times its neighbour: how large a fit with a pole there must be
 
 
 def _has_spares(fit: Fit, x: Array) -> bool:
-    """Whether enough samples are matched without being nodes to show that they are exact."""
+    """Return whether enough samples are matched without being nodes to show that they are exact."""
     return fit.values.size < x.size * 0.9 - 1
 
 
@@ -53,7 +53,7 @@ def _above_rounding(noise: Noise, x: Array, y: Array) -> Noise:
     """Return the noise, raised to the rounding of x and y, which is large beside a pole."""
     if nb.is_mp(x) or not noise.deviation or not (profile := Profile(arc_lengths(x), y)).blows_up:
         return noise
-    least = profile.relaxations(x)[1].sizes(y) * (_ROUNDING_ULPS * nb.EPS)
+    least = profile.relaxations(x)[1].sizes(y) * (_SIZE_ULPS * nb.EPS)
     own = 1 if noise.weights is None else noise.weights
     return noise._replace(weights=np.minimum(own, noise.deviation / least))
 
@@ -89,7 +89,7 @@ class _Task(NamedTuple):
         return next(filter(self.is_acceptable, fits), None)
 
     def regressed(self, noise: Noise) -> Regressed | None:
-        """The least-squares fit, if the table is long enough for one."""
+        """Return the least-squares fit, if the table is long enough for one."""
         x, y, goal = self.x, self.y, self.goal
         if x.size < 4 + abs(goal.growth or 0) or goal.max_nodes <= abs(goal.growth or 0):
             return None
@@ -137,13 +137,13 @@ class _Task(NamedTuple):
         return bool(is_followed and smooth.prediction < _EXPLAINED * np.mean(spread * weights))
 
     def chord_distance(self, fit: Fit) -> float:
-        """The fit's largest distance from the chords between the samples."""
+        """Return the fit's largest distance from the chords between the samples."""
         shares = [0.25, 0.5, 0.75]
         values = fit.fraction(subdivided(self.x, shares).ravel())
         return nb.magnitude(values - subdivided(self.y, shares).ravel()).max()
 
     def refines(self, plain: Fit, smooth: Regressed, noise: Noise) -> bool:
-        """Whether the interpolant keeps close to the least-squares fit between the samples."""
+        """Return whether the interpolant keeps close to the least-squares fit in the gaps."""
         between = subdivided(self.x, [0.25, 0.5, 0.75])
         apart = nb.magnitude(plain.fraction(between.ravel()) - smooth.fit.fraction(between.ravel()))
         weights = 1 if noise.weights is None else np.minimum(noise.weights[1:], noise.weights[:-1])
@@ -227,7 +227,8 @@ class _Task(NamedTuple):
         fit = self._replace(x=x[kept], y=y[kept]).chosen()
         beside = abs(y[kept][nb.search(x[kept], x[~kept]).clip(max=kept.sum() - 1)])
         if not (
-            fit.is_clean and (nb.magnitude(fit.fraction(x[~kept])) > _PEAK_RATIO * beside).all()
+            fit.is_clean
+            and (nb.magnitude(fit.fraction(x[~kept])) > _AT_OMITTED_SAMPLE * beside).all()
         ):
             return None
         plain = self.interpolant()

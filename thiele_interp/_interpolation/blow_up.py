@@ -16,7 +16,7 @@ SPREAD_OUT = 0.2
 _MOSTLY = 0.75  # of the domain: safely more than the half that sets the typical size
 _GIVEN_TOL_SLACK = 100  # a given `tol` keeps the paper's scale unless that costs two digits more
 _LARGE_ERROR = 1e-2  # a relative error that only a sample on a pole may have
-_PEAK_RATIO = 100  # times its neighbours: the least that a fit must be at a sample on a pole
+_MIN_ON_POLE = 100  # times its neighbours: the least that a fit must be at a sample on a pole
 
 
 def are_spread_out(x: Array, magnitudes: Array) -> Array:
@@ -33,7 +33,7 @@ def _reaches_poles(fit: Fit, x: Array, y: Array, model: ErrorModel) -> bool:
     inexact = np.flatnonzero(model.errors(values, y) > _LARGE_ERROR)
     beside = np.pad(model.sizes(y), 1, mode="reflect")
     beside = np.minimum(beside[inexact], beside[inexact + 2])
-    return bool((nb.magnitude(values[inexact]) > _PEAK_RATIO * beside).all())
+    return bool((nb.magnitude(values[inexact]) > _MIN_ON_POLE * beside).all())
 
 
 @np.errstate(all="ignore")  # values at poles

@@ -83,7 +83,7 @@ class Candidates:
         return fit.converged and not (self.goal.prunes and fit.findings.spurious.size)
 
     def accept(self, run: Run) -> Fit | None:
-        """An accurate and clean fit from this run, if there is one."""
+        """Return an accurate and clean fit from this run, if there is one."""
         self.runs.append(run)
         x, y, goal = self.x, self.y, self.goal
         counts = preferred_counts(run.errors, run.scales, goal)
@@ -116,7 +116,7 @@ class Candidates:
         return self._first_clean(suspects)
 
     def _first_clean(self, heads: Iterable[Run]) -> Fit | None:
-        """The first of these convergents that is accurate and clean, or can be pruned to be."""
+        """Return the first convergent that is accurate and clean, or can be pruned to be."""
         for head in heads:
             if (key := (head.fraction.low is None, head.order.tobytes())) in self._seen:
                 continue
@@ -132,7 +132,7 @@ class Candidates:
         return None
 
     def _pruned(self, run: Run, poles: Array) -> Run | None:
-        """The interpolant without the two nodes that each Froissart doublet has used up."""
+        """Return the interpolant without the two nodes that each Froissart doublet has used up."""
         if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size) or self.is_noisy:
             return None
         kept, extended = without_nodes_at(self.x, run.order, poles), run.fraction.low is not None

@@ -57,7 +57,7 @@ class Attempts(NamedTuple):
         )
 
     def are_final(self, goal: Goal, size: int) -> Array:
-        """Which rows need nothing more."""
+        """Return which rows need nothing more."""
         counts = self.batch.counts
         ends = self.runs.scales[np.arange(counts.size), self.runs.counts - 1]
         audit = Audit(*self.audits.T)
@@ -73,7 +73,7 @@ class Attempts(NamedTuple):
         weights: Array | None = None,
         opening: Array | None = None,
     ) -> Fit:
-        """The finished fit of one row, whose values are `y`."""
+        """Return the finished fit of one row, whose values are `y`."""
         runs, audit, count = (
             self.runs,
             Audit(*self.audits[row].tolist()),

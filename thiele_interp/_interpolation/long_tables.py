@@ -11,10 +11,10 @@ from .interpolant import fit_row
 
 LONG = 8192  # samples, from which a working set is the quicker
 _FIRST_SET = 1024  # samples in the first working set
-_SAMPLES_A_NODE = 4  # and at least so many for each node, or the set cannot show a doublet
+_MIN_SAMPLES_A_NODE = 4  # with fewer, the working set cannot show a doublet
 # Shares of the table, unevenly spaced so that no oscillation is aliased.
 _FIRST_SHARES = (np.arange(_FIRST_SET) + np.arange(_FIRST_SET) * nb.GOLDEN % 1) / _FIRST_SET
-_BLOCK = 15_000  # samples checked at a time: larger temporaries would each be fresh pages
+_SAMPLES_AT_ONCE = 15_000  # larger temporaries would each be fresh pages
 _MAX_NEIGHBOURHOODS = 4  # large errors, or doubtful poles, whose neighbourhoods join in a round
 _MAX_ROUNDS = 8  # of the working set, after which all samples are the quicker
 _ADDED = 128  # missed samples that join in each
@@ -32,7 +32,7 @@ def _around(places: Array, size: int) -> Array:
 
 
 def _floors(fit: Fit, x: Array, y: Array, weights: Array | None, used: Array) -> Array | float:
-    """The least size of each sample, under the error model that the working set was given."""
+    """Return the least size of each sample, under the error model of the working set."""
     if fit.sizes is None or weights is not None:
         scale = ErrorModel.uniform(y[used], None if weights is None else weights[used]).scale or 1.0
         return scale if weights is None else scale / weights
@@ -49,7 +49,7 @@ def _largest_errors(
 
     Poles have been looked for on the working set, so values are all that is needed here.
     """
-    step, places, peaks, largest = max(_BLOCK // stretch, 1) * stretch, [], [], 0.0
+    step, places, peaks, largest = max(_SAMPLES_AT_ONCE // stretch, 1) * stretch, [], [], 0.0
     for start in range(0, x.size, step):
         some = slice(start, start + step)
         errors = abs(fit.fraction(x[some]) - y[some])
@@ -76,7 +76,7 @@ def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> 
     used = nb.distinct((_FIRST_SHARES * size).astype(int), _around(marks, size))
     inner = goal._replace(target=goal.target / _SLACK) if goal.target == goal.limit else goal
     for _ in range(_MAX_ROUNDS):
-        inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _SAMPLES_A_NODE))
+        inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _MIN_SAMPLES_A_NODE))
         fit = fit_row(x[used], y[used], inner, None if weights is None else weights[used])
         if not fit.converged:
             return None

@@ -19,9 +19,7 @@ from .convergents import CANDIDATES, preferred_counts
 
 _NODE_ERROR_SHARE = 1e-3  # errors at the nodes above this share of the best error show rounding
 _TIGHTER = 100  # a target this much lower gives a few more convergents to choose from
-_MAX_NODES_ON_NOISE = (
-    64  # nodes. On pure noise a longer convergent wins by luck, with a pole a node
-)
+_MAX_NODES_ON_NOISE = 64  # on pure noise a longer convergent wins by chance, with a pole a node
 _BEYOND_ROUNDING = 100  # times the tolerance: rounding does not explain such an error
 
 
@@ -67,7 +65,7 @@ REMEDIES: list[tuple[Callable[[Candidates], bool], Callable[[Candidates], Iterat
 
 
 def _closest(tried: Candidates) -> Fit:
-    """The best convergent, when none is good enough. It may be far from the last."""
+    """Return the best convergent, when none is good enough. It may be far from the last."""
     x, y, model = tried.x, tried.y, tried.model
     ordinary = np.flatnonzero(
         abs(y) * (1 if model.weights is None else model.weights / 2) <= model.scale
@@ -75,8 +73,10 @@ def _closest(tried: Candidates) -> Fit:
 
     def error(head: Run) -> tuple[Number, int]:
         largest = model.errors(head.fraction(x[ordinary]), y, ordinary).max()
-        lucky = head.order.size > (_MAX_NODES_ON_NOISE if largest > 0.5 else DEFAULT_MAX_NODES)
-        return largest * (2 if lucky else 1), head.order.size
+        is_by_chance = head.order.size > (
+            _MAX_NODES_ON_NOISE if largest > 0.5 else DEFAULT_MAX_NODES
+        )
+        return largest * (2 if is_by_chance else 1), head.order.size
 
     # Carried errors can be too low, so several are checked; a constant is never NaN.
     goal = tried.goal
@@ -105,7 +105,7 @@ def _closest(tried: Candidates) -> Fit:
 
 @np.errstate(all="ignore")  # failed convergents overflow, and are ranked by that
 def recovered(tried: Candidates, first: Run | None = None) -> Fit:
-    """The first accurate and clean fit that a remedy gives; failing that, the best seen."""
+    """Return the first accurate and clean fit that a remedy gives; failing that, the best seen."""
     first = first or tried.run(tried.goal.stop(), extended=False)
     if (fit := tried.accept(tried.floored(first))) is not None:
         return fit

@@ -17,16 +17,12 @@ from .interpolant import fit_row
 from .pole_free import construction
 
 _TOO_SHORT_TO_SCREEN = 32  # in a table this short a pole cannot be judged, so none is risked
-_OUTSIDE_PLACES = (
-    0.25,
-    -1.25,
-    1.0,
-    -2.0,
-)  # places for a further node, in widths from the last sample
+# Places for a further node, in widths from the last sample.
+_OUTSIDE_PLACES = (0.25, -1.25, 1.0, -2.0)
 
 
 def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
-    """A point in each gap, the local cubic's value there, and its distance from the chord."""
+    """Return a point in each gap, the local cubic there, and its distance from the chord."""
     width = min(4, x.size)
     rows = np.clip(np.arange(x.size - 1) - 1, 0, x.size - width)[:, None] + np.arange(width)
     # Off centre, or symmetric data could be degenerate again.
@@ -38,7 +34,7 @@ def _midpoints(x: Array, y: Array) -> tuple[Array, Array, Array]:
 def _augmented(
     x: Array, y: Array, goal: Goal, weights: Array | None, t: Array, values: Array
 ) -> Fit | None:
-    """A clean fit to the samples and the further `values` at `t`."""
+    """Return a clean fit to the samples and the further `values` at `t`."""
     more_x, more_y = np.concatenate([x, t]), np.concatenate([y, values])
     order, more_weights = nb.argsort(more_x), None
     if weights is not None:
@@ -63,7 +59,7 @@ def _with_extra_samples(x: Array, y: Array, goal: Goal, weights: Array | None) -
 
 
 def _lacks_a_node(fit: Fit, x: Array, goal: Goal) -> bool:
-    """Whether the fit fell short because its growth takes one node more than there are samples."""
+    """Return whether the fit's growth takes one node more than there are samples."""
     return not (fit.converged or goal.admits(np.array(x.size))) and 1 < x.size < goal.max_nodes
 
 
@@ -83,7 +79,7 @@ def _with_one_more_node(short: Fit, x: Array, y: Array, goal: Goal, weights: Arr
 
 
 def _rescued(failed: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
-    """A continuous fit through all samples; or `failed`, if none is found."""
+    """Return a continuous fit through all samples; or `failed`, if none is found."""
     if nb.is_complex(x):
         return _with_extra_samples(x, y, goal, weights) or failed
     attempts = [_with_extra_samples, construction.interpolate]

@@ -12,13 +12,13 @@ from .regression import Regression, State
 
 _CONVERTED = 4e-15  # relative: a convergent this close to the fit is the fit
 IN_DOUBLES = 1e-13  # and one this close needs no low parts
-_PEAK_RANGE = 100  # a value beside a pole does not set the scale of those this many times smaller
+_SCALE_RANGE = 100  # a value beside a pole does not set the scale of those this many times smaller
 
 
 def _conversion_weights(values: Array, weights: Array) -> Array:
     """Return weights under which each value is kept as closely as it was fitted."""
     sizes, largest = abs(values), nb.robust_max(values) or 1
-    floors = np.fmin(largest / _PEAK_RANGE, (sizes * weights).max() / weights)
+    floors = np.fmin(largest / _SCALE_RANGE, (sizes * weights).max() / weights)
     return largest / np.maximum(np.maximum(sizes, floors), largest * 1e-290)
 
 
@@ -35,7 +35,7 @@ def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -
             for fraction in (run.fraction._replace(low=None), run.fraction):
                 error = (nb.magnitude(fraction(x) - values) * relative).max() / scale
                 found.append(Fit(fraction, values[nodes[run.order]], run.errors, error))
-                if error <= IN_DOUBLES * (1 if fraction.low is None else _PEAK_RANGE):
+                if error <= IN_DOUBLES * (1 if fraction.low is None else _SCALE_RANGE):
                     return found[-1]
     return min(found, key=lambda fit: fit.error)
 

@@ -13,7 +13,7 @@ from .basis import as_equations
 from .constants import GRAM_TRUNCATION, GRAM_TRUNCATION_OF_DATA, MAX_UNTRUNCATED, MIN_SHARED_WEIGHT
 from .regression import Projection, Regression, State
 
-_BLOCK = 1 << 14  # numbers in the part of the Jacobian that is made at once, to stay in the cache
+_BLOCK_SIZE = 1 << 14  # numbers of the Jacobian that are made at once, to stay in the cache
 
 
 def r_factor(a: Array) -> Array:
@@ -47,7 +47,10 @@ def jacobian_blocks(
 
     The Jacobian has axes (perturbation, component, equation).
     """
-    step, sources = max(_BLOCK // (perturbations.size + 1), 1), _multiplied(problem, state, of_data)
+    step, sources = (
+        max(_BLOCK_SIZE // (perturbations.size + 1), 1),
+        _multiplied(problem, state, of_data),
+    )
     for values, part, residuals in zip(sources, state.projections, state.residuals, strict=True):
         for first in range(0, len(values), step):
             own = residuals[first : first + step]

@@ -10,7 +10,7 @@ from .regression import Regression, State
 
 _NEARBY_GAPS = 2.0  # gaps: a pole within this distance of a row can fit that row alone
 _OUTLYING = 5.0  # times the median held-out error: 3.4 deviations of white noise
-_ISOLATED = 4.0  # times the errors at its neighbours; at an edge those are as large
+_ABOVE_NEIGHBOURS = 4.0  # times the errors at its neighbours; at an edge those are as large
 # The most that second differences grow in the last gap before a singular end: 6 for a square
 # root, and 10 for a cube root.
 _SINGULAR_GROWTH = 12.0
@@ -34,7 +34,7 @@ def are_isolated(problem: Regression, rest: Regression, state: State, rows: Arra
     values, weights = problem.samples(around)
     fitted = np.vstack(rest.values(rest.with_arrays(state), problem.x[around]))
     errors = np.linalg.norm((fitted - values) * weights, axis=0).reshape(-1, 3)
-    is_isolated = errors[:, 0] > _ISOLATED * errors[:, 1:].max(axis=1)
+    is_isolated = errors[:, 0] > _ABOVE_NEIGHBOURS * errors[:, 1:].max(axis=1)
     return is_isolated & ~have_poles_nearby(problem, state.poles, rows)
 
 

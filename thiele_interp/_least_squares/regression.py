@@ -284,7 +284,7 @@ class Regression:
         return np.concatenate([basis.pole_terms(self.x, state.poles, self.real), powers])
 
     def weighted(self, terms: Array, group: Group) -> tuple[Array, Array]:
-        """Return those rows, weighted for a group and of length 1; and the lengths that they had."""
+        """Return those rows, weighted for a group and of length 1; and their former lengths."""
         rows = as_equations(np.ascontiguousarray(terms * group.weights, self.dtype), self.real)
         sizes = np.linalg.norm(rows, axis=1, keepdims=True)
         return rows / sizes, sizes

@@ -104,7 +104,7 @@ def error_extrema(
 
 
 def beside_poles(problem: Problem, fraction: Fraction) -> tuple[Array, bool]:
-    """The u of points around poles close to the interval; and whether one is on it.
+    """Return the u of points around poles close to the interval; and whether one is on it.
 
     A pole just off the axis can make a spike that any fixed grid would step over.
     """

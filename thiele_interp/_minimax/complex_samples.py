@@ -13,9 +13,9 @@ from .lawson import Lawson
 from .problem import Degree
 from .verdict import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
 
-_MAX_STEPS = 1500
-_PATIENCE = 150  # steps in which the gap between error and bound does not shrink by a fiftieth
-_ROUNDING_ULPS = 8  # taken off the bound
+_MAX_LAWSON_STEPS = 1500
+_LAWSON_PATIENCE = 150  # steps in which error less bound does not fall by a fiftieth
+_BOUND_ULPS = 8  # taken off the bound
 _MAX_DEFECT = 2  # lower types that are tried, in case the best one is degenerate
 
 
@@ -25,7 +25,11 @@ def _iterated(
     """Return the best fit, the highest bound and the number of steps, given a known `bound`."""
     iteration, best, own = Lawson(x, y, weights, degree), None, 0.0
     least, least_gap, idle, count = math.inf, math.inf, 0, 0
-    while count < _MAX_STEPS and idle < _PATIENCE and least > max(own, bound) * (1 + tol / 2):
+    while (
+        count < _MAX_LAWSON_STEPS
+        and idle < _LAWSON_PATIENCE
+        and least > max(own, bound) * (1 + tol / 2)
+    ):
         iteration.step()
         count, own = count + 1, max(own, iteration.bound)
         if (error := nb.magnitude(iteration.errors).max()) < least:
@@ -47,7 +51,7 @@ def solve(
 
     def measured(fraction: Fraction, bound: float) -> Certificate:
         errors = nb.magnitude(y - fraction(x)) * sizes
-        bound = min(max(bound - _ROUNDING_ULPS * rounding, 0.0), errors.max())
+        bound = min(max(bound - _BOUND_ULPS * rounding, 0.0), errors.max())
         return Certificate(fraction, errors.max(), bound, x[errors * (1 + tol) >= errors.max()])
 
     run = run_of_type(x, y, degree, True, weights)

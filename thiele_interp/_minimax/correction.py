@@ -18,7 +18,7 @@ from .._thiele.greedy import run_of_type
 from .certificate import beside_poles, error_extrema
 from .problem import Degree, Problem
 
-_GRID_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_LP_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def _basis(t: Array, weight: Array, degree: int) -> Array:
@@ -63,7 +63,7 @@ def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Ar
     for _ in range(60):
         # Points that once showed a peak stay a while, or the next step would put it back.
         u = np.unique(
-            np.concatenate([base, subdivided(extrema, _GRID_SHARES).ravel(), *watched[-12:]])
+            np.concatenate([base, subdivided(extrema, _LP_SHARES).ravel(), *watched[-12:]])
         )
         u, t, values, weights = problem.usable(u)
         sizes = np.ones(t.size) if weights is None else weights

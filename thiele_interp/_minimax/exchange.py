@@ -24,7 +24,7 @@ from .verdict import LEVEL_TO_ROUNDING
 _BACKTRACKING = (1, 0.5, 0.2, 0.05)  # shares of a move of the reference, until one gives no pole
 # Exchanges in which neither the level rises nor the error falls. Where f has more peaks of
 # one height than a polynomial has coefficients, it can take a hundred to choose among them.
-_PATIENCE = 5
+_RATIONAL_PATIENCE = 5
 _POLYNOMIAL_PATIENCE = 300
 _MAX_STEPS_AT_ROUNDING = 2  # exchanges at the rounding of f, where they are a matter of luck
 _LAWSON_STEPS = (15, 60, 200)  # before each reference that is tried
@@ -80,9 +80,11 @@ def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fract
 def exchanged(
     problem: Problem, points: Reference, degree: Degree, tol: Number, log: IterationLog
 ) -> Iterate | None:
-    """The iterate of least error. Its `nodes` are its reference."""
+    """Return the iterate of least error. Its `nodes` are its reference."""
     best, highest_level, idle, noisy = None, 0.0, 0, 0
-    accuracy, patience = (1e-2, _PATIENCE) if degree[1] else (tol / 1000, _POLYNOMIAL_PATIENCE)
+    accuracy, patience = (
+        (1e-2, _RATIONAL_PATIENCE) if degree[1] else (tol / 1000, _POLYNOMIAL_PATIENCE)
+    )
     points = points._replace(u=problem.snapped(points.u))
     found = levelled(problem, points, degree)
     while found is not None and idle <= patience and noisy <= _MAX_STEPS_AT_ROUNDING:

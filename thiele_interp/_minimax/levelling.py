@@ -18,7 +18,7 @@ from .peaks import crossings, refined_peaks, tops
 from .problem import Degree, Problem
 from .verdict import LEVEL_TO_ROUNDING
 
-_GRID_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
+_PEAK_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step
 _COARSE = 1e-2  # the relative accuracy of peaks that is enough while they are far from level
 _SLOPE_OFFSET = 50  # slopes at a node are taken a gap over this to either side
@@ -111,7 +111,7 @@ class Leveller:
         def curve(u: Array) -> Array:
             return problem.error(fraction, u)
 
-        grid = subdivided(breaks, _GRID_SHARES)
+        grid = subdivided(breaks, _PEAK_SHARES)
         grid[:, -1] = breaks[1:]
         extrema, peaks, left, right, _ = tops(grid, curve(grid.ravel()).reshape(grid.shape))
         if previous is not None:

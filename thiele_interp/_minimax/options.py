@@ -39,7 +39,7 @@ class Options(NamedTuple):
     def solved(
         self, problem: Problem, degree: Degree, initial: Array | None = None
     ) -> tuple[Verdict, int]:
-        """The verdict on the very fraction that the user gets, and the number of iterations."""
+        """Return the verdict on the fraction that the user gets, and the iterations."""
         log, zeros = IterationLog(self.max_iter, self.accelerate, self.callback), problem.zeros
         if zeros is None:
             return solve(problem, degree, self.tol, log, initial), log.count

@@ -95,7 +95,7 @@ class Problem:
         return u if self.is_interval or self.domain.unbounded else self.domain.at(u)
 
     def holds(self, t: Array) -> Array:
-        """Whether each real point is in the set."""
+        """Return whether each real point is in the set."""
         return np.asarray(domains.nearest(self.pieces, t) == t)
 
     def values_at(self, x: Array) -> tuple[Array, Array | None]:
@@ -121,7 +121,7 @@ class Problem:
         return values, 1 / abs(values) if self.relative else None
 
     def _noise(self) -> Number:
-        """The rounding in the weighted f."""
+        """Return the rounding in the weighted f."""
         x = np.unique(self.domain.at(self.domain.chebyshev(17)))
         found = roughness(lambda t: self.values_at(domains.nearest(self.pieces, t))[0], x, self.eps)
         weights = self.values_at(x[:-1])[1]
@@ -129,26 +129,26 @@ class Problem:
         return found[-min(3 + len(self.pieces), found.size)]  # the rest may be kinks, or ends
 
     def degree(self, degree: Degree) -> Degree:
-        """The type of the fraction that gives a function of x of type `degree`."""
+        """Return the type of the fraction that gives a function of x of type `degree`."""
         return degree
 
     def points(self, u: Array) -> Array:
         return self.domain.at(u)
 
     def variable(self, u: Array) -> Array:
-        """The argument of the fraction."""
+        """Return the argument of the fraction."""
         return self.points(u)
 
     def unfolded(self, fraction: Fraction, nodes: Array) -> tuple[Fraction, Array]:
-        """The fraction as a function of x, and the u of its nodes on the whole interval."""
+        """Return the fraction as a function of x, and the u of its nodes on the whole interval."""
         return fraction, nodes
 
     def parameter(self, t: Array) -> Array:
-        """The inverse of `variable`."""
+        """Return the inverse of `variable`."""
         return self.domain.inverse(t)
 
     def sample(self, u: Array) -> tuple[Array, Array, Array | None]:
-        """The argument of the fraction, the value that it should have, and the weight."""
+        """Return the argument of the fraction, the value that it should have, and the weight."""
         x = self.domain.at(u)
         return x, *self.values_at(x)
 
@@ -164,7 +164,7 @@ class Problem:
         return errors if weights is None else errors * weights
 
     def interpolant(self, nodes: Array, degree: Degree, accuracy: Number) -> Fraction:
-        """The interpolant at `nodes`, in double-double if rounding would exceed `accuracy`."""
+        """Return the interpolant at `nodes`; in double-double if `accuracy` needs it."""
         t, values, weights = self.sample(nodes)
         if accuracy > 30 * self.rounding or nb.is_mp(t):
             fraction = run_of_type(t, values, degree).fraction

@@ -29,7 +29,7 @@ def _stretched(first: Array, last: Array, lengths: Array) -> Array:
 
 
 def rescaled(breaks: Array, growth: Array, shifts: Array | None = None) -> Array:
-    """The nodes after each interval has grown by the factor exp(growth).
+    """Return the nodes after each interval has grown by the factor exp(growth).
 
     Making the lengths add up again would drag a cluster off its kink by far more than
     its width. So, given the first-order `shifts` of the breaks, each cluster is moved
@@ -65,7 +65,7 @@ def brasil_growth(peaks: Array) -> Array:
 def newton_shifts(
     t: Array, errors: Array, peaks: Array, log_q: Array, offsets: Array
 ) -> Array | None:
-    """The moves of the K nodes that level the K + 1 peaks, to first order.
+    """Return the moves of the K nodes that level the K + 1 peaks, to first order.
 
     `t` holds the nodes, the points `offsets` below and above them, and the places of the
     weighted `peaks`. `errors` and `log_q` are taken at all but the nodes.

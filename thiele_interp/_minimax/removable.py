@@ -34,7 +34,7 @@ class Patch(NamedTuple):
 
 
 def _patch(f: Function, place: Number, piece: Array) -> Patch | None:
-    """The interpolant of f around `place` that is most accurate there, if f has a limit.
+    """Return the interpolant of f around `place` that is most accurate there, if f has a limit.
 
     Wide ones err by truncation, and narrow ones by the cancellation that 0/0 brings.
     """
@@ -111,7 +111,7 @@ def _refusal(place: Number, reason: str) -> ValueError:
 
 
 def _places(f: Function, x: Array, eps: Number) -> list[Number]:
-    """The zeros in one piece. Each shows on the grid `x`, as a change of sign, or as a dip."""
+    """Return the zeros in one piece. Each shows on the grid `x` as a change of sign or a dip."""
     values = f(x)
     sizes, found = abs(values), []
     on = np.flatnonzero(values == 0)

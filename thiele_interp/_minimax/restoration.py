@@ -17,10 +17,8 @@ from .problem import Degree, Problem
 from .removable import Zeros
 from .verdict import EXACT_ULPS, Outcome, Verdict, judge
 
-_GAP_SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
-_BESIDE_ZERO = np.array(
-    [-1e6, -1e3, -1, 0, 1, 1e3, 1e6]
-)  # beside a zero, where rounding shows most
+_NODE_SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
+_ULPS_FROM_ZERO = np.array([-1e6, -1e3, -1, 0, 1, 1e3, 1e6])  # where rounding shows most
 
 
 class Restored(Problem):
@@ -29,7 +27,7 @@ class Restored(Problem):
     def __init__(self, quotient: Problem, zeros: Zeros) -> None:
         vars(self).update(vars(quotient))
         self.shared_zeros, self._zeros = zeros.places.size, zeros
-        beside = zeros.places[:, None] * (1 + _BESIDE_ZERO * nb.epsilon(zeros.places))
+        beside = zeros.places[:, None] * (1 + _ULPS_FROM_ZERO * nb.epsilon(zeros.places))
         beside = beside.ravel()[self.holds(beside.ravel())]
         self.fine_grid = np.append(self.fine_grid, self.parameter(beside))
 
@@ -90,7 +88,7 @@ def restored(
     marks = nb.distinct(
         certificate.extrema, problem.domain.ends, problem.domain.chebyshev(sum(degree) + 2)
     )
-    x = nb.distinct(problem.points(np.append(subdivided(marks, _GAP_SHARES), marks[-1])))
+    x = nb.distinct(problem.points(np.append(subdivided(marks, _NODE_SHARES), marks[-1])))
     # Then the zeros of r are those of f to far less than an ulp, and its error is smooth there.
     zeros = zeros.scaled(certificate.fraction(zeros.places) / problem.values_at(zeros.places)[0])
     verdicts = []

@@ -111,7 +111,7 @@ def of_samples(
 
 
 def spikes(model: Model) -> Array:
-    """The real poles between real samples that those do not support."""
+    """Return the real poles between real samples that those do not support."""
     (x, y), fit = model.samples(), model.fits[0]
     poles = rootfinding.poles(fit.fraction)
     places = nb.real(poles[nb.imag(poles) == 0])

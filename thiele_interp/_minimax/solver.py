@@ -53,7 +53,7 @@ class _Solver:
         self._rough: dict[Degree, Iterate | None] = {}
 
     def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
-        """The verdict on a candidate as a function of x. None is the zero function."""
+        """Return the verdict on a candidate as a function of x. None is the zero function."""
         if fraction is None:
             fraction, nodes = self.whole.zero(), nodes[:0]
         else:
@@ -65,7 +65,7 @@ class _Solver:
         return Leveller(self.problem, degree, tol, self.log)
 
     def at_rounding(self) -> Verdict | None:
-        """The verdict, if a greedy fit of at most the type already errs by rounding alone."""
+        """Return the verdict, if a greedy fit of at most the type errs by rounding alone."""
         rounding, eps = self.problem.rounding, self.problem.eps
         run, u = starts.greedy_run(self.problem, self.degree, 0, extended=False)
         if (
@@ -91,7 +91,7 @@ class _Solver:
         return verdict if verdict.outcome is Outcome.TOO_HIGH else None
 
     def promising(self, degree: Degree, trials: Iterable[Array]) -> list[Iterate]:
-        """The best two of these sets of nodes, among those that give no pole."""
+        """Return the best two of these sets of nodes, among those that give no pole."""
         found = map(self.leveller(degree).assess, trials)
         usable = [start for start in found if start is not None and start.error < math.inf]
         return sorted(usable, key=lambda start: (start.spread, start.error))[:2]
@@ -168,7 +168,7 @@ class _Solver:
         return None
 
     def has_inner_cusp(self) -> bool:
-        """Whether greedy nodes crowd inside the interval more than at either end."""
+        """Return whether greedy nodes crowd inside the interval more than at either end."""
         run, u = starts.greedy_run(self.problem, self.degree, starts.GRID_ROUNDS, extended=True)
         gaps = np.diff(np.sort(u[run.order]))
         return gaps.size > 2 and 0 < int(gaps.argmin()) < gaps.size - 1
@@ -235,7 +235,7 @@ class _Solver:
         return verdict if (verdict := self.judge(fraction, nodes)).converged else None
 
     def solve(self, initial: Array | None) -> Verdict:
-        """The first conclusive verdict; failing that, the one on the best iterate."""
+        """Return the first conclusive verdict; failing that, the one on the best iterate."""
         self.log.iterates, outcome = [], Outcome.STUCK
         try:
             for verdict in self.attempts(initial):
@@ -277,7 +277,7 @@ def _solved(
 def solve(
     whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
 ) -> Verdict:
-    """The verdict on the type. If it is not certified, lower types may have found better."""
+    """Return the verdict on the type. If it is not certified, lower types may have found better."""
     best, (m, n) = _solved(whole, degree, tol, log, initial), degree
     if best.outcome is not Outcome.STUCK:
         return best

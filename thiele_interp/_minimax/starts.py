@@ -29,7 +29,7 @@ def greedy_run(problem: Problem, degree: Degree, rounds: int, extended: bool) ->
 
 
 def off_ends(nodes: Array, ends: Array) -> Array:
-    """The nodes, sorted, with any at an end moved inside: the error has to peak there."""
+    """Return the nodes, sorted, with any at an end moved inside: the error has to peak there."""
     nodes = np.sort(nodes)
     padded = np.concatenate([ends[:1], nodes, ends[1:]])
     if nodes[0] == ends[0]:

@@ -33,7 +33,7 @@ class Folded(Problem):
 
     @classmethod
     def of(cls, whole: Problem, degree: Degree) -> Folded | None:
-        """The folded problem, if f and the weight are symmetric to rounding."""
+        """Return the folded problem, if f and the weight are symmetric to rounding."""
         if not whole.is_interval:
             return None
         (a, b), (x, values, weights) = whole.span, whole.grid_samples
@@ -61,7 +61,7 @@ class Folded(Problem):
         return None
 
     def degree(self, degree: Degree) -> Degree:
-        """The type in t. A numerator of degree -1 is zero."""
+        """Return the type in t. A numerator of degree -1 is zero."""
         m, n = degree
         return (m if self.offset is None else m - 1) // 2, n // 2
 

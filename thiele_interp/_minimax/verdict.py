@@ -68,7 +68,7 @@ def judge(
 
 
 def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
-    """The cause of a failure, and a remedy."""
+    """Return the cause of a failure, and a remedy."""
     certificate = verdict.certificate
     error, deviation = nb.show(certificate.error, 4), nb.show(certificate.deviation, 2)
     precision = "mpmath's precision" if nb.is_mp(certificate.fraction.nodes) else "double precision"

@@ -17,7 +17,7 @@ _MAX_LABELS = 16
 
 
 def looks(shape: tuple[int, ...]) -> Iterator[dict[str, Any]]:
-    """The colour and the label that tell each component from the rest."""
+    """Yield the colour and the label that tell each component from the rest."""
     from matplotlib import colormaps
 
     count = math.prod(shape)
@@ -28,7 +28,7 @@ def looks(shape: tuple[int, ...]) -> Iterator[dict[str, Any]]:
 
 
 def components(model: Model) -> Iterator[tuple[Model, dict[str, Any]]]:
-    """Each component, with its look."""
+    """Yield each component, with its look."""
     for i, look in enumerate(looks(model.shape)):
         yield model.component(i) if look else model, look
 
@@ -66,7 +66,7 @@ class Abscissa(NamedTuple):
         )
 
     def points(self, places: Array, model: Model) -> Array:
-        """Those of the `places` that `traced` gives."""
+        """Return those of the `places` that `traced` gives."""
         if self.direction is None:
             x = nb.to_double(model.x)
             return x[np.argsort(self.place(x))]
@@ -79,7 +79,7 @@ class Abscissa(NamedTuple):
 
 
 def parts_of(values: Array) -> list[tuple[str, Any]]:
-    """The names and the functions of the real parts that `values` are drawn as."""
+    """Return the names and the functions of the real parts that `values` are drawn as."""
     return [("Re", np.real), ("Im", np.imag)] if np.iscomplexobj(values) else [("Re", np.real)]
 
 
@@ -106,7 +106,7 @@ def values_at(model: Model, x: Array) -> Array:
 def traced(
     model: Model, path: Abscissa, scale: Scale, low: float, high: float
 ) -> tuple[Array, Array, bool]:
-    """Places and values of the curve, with NaN at each pole on it; and whether there is one."""
+    """Return the curve's places and values, with NaN at poles; and whether it has any."""
     if path.direction is None:
         order = np.argsort(path.places)
         return path.places[order], values_at(model, path.points(path.places, model)), False

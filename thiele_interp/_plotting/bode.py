@@ -21,7 +21,7 @@ def require_frequencies(model: Model) -> None:
 
 
 def _lower_panel(ax: Axes) -> Axes:
-    """That of an earlier Bode plot on these axes, or a new one."""
+    """Return the lower panel of an earlier Bode plot on these axes, or a new one."""
     for other in ax.get_shared_x_axes().get_siblings(ax):
         if other is not ax and other.get_gid() == f"phase of {id(ax)}" and other in ax.figure.axes:
             return other

@@ -20,7 +20,7 @@ _MAX_MARKERS = 2000
 def framed_for_fit(
     ax: Axes, model: Model, dense: bool = False
 ) -> tuple[Abscissa, tuple[Scale, float, float]]:
-    """The horizontal axis for curves. `dense` samples are those of a best approximation."""
+    """Return the horizontal axis for curves. `dense` samples are those of a best approximation."""
     path = Abscissa.of(model)
     # Samples that merely crowd at a kink or an end do not call for a logarithmic axis.
     reach, sides = (
@@ -63,7 +63,7 @@ def label_height(ax: Axes, shape: tuple[int, ...], values: Array) -> None:
 def together(
     ax: Axes, model: Model, style: dict[str, Any]
 ) -> tuple[Abscissa, list[tuple[Array, Array]]]:
-    """The samples and the curve of each component, without nodes. Returns the curves."""
+    """Draw the samples and the curve of each component, without nodes; return the curves."""
     path, frame = framed_for_fit(ax, model)
     curves, heights, has_poles = [], [], False
     for one, look in components(model):
@@ -130,7 +130,7 @@ def _shade_gaps(ax: Axes, summary: Summary | None) -> None:
 
 
 def _error_in_the_plane(ax: Axes, summary: Summary, style: dict[str, Any]) -> None:
-    """The error of a best approximation of complex data stays close to a circle."""
+    """Draw the error of a best approximation of complex data, which stays close to a circle."""
     assert summary.curve is not None
     turn = np.exp(2j * np.pi * np.linspace(0, 1, 400)) * summary.error
     ax.plot(turn.real, turn.imag, ls="--", lw=0.8, color="0.5", label=f"radius {summary.error:.4g}")
@@ -184,7 +184,7 @@ def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, 
 
 
 def _above_rounding(errors: Array, model: Model) -> Array:
-    """Errors for a logarithmic axis: those of zero are drawn at a tenth of the rounding."""
+    """Return errors for a logarithmic axis: zeros become a tenth of the rounding."""
     floor = float(nb.robust_max(model.samples()[1]) * nb.epsilon(model.x)) / 10 or 1e-17
     return np.maximum(nb.to_double(errors), floor)
 
@@ -224,7 +224,7 @@ def convergence(ax: Axes, model: Model, summary: Summary | None, style: dict[str
 
 
 def operator(ax: Axes, model: Model, nu: int, times: int, style: dict[str, Any]) -> None:
-    """Derivative `nu` of each component, integrated `times` times."""
+    """Draw derivative `nu` of each component, integrated `times` times."""
     path = Abscissa.of(model)
     frame = framed(ax, path, path.places[:0], horizon(model))
     name = "r" + ("'" * nu if nu < 4 else f"^{{({nu})}}")

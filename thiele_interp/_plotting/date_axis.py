@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._result.model import Model
 
 _DAY = 86400  # seconds
-_MARGIN = 0.05  # as matplotlib's own
+_AXIS_MARGIN = 0.05  # as matplotlib's own
 
 
 @contextmanager
@@ -33,6 +33,9 @@ def dated(ax: Axes, model: Model) -> Iterator[None]:
     ax.xaxis_date()
     ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-    ends = origin + (model.x[[0, -1]] + np.array([-1, 1]) * (np.ptp(model.x) or 1) * _MARGIN) / _DAY
+    ends = (
+        origin
+        + (model.x[[0, -1]] + np.array([-1, 1]) * (np.ptp(model.x) or 1) * _AXIS_MARGIN) / _DAY
+    )
     ends = np.append(ends, limits) if known else ends
     ax.set_xlim(ends.min(), ends.max())

@@ -11,7 +11,7 @@ from .._trust import passivity
 from .scales import SAMPLES, legend, styled
 
 _BEYOND = 10  # times the band, and any violation: how far the axis goes on either side
-_POINTS = 1500
+_FREQUENCIES = 1500
 
 
 def draw(
@@ -22,7 +22,7 @@ def draw(
     marks = marks[(marks > 0) & (marks < np.inf)]
     low, high = marks.min() / _BEYOND, marks.max() * _BEYOND
     omega = np.concatenate(
-        [np.geomspace(low, high, _POINTS), passivity.frequencies(poles, high), marks]
+        [np.geomspace(low, high, _FREQUENCIES), passivity.frequencies(poles, high), marks]
     )
     omega = np.unique(omega.clip(low, high))
     curves = passivity.levels(passivity.response_of(model.fractions)(omega), kind)

@@ -25,7 +25,7 @@ def _features(model: Model) -> tuple[Array, Array, Array, Array]:
 
 
 def _window(ax: Axes, x: Array, roots: Array) -> tuple[Array, Array]:
-    """Equal axes around the samples and the roots that are not much farther out."""
+    """Return equal axes around the samples, and the roots that are not much farther out."""
     centre = complex(x.real.max() + x.real.min(), x.imag.max() + x.imag.min()) / 2
     radius, distances = abs(x - centre).max(), abs(roots - centre)
     reach = max(3.0 * radius, 1.5 * float(np.median(distances))) if roots.size else 0

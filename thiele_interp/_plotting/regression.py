@@ -19,7 +19,7 @@ _ALLOWED: dict[str, Any] = {"color": "C2", "alpha": 0.12, "lw": 0, "zorder": 0, 
 
 
 def _has_errors(view: View) -> bool:
-    """Whether any data is left over to estimate the noise from."""
+    """Return whether any data is left over to estimate the noise from."""
     states = (view.summary.restated(view.model, i) for i in range(len(view.summary.blocks)))
     return all(
         problem.equations > problem.parameters(state.m, state.n) for problem, state in states
@@ -51,11 +51,11 @@ def residuals(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None
     path, _ = curves.framed_for_fit(ax, model)
     weights = np.broadcast_to(view.summary.weights, view.model.rows.shape)[view.rows]
     for (one, look), own in zip(components(model), weights, strict=True):
-        misses = (one.rows[0] - one.fractions[0](model.x)) * np.where(own < np.inf, own, 0)
+        weighted = (one.rows[0] - one.fractions[0](model.x)) * np.where(own < np.inf, own, 0)
         parts = (
-            {"real part": misses.real, "imaginary part": misses.imag}
-            if np.iscomplexobj(misses)
-            else {"residuals": misses}
+            {"real part": weighted.real, "imaginary part": weighted.imag}
+            if np.iscomplexobj(weighted)
+            else {"residuals": weighted}
         )
         for k, (name, part) in enumerate(parts.items()):
             marks = {"label": name} | look | ({"label": None} if look and k else {})

@@ -17,12 +17,12 @@ NODES: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": "k", "mfc"
 
 
 def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
-    """The user's line properties over the defaults, however either is abbreviated."""
+    """Return the user's line properties over the defaults, however either is abbreviated."""
     return normalize_kwargs(defaults, Line2D) | normalize_kwargs(style, Line2D)
 
 
 def legend(ax: Axes, columns: int = 4) -> None:
-    """Above the axes, where it hides nothing."""
+    """Draw the legend above the axes, where it hides nothing."""
     ax.yaxis.get_offset_text().set_horizontalalignment("right")
     if not ax.get_legend_handles_labels()[0]:  # too many components to name
         return
@@ -33,7 +33,7 @@ def legend(ax: Axes, columns: int = 4) -> None:
 
 
 def horizon(model: Model) -> float:
-    """The |x| beyond which samples only stand for infinity; inf if there are no such."""
+    """Return the |x| beyond which samples only stand for infinity; inf if there are no such."""
     if nb.isfinite(model.ends).all():
         return np.inf
     features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])
@@ -50,7 +50,7 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, values: Array, share: float = 0.3) -> "Scale":
-        """Logarithmic if `share` of the values are too small to tell apart on a linear axis."""
+        """Return a logarithmic scale if `share` of the values would merge on a linear one."""
         sizes = abs(values[np.isfinite(values) & (values != 0)])
         if (
             sizes.size < 3
@@ -75,7 +75,7 @@ class Scale(NamedTuple):
         axis.set_minor_locator(NullLocator())
 
     def spaced(self, low: float, high: float, count: int) -> Array:
-        """Points that look evenly spaced on this scale."""
+        """Return points that look evenly spaced on this scale."""
         if self.name == "linear":
             return np.linspace(low, high, count)
         ends = np.arcsinh(np.array([low, high]) / self.threshold)

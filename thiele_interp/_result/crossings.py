@@ -33,7 +33,7 @@ def _crossings(function: Function, grid: Array) -> Array:
 
 
 def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
-    """Points that resolve the function, for each stretch between real poles on which it exists."""
+    """Return points that resolve the function, for each stretch between its real poles."""
     x, spectrum = model.samples()[0], model.spectrum()
     breaks = np.union1d(np.clip(model.fractions[0].nodes, x[0], x[-1]), x[[0, -1]])
     if extrapolate:
@@ -60,7 +60,7 @@ def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
 
 @np.errstate(all="ignore")  # values beside poles
 def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -> Array:
-    """The sorted x at which derivative `nu`, integrated `times` times, equals `value`."""
+    """Return the sorted x at which derivative `nu`, integrated `times` times, equals `value`."""
     x, spectrum = model.samples()[0], model.spectrum()
     nodes = np.union1d(np.clip(model.fractions[0].nodes, x[0], x[-1]), x[[0, -1]])
 
@@ -72,7 +72,7 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
         )
 
     def size(points: Array) -> Array:
-        """What the fit's relative error is relative to, in this function."""
+        """Return what the fit's relative error is relative to, in this function."""
         right = nodes.searchsorted(points).clip(1, nodes.size - 1)
         gaps = np.where(nodes.size > 1, nodes[right] - nodes[right - 1], 1)
         width = min(x[-1] - x[0], np.median(np.diff(nodes)) * nodes.size) if times else 1
@@ -103,7 +103,7 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
 
 
 def _are_in_a_tail(model: Model, turns: Array, every: Array, end: Number, error: Number) -> Array:
-    """Which `turns` are none, as the function stays within its error from there to a far `end`."""
+    """Return which `turns` are none: the function is within its error from there to the `end`."""
     x, fraction = model.samples()[0], model.fractions[0]
     level = fraction(nb.matching([end], x))
     points = np.concatenate([turns, every])

@@ -15,7 +15,7 @@ WIDE = 0.02  # of the samples' range: a stretch this long within the fit's error
 
 
 def _stretches(places: Array, level: Array) -> list[Array]:
-    """Split the indices of `places` wherever the function is not `level` up to the next."""
+    """Return the indices of `places`, split wherever the function leaves `level` between two."""
     return np.split(np.arange(places.size), np.flatnonzero(~level) + 1)
 
 
@@ -26,7 +26,7 @@ def resolved(
     error: Callable[[Array], Array],
     merge: bool = False,
 ) -> Array:
-    """The sorted `places` at which `excess` is zero, less those that are only the fit's `error`.
+    """Return the sorted zeros of `excess` among `places`, less those due to the fit's `error`.
 
     Where the true function is flat at the level, as in a tail, the fit crosses it at random.
     Such crossings are one solution if the function comes out on the other side, or else none.
@@ -66,12 +66,12 @@ def resolved(
 
 
 def rounding_of(model: Model) -> Number:
-    """The relative distance from a level within which the function touches it."""
+    """Return the relative distance from a level within which the function touches it."""
     return min(max(2 * model.fits[0].error, _ULPS * model.eps), model.eps**0.75)
 
 
 def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
-    """Sorted solutions among the samples, or on the whole line.
+    """Return the sorted solutions among the samples, or on the whole line.
 
     A multiple root, which rounding turns into several real or complex ones, counts once, and a
     solution at an end is not lost for lying a hair outside.

@@ -27,7 +27,7 @@ def _direction(point: Any) -> Any:
 
 
 def _antiderivative(integrand: Integrand, start: Number, points: Array, times: int) -> Array:
-    """At any points but NaN."""
+    """Return the antiderivative at any points but NaN."""
     if abs(start) < math.inf and nb.isfinite(points).all():
         return integrand.antiderivative(start, points, times)
     if times > 1:
@@ -36,7 +36,7 @@ def _antiderivative(integrand: Integrand, start: Number, points: Array, times: i
 
 
 def _fill(model: Model, points: Array, out: Array, orders: range, times: int) -> None:
-    """The derivatives of these `orders`, integrated `times` times, at 1-D working points."""
+    """Write the derivatives of these `orders`, integrated `times` times, at 1-D working points."""
     values_only = orders.stop == 1 and not times
     if values_only and _values(model, points, out[0]):
         return
@@ -89,14 +89,14 @@ def _values(model: Model, points: Array, out: Array, workers: int = 1) -> bool:
 
 
 def inside(points: Array, model: Model) -> Array:
-    """Whether each point is on the samples' interval: a row for each component, or one for all."""
+    """Return whether each point is among the samples: a row for each component, or one for all."""
     place, (low, high) = nb.real(points), model.spans()[..., None]
     with np.errstate(invalid="ignore"):  # NaN is outside
         return (low <= place) & (place <= high) & (nb.imag(points) == 0)
 
 
 def at_doubles(model: Model, x: Any) -> Array | None:
-    """A short cut for quad and its like, which call a few points at a time. None if not enough."""
+    """Return the values by a fast path for calls of a few points; None if it does not apply."""
     if model.shape or model.clock is not None or model.dtype.char not in "dD":
         return None
     if isinstance(x, float):
@@ -112,7 +112,7 @@ def at_doubles(model: Model, x: Any) -> Array | None:
 def evaluate(
     model: Model, x: Array, orders: range, times: int, extrapolate: bool, workers: int = 1
 ) -> Array:
-    """The derivatives of these `orders`, integrated `times` times, each in scipy's shape."""
+    """Return the derivatives of these `orders`, integrated `times` times, each in scipy's shape."""
     dtype, count = result_dtype(model.dtype, x.dtype), len(model.fractions)
     direct = extrapolate and orders.stop == 1 and not times
     direct = direct and x.dtype.char in "dD" and dtype.char in "dD" and x.dtype.isnative
@@ -142,7 +142,7 @@ def evaluate(
 
 
 def in_scipy_order(model: Model, out: Array, ndim: int) -> Array:
-    """From axes (order, components, query) to those with the query's where the samples' was."""
+    """Return axes (order, components, query) with the query's moved to where the samples' was."""
     if model.axis == len(model.shape):
         return out
     own = range(1 + len(model.shape), out.ndim)
@@ -150,7 +150,7 @@ def in_scipy_order(model: Model, out: Array, ndim: int) -> Array:
 
 
 def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: bool) -> Array:
-    """The integral of derivative `nu` of each component, in double precision at least."""
+    """Return the integral of derivative `nu` of each component, in double precision at least."""
     limits = np.array(ends)
     dtype = result_dtype(model.dtype, limits.dtype)
     if dtype.kind == "O":

@@ -20,7 +20,7 @@ from .._trust.fit import Fit
 from .packed import Packed, unpacked
 
 _AT_CENTRE = 1e-4  # of the unit of x: rounding may move a multiple zero this far
-_BEYOND_POLES = 1.5  # times their median distance
+_PROBE_RADIUS = 1.5  # times their median distance
 
 
 class _Fractions(Sequence[Fraction]):
@@ -93,7 +93,7 @@ class Model:
 
     @classmethod
     def of_fraction(cls, fraction: Fraction) -> Model:
-        """A fraction that was not fitted: its samples are its own values at its nodes."""
+        """Return a fraction that was not fitted: its samples are its own values at its nodes."""
         nodes, values = fraction.nodes, fraction(fraction.nodes)
         known = nb.isfinite(values)
         errors = nb.magnitude(fraction.convergents(nodes[known]) - values[known]).max(
@@ -113,7 +113,7 @@ class Model:
         return self._spectra[key]
 
     def reported_spectrum(self) -> Spectrum:
-        """That of the only component, as the user is told it."""
+        """Return the spectrum of the only component, as the user is told it."""
         key = -1, nb.precision(self.x)
         if key not in self._spectra:
             own = self.spectrum()
@@ -132,10 +132,10 @@ class Model:
         return poles[poles > 0], zeros[zeros > _AT_CENTRE * self.fractions[0].x_unit]
 
     def radius(self) -> float:
-        """How far from its one sample an expansion shows its shape: beyond half of its poles."""
+        """Return how far from its one sample an expansion is probed: past half its poles."""
         for distances in self._root_distances():
             if distances.size:
-                return _BEYOND_POLES * float(np.median(distances))
+                return _PROBE_RADIUS * float(np.median(distances))
         return float(self.fractions[0].x_unit)
 
     def inner_radius(self) -> float:
@@ -148,7 +148,7 @@ class Model:
 
     @np.errstate(all="ignore")  # the quick test reads beyond the end of short fractions
     def remote(self) -> dict[int, Fraction]:
-        """For far points, the fractions whose poles and limits are reported, where they differ."""
+        """Return the fractions for far points, where their poles and limits differ."""
         if self._remote is None:
             suspects = set(unpacked(self.fits))
             if isinstance(self.fits, Packed):
@@ -160,17 +160,17 @@ class Model:
         return self._remote
 
     def points(self, value: Any, name: str) -> Array:
-        """A query, as numbers."""
+        """Return a query, as numbers."""
         return (
             checks.numeric(value, name) if self.clock is None else self.clock.seconds(value, name)
         )
 
     def shown(self, points: Array) -> Array:
-        """Real points, as the user gave the samples."""
+        """Return real points, as the user gave the samples."""
         return points if self.clock is None else self.clock.times(points)
 
     def spans(self) -> Array:
-        """The least and the greatest sample, with a column for each component if they differ."""
+        """Return the least and the greatest sample; a column for each component if needed."""
         if nb.isfinite(self.rows[:, [0, -1]]).all():
             return self.ends[:, None]
         present = nb.isfinite(self.rows)
@@ -189,12 +189,12 @@ class Model:
         )
 
     def samples(self) -> tuple[Array, Array]:
-        """The points and values of the first component."""
+        """Return the points and values of the first component."""
         present = nb.isfinite(self.rows[0])
         return self.x[present], self.rows[0, present]
 
     def as_mp(self) -> Model:
-        """The same functions, for queries in mpmath numbers."""
+        """Return the same functions, for queries in mpmath numbers."""
         if nb.is_mp(self.x):
             return self
         fits = [fit.as_mp() for fit in self.fits]

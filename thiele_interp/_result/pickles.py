@@ -29,7 +29,7 @@ _FIT = ("values", "errors", "error", "converged", "sizes", "tidy")
 
 
 def _parts(value: Number) -> tuple[int, int] | float:
-    """An mpf as mantissa and exponent; a float if it is inf or NaN."""
+    """Return an mpf as mantissa and exponent; a float if it is inf or NaN."""
     sign, mantissa, exponent, _ = value._mpf_
     return (int(-mantissa if sign else mantissa), int(exponent)) if mantissa else float(value)
 
@@ -42,7 +42,7 @@ def _from_parts(parts: list[Any]) -> Number:
 
 
 def encoded(value: Any) -> Any:
-    """`value` with its mpmath numbers as integers: one mpmath cannot open another's pickles."""
+    """Return `value` with mpmath numbers as integers: one mpmath cannot open another's pickles."""
     if isinstance(value, dict):
         return {key: encoded(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -108,7 +108,7 @@ def dump(model: Model, extrapolate: bool) -> State:
 
 
 def attributes_of(instance: object, inherited: Collection[str] = _OWN_SLOTS) -> State:
-    """Whatever a subclass has added to `inherited`, in its dictionary or its slots."""
+    """Return whatever a subclass has added to `inherited`, in its dictionary or its slots."""
     state = object.__getstate__(instance)
     own, slots = (
         {name: value for name, value in (part or {}).items() if name not in inherited}
@@ -183,7 +183,7 @@ def _fits_from(state: State) -> Sequence[Fit]:
 
 
 def version_of(state: State, newest: int) -> int:
-    """The format version of a state, if this release can read it."""
+    """Return the format version of a state, if this release can read it."""
     with checked():
         version = state["version"]
     if version not in range(1, newest + 1):

@@ -12,7 +12,7 @@ from .._kernels import kernels_for
 from .._kernels.records import Levels
 
 _SHORT_SERIES = 4  # terms, for which steps of 1 stay in range
-_MODERATE = 64  # if log2 of the unit of x is below this
+_MAX_LOG2_UNIT = 64  # if log2 of the unit of x is below this
 
 
 class Fraction(Levels):
@@ -27,7 +27,7 @@ class Fraction(Levels):
 
     @classmethod
     def from_coefficients(cls, nodes: Array, coefficients: Array) -> Fraction:
-        """Thiele's form. The kernels rescale as they go, so it needs no units."""
+        """Return the fraction in Thiele's form. The kernels rescale, so it needs no units."""
         return cls(nodes, coefficients, None, None, 1.0, 1.0)
 
     @property
@@ -49,7 +49,7 @@ class Fraction(Levels):
         return max(m, 0), n
 
     def in_units(self, x_unit: float, y_unit: float) -> Fraction:
-        """The same function, with its coefficients scaled for other powers of two."""
+        """Return the same function, with its coefficients scaled for other powers of two."""
         x_power = math.frexp(self.x_unit)[1] - math.frexp(x_unit)[1]
         power, powers = math.frexp(self.y_unit)[1] - math.frexp(y_unit)[1], []
         for k in range(self.nodes.size):
@@ -60,21 +60,21 @@ class Fraction(Levels):
         return Fraction(self.nodes, nb.ldexp(self.high, powers), low, self.inverted, x_unit, y_unit)
 
     def convergents(self, x: Array) -> Array:
-        """Row k: the values at x of the convergent on the first k + 1 nodes."""
+        """Return in row k the values at x of the convergent on the first k + 1 nodes."""
         out = np.empty((self.nodes.size, x.size), np.result_type(x, self.high))
         heads = [self.head(k + 1) for k in range(self.nodes.size)]
         kernels_for(out).evaluate(heads, np.ascontiguousarray(x), out)
         return out
 
     def head(self, count: int) -> Fraction:
-        """The convergent on the first `count` nodes."""
+        """Return the convergent on the first `count` nodes."""
         nodes, high, low, inverted, x_unit, y_unit = self
         low = None if low is None else low[:count]
         inverted = None if inverted is None else inverted[:count]
         return Fraction(nodes[:count], high[:count], low, inverted, x_unit, y_unit)
 
     def after_newton_step(self, node: Number, value: Number) -> Fraction:
-        """The function value + (x - node) * self."""
+        """Return the function value + (x - node) * self."""
         inverted = (
             np.zeros(self.nodes.size, bool) if self.inverted is None else self.inverted.copy()
         )
@@ -84,7 +84,7 @@ class Fraction(Levels):
         return Fraction(nodes, high, low, np.insert(inverted, 0, False), self.x_unit, y_unit)
 
     def before_newton_step(self) -> Fraction | None:
-        """The inverse of that, if the first level is such a step."""
+        """Return the inverse of that, if the first level is such a step."""
         if self.inverted is None or self.nodes.size < 2 or self.inverted[0]:
             return None
         inverted, low = self.inverted[1:].copy(), None if self.low is None else self.low[1:]
@@ -94,19 +94,19 @@ class Fraction(Levels):
         )
 
     def extended(self) -> Fraction:
-        """The same function, evaluated with twice the precision."""
+        """Return the same function, to be evaluated with twice the precision."""
         nodes, high, low, inverted, x_unit, y_unit = self
         return Fraction(nodes, high, high * 0 if low is None else low, inverted, x_unit, y_unit)
 
     def as_mp(self) -> Fraction:
-        """The same function, in mpmath numbers."""
+        """Return the same function, in mpmath numbers."""
         if nb.is_mp(self.high):
             return self
         low = None if self.low is None else nb.to_mp(self.low)
         return self._replace(nodes=nb.to_mp(self.nodes), high=nb.to_mp(self.high), low=low)
 
     def as_double(self) -> Fraction:
-        """The function that is left when every number is rounded to a double."""
+        """Return the function that is left when every number is rounded to a double."""
         nodes, high, _, inverted, x_unit, y_unit = self
         return Fraction(nb.to_double(nodes), nb.to_double(high), None, inverted, x_unit, y_unit)
 
@@ -116,17 +116,20 @@ class Fraction(Levels):
         return out
 
     def expand(self, x: Array, steps: Array, terms: int) -> tuple[Array, Array, Array]:
-        """Taylor coefficients of p / y_unit and q in t at x + steps * t, over 2**exponents."""
+        """Return Taylor coefficients in t of p / y_unit and q at x + steps * t, and exponents.
+
+        The coefficients have been divided by 2**exponents.
+        """
         return kernels_for(x).expand(self, np.ascontiguousarray(x), steps, terms)
 
     def log_denominator(self, x: Array) -> Array:
-        """log|q|, as doubles."""
+        """Return log|q|, as doubles."""
         _, q, exponents = self.expand(x, abs(x) * 0, 1)
         with np.errstate(divide="ignore"):  # at a pole
             return nb.log_abs(q[0]) + exponents * math.log(2)
 
     def derivatives(self, x: Array, count: int) -> Array:
-        """Rows 0 to count - 1 of derivatives, by dividing the series of p and q.
+        """Return rows 0 to count - 1 of derivatives, by dividing the series of p and q.
 
         Nothing is divided by x - node, so nodes are points like any other. The series
         lose more to cancellation than values do, hence the doubled precision.
@@ -147,8 +150,8 @@ class Fraction(Levels):
         return p
 
     def _step_powers(self, x: Array, count: int) -> Array:
-        """log2 of steps near the radius of convergence, which keep long series in range."""
-        if nb.is_mp(x) or (count <= _SHORT_SERIES and abs(math.log2(self.x_unit)) < _MODERATE):
+        """Return log2 of steps near the radius of convergence, which keep series in range."""
+        if nb.is_mp(x) or (count <= _SHORT_SERIES and abs(math.log2(self.x_unit)) < _MAX_LOG2_UNIT):
             return np.zeros(x.size, np.int64)
         q = self.expand(x, np.full(x.size, self.x_unit), 3)[1]
         with np.errstate(all="ignore"):  # at poles

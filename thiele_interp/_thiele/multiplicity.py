@@ -24,7 +24,7 @@ _ISOLATED = 3  # diameters from all else. Looser groups are strings of ill-deter
 _CANCELLED = 25  # a root this many times nearer to one of the other kind is half a doublet
 _LINEAR = 1e-3  # of the distance to the nodes: beyond it first order says nothing of a simple root
 _ROOT_POWER = 1.6  # of eps: the accuracy of q in twice the precision, after cancellation
-_ULPS = 64  # the least uncertainty of any root
+_ROOT_ULPS = 64  # the least uncertainty of any root
 
 
 class Clusters(NamedTuple):
@@ -41,7 +41,7 @@ class Clusters(NamedTuple):
 
 @np.errstate(all="ignore")  # a root on a node, or exactly multiple
 def shifts(fraction: Fraction, roots: Array, noise: Array) -> Array:
-    """How far `noise` at the nodes can move each root, to first order. Logarithms keep range."""
+    """Return how far `noise` at the nodes can move each root, to first order."""
     nodes, log2 = fraction.nodes, math.log(2)
     reach = abs(roots[:, None] - nodes).max(axis=1, initial=0) + abs(roots)
     _, q, exponents = fraction.expand(nodes, abs(nodes) * 0, 1)
@@ -58,7 +58,7 @@ def shifts(fraction: Fraction, roots: Array, noise: Array) -> Array:
 
 
 def _components(linked: Array, vertices: Array) -> list[Array]:
-    """The connected parts of a graph that have more than one vertex."""
+    """Return the connected parts of a graph that have more than one vertex."""
     labels = np.arange(len(linked))
     while ((lower := np.where(linked, labels, labels[:, None]).min(axis=1)) < labels).any():
         labels = lower
@@ -66,7 +66,7 @@ def _components(linked: Array, vertices: Array) -> list[Array]:
 
 
 def _clearance(centre: Number, first: Array, second: Array, most: Number) -> Number:
-    """The distance to the nearest root of either kind that one of the other does not cancel."""
+    """Return the distance to the nearest pole or zero that is not part of a doublet."""
     gaps = abs(first[:, None] - second)
     for roots, partners in ((first, gaps), (second, gaps.T)):
         distances = abs(roots - centre)
@@ -90,14 +90,14 @@ def neighbourhoods(roots: Array, nodes: Array) -> Neighbourhoods:
 
 
 def may_meet(fraction: Fraction, roots: Array, distances: Array, noise: Array) -> bool:
-    """Whether `noise` can move any of these roots by its distance to the next."""
-    floors = abs(roots) * (nb.epsilon(roots) * _ULPS)
+    """Return whether `noise` can move any of these roots by its distance to the next."""
+    floors = abs(roots) * (nb.epsilon(roots) * _ROOT_ULPS)
     return bool((np.maximum(shifts(fraction, roots, noise) * _LINKED, floors) >= distances).any())
 
 
 @np.errstate(all="ignore")  # products of many small distances underflow
 def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> Clusters:
-    """Group the poles, or the points at which the fraction has one value.
+    """Return the groups of poles, or of the points at which the fraction has one value.
 
     `others` are the roots of the other kind.
     """
@@ -105,7 +105,7 @@ def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> C
         return Clusters(roots, abs(roots), np.zeros(0, np.intp))
     moves, offsets = shifts(fraction, roots, noise) * _LINKED, abs(roots[:, None] - fraction.nodes)
     distances, spacing = abs(roots[:, None] - roots), offsets.min(axis=1)
-    floors = (abs(roots) + spacing) * (nb.epsilon(roots) * _ULPS)
+    floors = (abs(roots) + spacing) * (nb.epsilon(roots) * _ROOT_ULPS)
     radii = np.maximum(np.minimum(moves, spacing * _LINEAR), floors)
     # The roots are found in twice the precision, which splits one of order k by its kth root.
     crowded = (distances > 0) & (distances * _ISOLATED < spacing[:, None])

@@ -15,12 +15,12 @@ from .._arithmetic.numbers import Array, Number
 from .fraction import Fraction
 from .spectrum import Spectrum
 
-_BLOCK = 4096  # panels at a time
+_PANELS_AT_ONCE = 4096  # keeps the temporaries in the cache
 
 
 @lru_cache(maxsize=16)
 def _rule(count: int, bits: int | None) -> tuple[Array, Array]:
-    """Points and weights on [0, 1]: doubles, or mpmath numbers at the current `bits`."""
+    """Return points and weights on [0, 1]: doubles, or mpmath numbers at the current `bits`."""
     t = np.polynomial.legendre.leggauss(count)[0]
     t = t if bits is None else nb.to_mp(t)
     for _ in range(2 + int(math.log2((bits or 53) / 40))):  # Newton's method doubles the digits
@@ -33,7 +33,7 @@ def _rule(count: int, bits: int | None) -> tuple[Array, Array]:
 
 
 def graded(points: Array, poles: Array, shortest: Number = 0.0) -> Array:
-    """`points` with midpoints added, until no pole is nearer to a panel than its length."""
+    """Return `points` with midpoints added, until no pole is nearer to a panel than its length."""
     while poles.size:
         middles, lengths = (points[:-1] + points[1:]) / 2, abs(np.diff(points))
         long = abs(middles[:, None] - poles).min(axis=1) < lengths * 1.5
@@ -58,7 +58,7 @@ class Integrand:
         return _rule(count, nb.precision(nodes) if nb.is_mp(nodes) else None)
 
     def breaks(self, a: Number, b: Number) -> Array:
-        """Points from a to b, such that no pole is nearer to a panel than its length."""
+        """Return points from a to b, such that no pole is nearer to a panel than its length."""
         poles, nodes = self.spectrum.poles, self.fraction.nodes
         points = nb.matching([a, b], nodes)
         if not poles.size or a == b:
@@ -77,12 +77,12 @@ class Integrand:
 
     @np.errstate(over="ignore", under="ignore")  # high orders leave the range
     def over_panels(self, starts: Array, ends: Array, times: int) -> Array:
-        """Row k: the (k + 1)-fold integral from each start, taken at its end."""
+        """Return in row k the (k + 1)-fold integral from each start, taken at its end."""
         shares, weights = self.rule(times)
         blocks = []
-        for first in range(0, starts.size, _BLOCK):
-            left = starts[first : first + _BLOCK, None]
-            lengths = ends[first : first + _BLOCK, None] - left
+        for first in range(0, starts.size, _PANELS_AT_ONCE):
+            left = starts[first : first + _PANELS_AT_ONCE, None]
+            lengths = ends[first : first + _PANELS_AT_ONCE, None] - left
             # Beside a pole the rounding of a point shows in the value, so the slope undoes it.
             points, rounding = exact_sum(left, lengths * shares)
             value, slope = self.fraction.derivatives(points.ravel(), self.order + 2)[-2:]
@@ -95,7 +95,7 @@ class Integrand:
         return np.concatenate(blocks, axis=1)
 
     def along(self, start: Number, end: Number, points: Array, times: int) -> Array:
-        """The `times`-fold integral from `start` to `points`, which lie on the way to `end`."""
+        """Return the `times`-fold integral from `start` to `points`, on the way to `end`."""
         breaks = self.breaks(start, end)
         whole = self.over_panels(breaks[:-1], breaks[1:], times)
         before = np.zeros_like(whole)  # all the integrals at the start of each panel
@@ -112,7 +112,7 @@ class Integrand:
         return last + _carried(before[:, panel], points - breaks[panel])
 
     def antiderivative(self, start: Number, points: Array, times: int) -> Array:
-        """The `times`-fold integral from `start` to each finite point, along straight lines."""
+        """Return the `times`-fold integral from `start` to each finite point, along lines."""
         out = np.zeros(points.size, np.result_type(points, self.fraction.high))
         if start.imag or nb.is_complex(points):
             for i, point in enumerate(points):
@@ -124,13 +124,13 @@ class Integrand:
         return out
 
     def _vanishes_at(self, end: Array) -> bool:
-        """Whether decay was asked for, and the data has died away by its `end`."""
+        """Return whether decay was asked for, and the data has died away by its `end`."""
         spectrum = self.spectrum
         decays = spectrum.most_growth is not None and spectrum.most_growth < 0
         return decays and abs(self.fraction(end)[0]) <= spectrum.sizes_at(end)[0] * spectrum.error
 
     def to_infinity(self, start: Number, sign: int) -> Number:
-        """The integral from the real `start` to infinity times `sign`."""
+        """Return the integral from the real `start` to infinity times `sign`."""
         spectrum, nodes = self.spectrum, self.fraction.nodes
         if spectrum.growth - self.order > -2:
             end = nodes[[(nb.real(nodes) * sign).argmax()]]
@@ -151,7 +151,7 @@ class Integrand:
         return near + (tail * weights).sum() * far
 
     def between(self, a: Number, b: Number) -> Number:
-        """The integral along the straight path. Real ends may be infinite."""
+        """Return the integral along the straight path. Real ends may be infinite."""
         nodes = self.fraction.nodes
         a, b = nb.matching([a, b], nodes)
         if abs(a) < math.inf and abs(b) < math.inf:
@@ -166,7 +166,7 @@ class Integrand:
 
 
 def _carried(integrals: Array, length: Number) -> Number:
-    """What the repeated integrals at a panel's start add to the last of them, further on."""
+    """Return what the repeated integrals at a panel's start add to the last of them, further on."""
     total = integrals[0]
     for k in range(1, len(integrals)):
         total = integrals[k] + total * length / (len(integrals) - k)

@@ -20,7 +20,7 @@ _MAX_SHIFT = 1e-3  # of the gap to the next pole: one less exact has no residue 
 def _find(
     fraction: Fraction, count: int, p_weight: Number, q_weight: Number, polish: bool = True
 ) -> Array:
-    """The finite roots, at most `count`, of p_weight * p + q_weight * q, sorted.
+    """Return the finite roots, at most `count`, of p_weight * p + q_weight * q, sorted.
 
     Plain doubles bring the roots close cheaply. The last sweeps use more precision, so
     that rounding in the recurrence does not add to the error that the coefficients have.
@@ -53,7 +53,7 @@ def _find(
 
 
 def poles(fraction: Fraction, polish: bool = True) -> Array:
-    """Sorted and to full precision; or, without `polish`, only roughly."""
+    """Return the poles, sorted and to full precision; or, without `polish`, only roughly."""
     found = _find(fraction, fraction.degree[1], 0.0, 1.0, polish)
     if polish and found.dtype == complex and fraction.is_real:
         # At a branch point, a pole less than an ulp beyond the last node must not round onto it.
@@ -67,14 +67,14 @@ def poles(fraction: Fraction, polish: bool = True) -> Array:
 
 
 def zeros(fraction: Fraction, level: Number = 0.0) -> Array:
-    """The points at which the fraction equals the real `level`."""
+    """Return the points at which the fraction equals the real `level`."""
     m, n = fraction.degree
     return _find(fraction, max(m, n) if level else m, 1.0, -level / fraction.y_unit)
 
 
 @np.errstate(all="ignore")  # an iterate may land on a root
 def in_conjugate_pairs(fraction: Fraction, zeros: Array, poles: Array) -> Array:
-    """The `zeros` of a function that is real on the real axis but for rounding, made exactly so.
+    """Return the `zeros` in exact conjugate pairs, for a function that is real but for rounding.
 
     Rounding splits a multiple zero lopsidedly, and pairing its parts off would change the function
     by far more than rounding. So these are the zeros of the mean of it and its mirror image.
@@ -122,7 +122,7 @@ def residues(fraction: Fraction, poles: Array, reach: Array, room: Array) -> tup
 
 
 def _shared_residue(fraction: Fraction, poles: Array, i: int, reach: Number) -> Number:
-    """An equal share of the contour integral around poles too close to tell apart."""
+    """Return an equal share of the contour integral around poles too close to tell apart."""
     distances = abs(poles - poles[i])
     together = distances <= reach * nb.epsilon(poles) ** 0.25
     radius = distances[~together].min(initial=reach) / 4

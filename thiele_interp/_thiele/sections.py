@@ -25,7 +25,7 @@ class Form(NamedTuple):
         return cls(np.zeros((size, size)), np.zeros(size), blocks)
 
     def states(self, x: Array) -> Array:
-        """(x I - A)^-1 b, with a row for each point."""
+        """Return (x I - A)^-1 b, with a row for each point."""
         found = np.zeros((x.size, self.b.size), complex)
         for own in self.blocks:
             inputs = self.b[own] + found[:, : own.start] @ self.a[own, : own.start].T
@@ -55,7 +55,7 @@ def modal(poles: Array) -> Form:
 
 
 def all_pass(poles: Array) -> Form:
-    """All-pass sections in series, whose states are orthonormal if the poles are stable."""
+    """Return all-pass sections in series, whose states are orthonormal for stable poles."""
     a, b, blocks = modal(poles)
     for pole, own in zip(poles, blocks, strict=True):
         b[own.start] = np.sqrt(abs(pole.real) * (4 if pole.imag else 2)) or 1
@@ -65,7 +65,7 @@ def all_pass(poles: Array) -> Form:
 
 
 def chained(chains: list[Array], x: Array) -> Form:
-    """Low-pass sections in series within each chain. That serves any poles, on the axis too."""
+    """Return low-pass sections in series within each chain, which serve any poles."""
     poles = np.concatenate(chains)
     form, heads = Form.empty(poles), np.cumsum([0, *map(len, chains)])
     for k, (pole, own) in enumerate(zip(poles, form.blocks, strict=True)):

@@ -32,8 +32,8 @@ _CANCELS = 1e-3  # of their distance to all else: how close the two are
 _WEAK_POWER = 0.45  # of the noise: a term that no other pole makes up for
 _HARMLESS_POWER = 0.6  # of the noise: a relative change of the function that does no harm
 REMOTE = 1.5  # radii out: where a root may belong at infinity
-_NEGLIGIBLE = 1e-4  # the most that such roots vary the function
-REMOTE_DROP = 10 * _NEGLIGIBLE  # a Taylor series that falls so far may have such roots
+_NEGLIGIBLE_VARIATION = 1e-4  # the most that such roots vary the function
+REMOTE_DROP = 10 * _NEGLIGIBLE_VARIATION  # a Taylor series that falls so far may have such roots
 _PRUNINGS = 5  # in a row, as a shorter fit may have doublets of its own
 _PRUNING_LOSS = 1e4  # times the fit's error: what such a fit may be off by
 _TOGETHER = 1e-2  # of their distance to the nodes: poles so close may be one multiple pole
@@ -83,7 +83,7 @@ class Spectrum:
         return x, y, np.maximum(abs(y), nb.robust_max(y))
 
     def sizes_at(self, points: Array) -> Array:
-        """What errors are relative to: the smaller size of the nodes on either side."""
+        """Return what errors are relative to: the smaller size of the nodes on either side."""
         x, _, sizes = self._data
         right = np.minimum(nb.search(x, points), x.size - 1)
         left = np.where(x[right] == points, right, np.maximum(right - 1, 0))
@@ -103,7 +103,7 @@ class Spectrum:
         return None
 
     def _count_remote(self, roots: Array) -> int:
-        """How many of the farthest roots, together, hardly vary the function at the nodes."""
+        """Return how many of the farthest roots together hardly vary the function at nodes."""
         x = self._data[0]
         centre = x[0] / 2 + x[-1] / 2
         radius, offsets = abs(x - centre).max(), roots - centre
@@ -112,10 +112,15 @@ class Spectrum:
             return 0
         ratios = nb.to_double(radius / offsets[np.argsort(-abs(offsets))])
         factors = np.cumprod(1 - np.outer([1, -1, 0.6 + 0.8j], ratios), axis=1)
-        return int(np.flatnonzero(abs(factors - 1).max(axis=0) < _NEGLIGIBLE).max(initial=-1)) + 1
+        return (
+            int(
+                np.flatnonzero(abs(factors - 1).max(axis=0) < _NEGLIGIBLE_VARIATION).max(initial=-1)
+            )
+            + 1
+        )
 
     def _lowered(self, fraction: Fraction, side: int) -> tuple[Fraction, Array | None]:
-        """The fraction with the least degree of p (side 0) or q (side 1); any roots found."""
+        """Return the fraction of least degree of p (side 0) or q (side 1), and any roots found."""
         degree = fraction.degree
 
         def refit(count: int) -> Fraction | None:
@@ -286,7 +291,7 @@ class Spectrum:
         return nb.read_only(residues)
 
     def solutions(self, level: Number) -> Array:
-        """The points at which the function equals the real `level`."""
+        """Return the points at which the function equals the real `level`."""
         if not level:
             return self.zeros
         roots = rootfinding.zeros(self.lowest, level)
@@ -302,7 +307,7 @@ class Spectrum:
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 
     def _may_be_split(self) -> bool:
-        """A quick test: whether the residues cancel in some group that rounding could have made."""
+        """Return whether the residues cancel in a group that rounding could have made."""
         (fraction, poles), near = self._denominator, self._neighbourhoods
         suspects = kernels_for(poles).cancelling(poles, self._terms[0], near.rows, _CANCELLING / 4)
         return bool(suspects) and multiplicity.may_meet(
@@ -334,7 +339,7 @@ class Spectrum:
         return self.zeros.size - self.poles.size if self.lowest.high.any() else -math.inf
 
     def limit(self, direction: Number, nu: int) -> Number:
-        """The limit of derivative `nu` at infinity times `direction`."""
+        """Return the limit of derivative `nu` at infinity times `direction`."""
         nodes = self.lowest.nodes
         if self.growth < nu:
             return 0

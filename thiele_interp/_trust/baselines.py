@@ -28,9 +28,9 @@ _NEGLIGIBLE_SHARE = (
     1e-16  # of that sum: a fit this close is no reason to warn, whatever the baselines do
 )
 _GREEDY_TOL = 1e-13  # further nodes would fit rounding
-_NODE_PENALTY = 1.003  # on the error, for each node: it also falls as the worst rows are used up
+_FACTOR_A_NODE = 1.003  # on the error, for each node: it also falls as the worst rows are used up
 _ON_WHITE_NOISE = 0.72  # a good fit's error over the spline's, which adds the noise of its own rows
-_SMALL_SAMPLE = 3.0  # over n rows, chance can raise that ratio to about exp(_CHANCE / n)
+_CHANCE = 3.0  # over n rows, chance can raise that ratio to about exp(_CHANCE / n)
 # Noise with a correlation of 0.9 from row to row gives a fit 2.2 times the spline's mean error. The
 # spline's own error then grows by 1.4 when the gaps are doubled; on structure it grows faster.
 _BEYOND_CORRELATED_NOISE = 3.0
@@ -74,7 +74,7 @@ class GreedyConvergent(NamedTuple):
             points, values = (np.append(a, a[mirrored].conj()) for a in (points, values))
         stop = Stop(max(min(rows.size // 2, 2 * max_poles + 1), 1), _GREEDY_TOL)
         [run] = run_rows(points, values[None], stop, weights=weights[rows])
-        penalised = nb.magnitude(run.errors) * _NODE_PENALTY ** np.arange(run.errors.size)
+        penalised = nb.magnitude(run.errors) * _FACTOR_A_NODE ** np.arange(run.errors.size)
         run = run.head(int(penalised.argmin()) + 1)
         errors = nb.magnitude(run.fraction(points) - values) * weights[rows]
         return cls(run.fraction, np.delete(rows, run.order), np.delete(errors, run.order), real)
@@ -147,7 +147,7 @@ def structure_left(
     mean_ratio = Comparison(float(errors.mean()), float(theirs.mean())).ratio
     if mean_ratio > _BEYOND_CORRELATED_NOISE and found.ratio > _ON_WHITE_NOISE:
         return found
-    if not found.ratio > math.exp(_SMALL_SAMPLE / x.size):
+    if not found.ratio > math.exp(_CHANCE / x.size):
         return None
     if share > UNEXPLAINED:
         return found

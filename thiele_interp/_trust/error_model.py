@@ -18,7 +18,7 @@ BLOW_UP = 1024  # typical sizes. Up to this, one scale for all samples costs at 
 # Halving the share of the domain multiplies a power law by a constant. A factor that falls by
 # more than this from one halving to the next is that of an exponential tail.
 _EXPONENTIAL = 4
-_HALVINGS = 2.0 ** -np.arange(1, 25)
+_DOMAIN_SHARES = 2.0 ** -np.arange(1, 25)
 _QUARTILES = np.array([0.25, 0.75])
 _X_ROUNDING = 1 / 64  # sizes grow by this times |x f'|, so 500 ulps of them is 8 ulps of x
 _PEAK_RANGE = 16  # values within this factor of the largest are its peak
@@ -42,7 +42,7 @@ class ErrorModel(NamedTuple):
         return np.maximum(abs(y[which]), floor)
 
     def errors(self, values: Array, y: Array, which: Array | slice = slice(None)) -> Array:
-        """The relative errors of `values` at the samples `which`."""
+        """Return the relative errors of `values` at the samples `which`."""
         errors = nb.magnitude(values - y[which])
         return errors / self.sizes(y, which) if self.scale else errors
 
@@ -73,7 +73,7 @@ class Profile:
 
     def _typical(self) -> Number:
         """Return the median magnitude; or, under exponential decay, that at which it sets in."""
-        ranks = np.minimum(self._shares.searchsorted(_HALVINGS), self.y.size - 1)
+        ranks = np.minimum(self._shares.searchsorted(_DOMAIN_SHARES), self.y.size - 1)
         levels = self._descending[ranks].tolist()
         for low, middle, high, rank in zip(levels, levels[1:], levels[2:], ranks[2:], strict=False):
             # Between the very largest samples the factors say nothing: one may be on a pole.

@@ -71,7 +71,7 @@ class Goal(NamedTuple):
         return self._replace(target=tol, acceptable=tol, limit=tol)
 
     def admits(self, counts: Array) -> Array:
-        """Whether fractions of so many nodes have the growth asked for, or less."""
+        """Return whether fractions of so many nodes have the growth asked for, or less."""
         if self.growth is None:
             return counts > 0
         return (counts > -self.growth) & (

@@ -53,7 +53,7 @@ class Noise(NamedTuple):
 
 
 def _last_place(values: Array) -> float:
-    """The largest power of ten of which all `values` are multiples, or 0."""
+    """Return the largest power of ten of which all `values` are multiples, or 0."""
     places = 10.0 ** (math.floor(math.log10(values.max())) - np.arange(_MAX_DIGITS))
     counts = values / places[:, None]
     whole = (abs(counts - np.rint(counts)) <= counts * (8 * nb.EPS)).all(axis=1)
@@ -61,7 +61,7 @@ def _last_place(values: Array) -> float:
 
 
 def _rounding_steps(y: Array) -> Array | None:
-    """The step to which each value is rounded: in decimals, digits or single precision."""
+    """Return the step to which each value is rounded: in decimals, digits or single precision."""
     values = abs(y.view(float))
     values = values[values > 1e-280]
     values = values[:: 1 + values.size // _STENCILS]
@@ -82,7 +82,7 @@ def _rounding_steps(y: Array) -> Array | None:
 
 
 def _is_staircase(y: Array, steps: Array) -> bool:
-    """Whether the samples are so close that they mostly repeat, or move by one last digit."""
+    """Return whether the samples mostly repeat, or move by one last digit."""
     jumps = abs(np.diff(y)) / np.maximum(steps[1:], steps[:-1])
     return bool(
         (jumps == 0).mean() > 1 / 4
@@ -127,7 +127,7 @@ def _medians(scaled: Array) -> Array:
 
 
 def _scatter(scaled: Array) -> float:
-    """How unequal the differences of the highest order are: least under the right weights."""
+    """Return how unequal the highest differences are, which is least under the right weights."""
     logs = np.log(scaled[:, -1] + 1e-300)
     return float(abs(logs - _medians(logs)).mean())
 
@@ -140,7 +140,7 @@ def _floored(sizes: Array, x: Array, y: Array) -> Array | None:
 
 @np.errstate(all="ignore")  # stencils of extreme spacing give inf or NaN, which sort last
 def estimate(x: Array, y: Array, weights: Array | None = None) -> Noise:
-    """The noise in a sorted table. Unless `weights` tell, it is uniform or relative to y."""
+    """Return the noise in a sorted table. Unless `weights` tell, it is uniform or relative to y."""
     x, y = nb.to_double(x), np.ascontiguousarray(nb.to_double(y))
     weights = None if weights is None else nb.to_double(weights)
     if x.size < 4 or not (differences := _Differences(x, y)).varies.any():
@@ -208,7 +208,7 @@ def least_error(x: Array, y: Array, weights: Array | None) -> Number:
 
 @np.errstate(all="ignore")  # stencils of extreme spacing
 def cubic_error(x: Array, y: Array, weights: Array | None) -> float:
-    """The mean weighted error of predicting an inner sample by the cubic through its neighbours."""
+    """Return the mean weighted error of predicting inner samples by their neighbours' cubic."""
     order = Ordering.of(x)(x).argsort(kind="stable")
     width, inner = min(5, x.size), np.arange(1, x.size - 1)
     stencils = np.clip(inner - 2, 0, x.size - width)[:, None] + np.arange(width)
@@ -223,7 +223,7 @@ def _is_level(levels: Array) -> bool:
 
 
 def roughness(values_at: Callable[[Array], Array], x: Array, eps: Number) -> Array:
-    """The rounding or noise in a function just above each of the ascending x but the last."""
+    """Return the noise in a function just above each of the ascending x but the last."""
     gaps, found = np.diff(x), x[:-1] * 0
     steps = np.maximum(gaps * eps**_FINE_POWER, abs(x[:-1]) * 4 * nb.epsilon(x))
     rows = np.arange(gaps.size)

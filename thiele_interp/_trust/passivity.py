@@ -41,7 +41,7 @@ def hermitian_part(values: Array) -> Array:
 
 
 def levels(values: Array, kind: str) -> Array:
-    """The singular values, or the eigenvalues of the Hermitian part; the most active first."""
+    """Return the singular values, or eigenvalues of the Hermitian part; most active first."""
     if kind != SCATTERING:
         return np.linalg.eigvalsh(hermitian_part(values))
     squares = np.linalg.eigvalsh(values.conj().swapaxes(-1, -2) @ values)
@@ -49,7 +49,7 @@ def levels(values: Array, kind: str) -> Array:
 
 
 def moduli(values: Array, typical: float | None) -> Array:
-    """The largest entry at each frequency, or a share of the `typical` one if that is more."""
+    """Return the largest entry at each frequency, or a share of the `typical` one if more."""
     norms = abs(values).max(axis=(1, 2))
     typical = float(np.median(norms)) if typical is None else typical
     return np.maximum(norms, typical * _MIN_RELATIVE_SIZE or 1e-300)
@@ -61,7 +61,7 @@ def sizes(values: Array, kind: str, typical: float | None = None) -> Array:
 
 
 def excesses(values: Array, kind: str, typical: float | None = None) -> Array:
-    """How far each of the `levels` is past its limit, relative to the `sizes`."""
+    """Return how far each of the `levels` is past its limit, relative to the `sizes`."""
     found = levels(values, kind)
     return found - 1 if kind == SCATTERING else -found / sizes(values, kind, typical)[:, None]
 
@@ -133,13 +133,13 @@ def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float
 
 
 def probes(grid: Array, crossings: Array) -> Array:
-    """The `grid`, and a point in each band between the crossings."""
+    """Return the `grid`, and a point in each band between the crossings."""
     edges = np.union1d(crossings[crossings < grid[-1]], grid[[0, -1]])
     return np.union1d(grid, np.append(edges[1] / 2, np.sqrt(edges[1:-1]) * np.sqrt(edges[2:])))
 
 
 def violations(response: Response, omega: Array, kind: str, typical: float) -> Array:
-    """The active bands, given `probes`."""
+    """Return the active bands, given `probes`."""
 
     def over(points: Array) -> Array:
         return excess(response(points), kind, typical) - ROUNDING

@@ -57,7 +57,7 @@ def folded(x: Array) -> Array:
 
 
 def are_new(ordered: Array) -> Array:
-    """Which of some points, in their order along a path, differ from the one before."""
+    """Return which of some points, in their order along a path, differ from the one before."""
     steps = abs(np.diff(ordered))
     if ordered.dtype.kind != "c":
         return np.append(True, steps > 0)
@@ -112,11 +112,11 @@ class Path(NamedTuple):
         return (z - self.points[gap]) / tangents + self.places[gap], tangents
 
     def width_at(self, places: Array) -> Array:
-        """The spacing of the samples there."""
+        """Return the spacing of the samples there."""
         return np.interp(places, self.middles, self.widths)
 
     def depth(self, places: Array) -> Array:
-        """The distance to the nearer end; negative beyond it."""
+        """Return the distance to the nearer end; negative beyond it."""
         if self.is_closed:
             return np.full(places.shape, np.inf)
         return np.minimum(places - self.places[0], self.places[-1] - places)

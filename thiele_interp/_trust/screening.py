@@ -30,7 +30,7 @@ _BOUNDARY_LAYER = 0.02  # a pole this near an end, in gaps, makes a boundary lay
 _JUMP = 1e-6  # of a sample's size: a limit that differs by more shows an unattainable point
 _CLUSTER = 0.1  # gaps: poles that move as one
 _SHIFT = 0.02  # gaps: how far true ones move
-_PEAK_RATIO = 10  # times its neighbours: a value of which only the reciprocal can be predicted
+_ON_POLE = 10  # times its neighbours: a value of which only the reciprocal can be predicted
 _PREDICTED = 10  # times worse than its misfit: how a polynomial predicts a sample beside a pole
 _SAMPLES_A_NODE = 4  # samples that the second fit has to choose from
 
@@ -123,7 +123,7 @@ def _are_found_again(poles: Array, sites: Sites, second: Fraction) -> Array:
 
 
 def _terms(fraction: Fraction, poles: Array, sites: Sites) -> Array:
-    """The size of each pole's own term, a gap away from it."""
+    """Return the size of each pole's own term, a gap away from it."""
     p, q, _ = fraction.expand(poles[sites.pole], nb.matching(sites.gap, fraction.nodes), 2)
     return nb.magnitude(nb.divide(p[0], q[1])) * fraction.y_unit
 
@@ -138,7 +138,7 @@ def _are_supported(
     )
     misfits = abs(local_polynomials(t, values)[0] - truth) / _PREDICTED
     supported = is_supported(Evidence(terms, abs(found - truth), misfits))
-    supported |= (abs(truth) > _PEAK_RATIO) & (abs(found) > _PEAK_RATIO)
+    supported |= (abs(truth) > _ON_POLE) & (abs(found) > _ON_POLE)
     return supported & _are_found_again(poles, sites, second) if supported.any() else supported
 
 

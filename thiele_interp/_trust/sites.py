@@ -80,7 +80,7 @@ def as_line(x: Array) -> tuple[Array, complex, complex] | None:
 
 @np.errstate(all="ignore")  # a pole at the centre of a circle has no foot
 def locate(x: Array, poles: Array, within: float = 1) -> Sites:
-    """The sites of those `poles` that are `within` so many gaps of two or more sorted samples."""
+    """Return the sites of the `poles` that are `within` so many gaps of the sorted samples."""
     if not nb.is_complex(x):
         return _on_axis(x, poles, within)
     points, poles = nb.to_double(x), nb.to_double(poles)

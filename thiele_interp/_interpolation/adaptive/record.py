@@ -130,7 +130,7 @@ class Record:
         return x, y
 
     def _models(self) -> list[ErrorModel]:
-        """The error models that suit the samples so far, the strictest first."""
+        """Return the error models that suit the samples so far, the strictest first."""
         if not self._known_models and self._relative:
             self._known_models = relative_models(self.x, self.y, weighting.relative(self.y))
         if not self._known_models:
@@ -143,7 +143,7 @@ class Record:
         return self._known_models
 
     def noise(self, scale: Number) -> Number:
-        """The typical noise in f, relative to the larger of its value and `scale`."""
+        """Return the typical noise in f, relative to the larger of its value and `scale`."""
         u = self.domain.share((np.arange(17) + GOLDEN / self.u.size) / 17)
         found = roughness(lambda points: self.f(self.domain.at(points)), u, self.f.eps)
         sizes = abs(self.y[self.u.searchsorted(u[:-1]) % self.u.size])
@@ -153,7 +153,7 @@ class Record:
         return relaxation + 1 < len(self._models())
 
     def table(self, relaxation: int) -> Sampled:
-        """The samples, sorted as the fitting routines need them."""
+        """Return the samples, sorted as the fitting routines need them."""
         models = self._models()
         weights, scale = models[min(relaxation, len(models) - 1)]
         order = nb.argsort(self.x) if nb.is_complex(self.x) else slice(None)

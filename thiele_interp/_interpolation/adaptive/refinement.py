@@ -24,7 +24,7 @@ from ..interpolant import fit_row, fit_under
 from ..pole_free.construction import without_poles
 from .record import Record, Sampled, as_domain
 
-_PATIENCE = 10  # rounds without progress: a front 1e-10 wide takes so many to resolve
+_MAX_IDLE_ROUNDS = 10  # without progress: a front 1e-10 wide takes so many to resolve
 _MAX_CHECKS = 8
 _MANY_SAMPLES = 1024  # with nodes to match, noise could be chased for minutes: so it is measured
 _NOISY_SAMPLES = 2000  # enough to average noise down by a digit
@@ -52,7 +52,7 @@ class _Refinement:
         return self.record.table(self.relaxation)
 
     def error(self, fraction: Fraction, fresh: Array | None = None) -> Number:
-        """The relative error at the `fresh` samples, or at all."""
+        """Return the relative error at the `fresh` samples, or at all."""
         x, y, model = self.table()
         which = slice(None) if fresh is None else nb.search(x, fresh)
         return model.errors(fraction(x[which]), y, which).max(initial=0)
@@ -62,7 +62,7 @@ class _Refinement:
         return self.rounds * GOLDEN % 1
 
     def trial_fit(self) -> tuple[Fraction, bool]:
-        """A quick fit, to steer the sampling; and whether it meets the samples."""
+        """Return a quick fit, to steer the sampling; and whether it meets the samples."""
         goal = self.inner._replace(target=self.inner.acceptable / 4)
         (x, y, model), found = self.table(), []
         stop = goal.stop()._replace(ceiling=model.scale)
@@ -84,7 +84,7 @@ class _Refinement:
         return fit_under(table.x, table.y, self.inner, table.model)
 
     def tested(self, fit: Fit) -> Fit:
-        """The fit, with its error between all nodes, beside suspect poles, and all over."""
+        """Return the fit, with its error between all nodes, beside suspect poles, and all over."""
         record, shift, u = self.record, self.shift(), self.record.u
         nodes = record.positions(fit.fraction.nodes)
         parts = [
@@ -111,16 +111,16 @@ class _Refinement:
         return error
 
     def is_done(self) -> bool:
-        """Whether the best fit so far is clean, and either accurate or not improving."""
+        """Return whether the best fit so far is clean, and either accurate or not improving."""
         best = self.checked[0]
         return best.is_clean and (best.error <= 2 * self.goal.acceptable or len(self.checked) > 2)
 
     def run(self) -> tuple[Fit | None, str]:
-        """The fit; or None and the likely cause, if it has not converged."""
+        """Return the fit; or None and the likely cause, if it has not converged."""
         record, goal = self.record, self.goal
         least, idle, budget = math.inf, 0, node_budget(goal.max_nodes)
         cause = "closer samples do not help, so `f` may be discontinuous, unbounded or noisy"
-        while idle <= _PATIENCE and len(self.checked) <= _MAX_CHECKS:
+        while idle <= _MAX_IDLE_ROUNDS and len(self.checked) <= _MAX_CHECKS:
             trial_fit, met = self.trial_fit()
             size = record.u.size
             if (
@@ -151,7 +151,7 @@ class _Refinement:
         return None, cause
 
     def fallback(self) -> Fit:
-        """The best fit that has no spurious pole, if there is one, when none has converged."""
+        """Return the best unconverged fit, with no spurious pole if there is such a one."""
         record, (x, y, model) = self.record, self.table()
         widths = np.diff(nb.to_double(record.u), prepend=float(record.domain.ends[0]))
 
@@ -180,7 +180,7 @@ class _Refinement:
 
 
 def _refined(record: Record, goal: Goal) -> tuple[_Refinement, Fit, str]:
-    """The fit under the strictest error model that it can meet; and why not, if it meets none."""
+    """Return the fit under the strictest error model that it meets; and why not, if none."""
     refinement = _Refinement(record, goal, 0)
     fit, cause = refinement.run()
     while not (fit and fit.is_clean) and record.can_relax(refinement.relaxation):

@@ -14,16 +14,15 @@ from ..._trust.goal import Goal
 
 Degree = tuple[int, int]
 
-_RATIONAL_FALL = (
-    1000  # a fall of the error at one node, to the plateau, that only rational data gives
-)
+# A fall of the error at one node, to the plateau, that only rational data gives.
+_FALL_TO_PLATEAU = 1000
 _AS_CLOSE = 30  # times the error: rounding moves it so much from one type to another
 _MAX_LOWERED = 200  # levels: a longer chain matches by rounding, and each trial costs a whole run
-_CANCELLED = 1e-3  # of its terms: a sum that may be 0 but for amplified rounding
+_CANCELLED_SUM = 1e-3  # of its terms: a sum that may be 0 but for amplified rounding
 
 
 def head(chain: Chain, count: int) -> Chain:
-    """The first `count` levels, less any at the end that are 0 and so change nothing."""
+    """Return the first `count` levels, less any at the end that are 0 and so change nothing."""
     while count > 1 and chain.high[count - 1] == 0:
         count -= 1
     order, inverted, high, low, errors = chain
@@ -45,10 +44,10 @@ def as_fraction(chain: Chain, x: Array, x_unit: float, y_unit: float) -> Fractio
 
 
 def collapse(chain: Chain, goal: Goal) -> int | None:
-    """The number of levels at which the error falls abruptly to the noise, if it does."""
+    """Return the number of levels at which the error falls abruptly to the noise, if it does."""
     before: Number = math.inf
     for count, error in enumerate(chain.errors.tolist(), 1):
-        if error <= goal.plateau and error * _RATIONAL_FALL < before:
+        if error <= goal.plateau and error * _FALL_TO_PLATEAU < before:
             return count
         before = min(before, error)
     return None
@@ -62,7 +61,7 @@ def _may_be_lower(chain: Chain, goal: Goal) -> bool:
     if chain.inverted.any():
         return True
     terms = chain.high[::-2].tolist()
-    return float(abs(sum(terms))) <= (_CANCELLED + math.sqrt(goal.plateau)) * float(
+    return float(abs(sum(terms))) <= (_CANCELLED_SUM + math.sqrt(goal.plateau)) * float(
         sum(map(abs, terms))
     )
 

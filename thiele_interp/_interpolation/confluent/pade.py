@@ -117,7 +117,7 @@ def _largest_residual(fraction: Fraction, scaled: Array, sizes: Array) -> float:
 
 
 def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
-    """The fewest levels that leave an error which is within reach of the noise, and stays there."""
+    """Return the fewest levels whose error is near the noise and stays there, or None."""
     errors = chain.errors[: max(chain.errors.size * 3 // 4, 1)]
     count = int((errors <= errors.min() * _STAGNATION).argmax()) + 1
     is_flat = count + 2 <= errors.size and errors[count - 1] <= goal.plateau

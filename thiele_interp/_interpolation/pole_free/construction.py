@@ -41,7 +41,7 @@ _RELAXATION = 3  # from one allowance to the next
 
 
 def max_rows(goal: Goal) -> int:
-    """The longest table that can be interpolated: each row takes two nodes."""
+    """Return the longest table that can be interpolated: each row takes two nodes."""
     return min((goal.max_nodes + 1) // 2, MAX_POLE_FREE_ROWS)
 
 
@@ -72,7 +72,7 @@ class Table:
         return not nb.is_complex(x) or (not nb.is_mp(x) and x.size > 1 and as_line(x) is not None)
 
     def points(self, t: Array) -> Array:
-        """The x at places `t` on the scale of `u`."""
+        """Return the x at places `t` on the scale of `u`."""
         places = nb.matching(t * self.x_unit, self.x)
         if self._line is None:
             return places
@@ -81,7 +81,7 @@ class Table:
         return np.where(self.places[near] == places, self.x[self._order[near]], on_line)
 
     def dense(self, t: Array, values: Array) -> tuple[Array, Array, Array | None]:
-        """A sorted table of `values` at `t`, with the weights of the samples nearby."""
+        """Return a sorted table of `values` at `t`, with the weights of the samples nearby."""
         x, weights = self.points(t), None
         order = nb.argsort(x)
         if self.model.weights is not None:
@@ -104,7 +104,7 @@ class Table:
         return nb.magnitude(values - spline(t.ravel())).reshape(t.shape).max(axis=1)
 
     def is_resolved_by(self, fit: Fit) -> bool:
-        """Whether the plain fit can be trusted between the samples."""
+        """Return whether the plain fit can be trusted between the samples."""
         if not (fit.converged and has_no_poles(fit)):
             return False
         count, limit = fit.values.size, self.goal.limit * self.scale
@@ -124,7 +124,7 @@ class Table:
         return bool(max(nb.magnitude(other - values).max() for other in shorter) < deviation / 2)
 
     def smoothed(self, spline: Spline, breaks: Array, allowed: Number) -> Fit | None:
-        """The shortest pole-free convergent of the spline's fraction that is within `allowed`."""
+        """Return the shortest pole-free convergent for the spline that is within `allowed`."""
         count = max(_POINTS_A_PIECE, _MIN_SPLINE_POINTS // breaks.size)
         t = np.union1d(breaks, subdivided(breaks, np.arange(1, count) / count))
         x, y, weights = self.dense(t, spline(t))
@@ -203,7 +203,7 @@ class Table:
         return fit._replace(converged=False, complaint=complaint)
 
     def closest(self) -> Fit | None:
-        """A smooth fit that misses the tolerance by about as little as smoothing can."""
+        """Return a smooth fit that misses the tolerance by about as little as smoothing can."""
         residuals = [residual for _, _, residual in smoothing_splines(self.u, self.v, self.w, 0.0)]
         allowed = max(_NEAR_BEST * min(residuals) * self.y_unit, self.goal.plateau * self.scale)
         while (fit := self.smoothing(allowed)) is None:
@@ -218,7 +218,7 @@ def interpolate(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | 
 
 
 def without_poles(plain: Fit, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> Fit:
-    """A fit with no pole in [x[0], x[-1]]; `plain` itself if that will do."""
+    """Return a fit with no pole in [x[0], x[-1]]; `plain` itself if that will do."""
     table = Table(x, y, goal, weights)
     if table.is_resolved_by(plain):
         return plain

@@ -47,7 +47,7 @@ def allowances(y: Array) -> tuple[Array, Array]:
 
 
 def spline_error(x: Array, y: Array, spline: Spline) -> float:
-    """A low estimate of the spline's error: from fourth differences, and from its bends."""
+    """Return a low estimate of the spline's error: from fourth differences, and from its bends."""
     order = min(4, x.size - 1)
     differences = y
     for k in range(1, order + 1):

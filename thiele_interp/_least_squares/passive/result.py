@@ -97,10 +97,10 @@ class Enforced:
                 f"Give a lower `degree` or `max_degree`: the fit is still active, by {excess:.3g}."
             )
         unit = problem.y_unit * problem.w_unit / math.sqrt(problem.x.size * problem.components)
-        free, constrained = (
-            math.sqrt(rss + scatter) * unit for rss in (self.free.rss, self.fit.rss)
+        free, passive = (math.sqrt(rss + scatter) * unit for rss in (self.free.rss, self.fit.rss))
+        cost = (
+            f"passivity has raised the root mean square residual from {free:.3g} to {passive:.3g}"
         )
-        cost = f"passivity has raised the root mean square residual from {free:.3g} to {constrained:.3g}"
         if self._is_active_data():
             return f"Check the calibration of `y`, and `passive`: the data is active, and {cost}."
         if self.is_costly(scatter):
