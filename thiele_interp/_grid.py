@@ -92,7 +92,8 @@ class ThieleGridInterpolator:
         fill_value: ArrayLike | None = np.nan,
     ) -> None:
         axes, table = grid_table(points, values)
-        self.bounds_error, self.fill_value = checks.flag(bounds_error, "bounds_error"), fill_value
+        self.bounds_error = checks.flag(bounds_error, "bounds_error")
+        self.fill_value = fill_value
         if fill_value is not None:
             constant(fill_value, table, len(axes))
         self._values = table

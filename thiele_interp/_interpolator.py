@@ -197,10 +197,8 @@ class ThieleInterpolator:
     ) -> None:
         tol, max_nodes = checks.stopping_rule(tol, max_nodes, rtol, max_terms)
         extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
-        pole_free, clean_up = (
-            checks.flag(pole_free, "pole_free"),
-            checks.flag(clean_up, "clean_up"),
-        )
+        pole_free = checks.flag(pole_free, "pole_free")
+        clean_up = checks.flag(clean_up, "clean_up")
         workers = checks.workers(workers)
         if dydx is None:
             data = table.prepared(x, y, axis, weight, workers=workers)
@@ -539,7 +537,8 @@ class ThieleInterpolator:
         if not index:
             return self
         one = object.__new__(ThieleInterpolator)
-        one._model, one._extrapolate = self._model.component(flat), self._extrapolate
+        one._model = self._model.component(flat)
+        one._extrapolate = self._extrapolate
         return one
 
     def _extrapolates(self, extrapolate: Flag | None) -> bool:
@@ -824,11 +823,9 @@ class ThieleInterpolator:
     def _solve(self, y: Real, nu: int, times: int, extrapolate: Flag | None) -> Array:
         if not self._fit("solve()").fraction.is_real:
             raise ValueError("`solve` needs real `x` and `y`. For complex data, see `zeros`.")
-        model, level, beyond = (
-            self._model,
-            checks.finite_real(y, "y"),
-            self._extrapolates(extrapolate) or self._model.is_expansion,
-        )
+        model = self._model
+        level = checks.finite_real(y, "y")
+        beyond = self._extrapolates(extrapolate) or self._model.is_expansion
         if nu or times:
             return model.shown(crossings.solve(model, level, nu, times, beyond))
         return model.shown(equations.solve(model, level, beyond))

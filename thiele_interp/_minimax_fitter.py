@@ -265,13 +265,12 @@ class MinimaxFitter(ThieleInterpolator):
         >>> MinimaxFitter.for_error(np.log, (1, 2), 1e-7, weight="relative").degree
         (3, 3)
         """
-        pieces, allowed = arguments.pieces(interval), checks.finite_real(error, "error")
+        pieces = arguments.pieces(interval)
+        allowed = checks.finite_real(error, "error")
         if allowed <= 0:
             raise ValueError(f"`error` must be positive, not {allowed}.")
-        options, growth = (
-            Options.of(pieces, tol, max_iter, accelerate, callback),
-            checks.growth(growth),
-        )
+        options = Options.of(pieces, tol, max_iter, accelerate, callback)
+        growth = checks.growth(growth)
         problem = Problem(f, pieces, arguments.weight(weight))
 
         def solved(degree: Degree) -> tuple[Verdict, int]:

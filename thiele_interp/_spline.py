@@ -35,7 +35,10 @@ def _attribute_reader() -> Callable[[PPoly], tuple[Array, Array, Any, int]]:
     scalar call. What lies behind them is read only if it is seen to follow the public names.
     """
     probe = PPoly([[0.0]], [0.0, 1.0])
-    probe.c, probe.x, probe.extrapolate, probe.axis = np.ones((1, 1)), np.ones(2), "periodic", 1
+    probe.c = np.ones((1, 1))
+    probe.x = np.ones(2)
+    probe.extrapolate = "periodic"
+    probe.axis = 1
     names = "c", "x", "extrapolate", "axis"
     public = attrgetter(*names)
     for paths in ([f"_delegate_to.{name}" for name in names], ["_c", "_x", *names[2:]]):
@@ -145,7 +148,8 @@ class ThieleSpline(PPoly):
         if knots.x.size:
             c, breaks = spline(knots, table.grid if table.is_regular else None, options)
         else:
-            c, breaks = np.empty((PIECE_ORDER, 1, 0), knots.y.dtype), table.grid[[0, -1]]
+            c = np.empty((PIECE_ORDER, 1, 0), knots.y.dtype)
+            breaks = table.grid[[0, -1]]
         super().__init__(c.reshape(c.shape[:2] + table.shape), breaks, beyond)
         self.axis, self._rows = table.axis, knots
 
@@ -261,7 +265,8 @@ class ThieleSpline(PPoly):
             super().__init__(c, breaks, state["extrapolate"])
             if state["axis"] not in range(c.ndim - 1):
                 raise ValueError(f"it has no axis {state['axis']!r}")
-            self.axis, self._rows = state["axis"], None if rows is None else Knots(**rows)
+            self.axis = state["axis"]
+            self._rows = None if rows is None else Knots(**rows)
         pickles.restore_attributes(self, state)
 
 

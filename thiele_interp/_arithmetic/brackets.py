@@ -21,5 +21,6 @@ def bisected(function: Callable[[Array], Array], low: Array, high: Array) -> Arr
             break
         values = function(middle)
         above, on = (values > 0) == rising, values == 0
-        low, high = np.where(above & ~on, low, middle), np.where(above | on, middle, high)
+        low = np.where(above & ~on, low, middle)
+        high = np.where(above | on, middle, high)
     return np.where(abs(function(low)) <= abs(function(high)), low, high)

@@ -51,9 +51,8 @@ class Gauge(NamedTuple):
     def measured(self, program: Program) -> tuple[float, float]:
         """Return the largest error in the arithmetic of x, and that against the fit alone."""
         mismatches = self.weights * (self.values - program(self.x))
-        return nb.magnitude(mismatches + self.own).max(initial=0), nb.magnitude(mismatches).max(
-            initial=0
-        )
+        largest = nb.magnitude(mismatches + self.own).max(initial=0)
+        return largest, nb.magnitude(mismatches).max(initial=0)
 
 
 class Exported(NamedTuple):
@@ -106,18 +105,21 @@ def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tup
                 return known[nb.search(samples, wide)]
             return np.interp(exact, samples, known)
 
-        own, kept = carried(target.curve), kept | (abs(values) < np.inf) & target.discrete
+        own = carried(target.curve)
+        kept = kept | (abs(values) < np.inf) & target.discrete
         if target.relative and not target.discrete:
             weights, kind = (1 - own) / values, "relative"
             kept &= (abs(values) > np.finfo(x.dtype).tiny * 2**24) & (limited == exact)
         elif target.weights is not None:
-            weights, kind = carried(target.weights), "relative" if target.relative else "weighted"
+            weights = carried(target.weights)
+            kind = "relative" if target.relative else "weighted"
         if target.pieces is not None:
             low, high = nb.to_double(target.pieces).T
             kept &= ((low <= exact[:, None]) & (exact[:, None] <= high)).any(axis=1)
     elif model.fits[0].sizes is not None:
         sizes = nb.to_double(model.spectrum().sizes_at(nb.matching(exact, model.x)))
-        weights, kept = 1 / np.maximum(sizes, abs(values) + 1e-300), abs(values) < np.inf
+        weights = 1 / np.maximum(sizes, abs(values) + 1e-300)
+        kept = abs(values) < np.inf
         kind = "relative" if (sizes <= abs(values) * (1 + 1e-6))[kept].all() else "absolute"
     return Gauge(x[kept], values[kept], weights[kept], own[kept]), kind
 
@@ -166,7 +168,8 @@ def exported(model: Model, target: Target | None, single: bool, thorough: bool =
     """Return the form of a model with one component."""
     fraction = model.fractions[0] if target else model.spectrum().lowest
     gauge, kind = _gauge(model, target, single, _CHOOSING)
-    size, eps = abs(gauge.weights * gauge.values).max(initial=0), float(np.finfo(gauge.x.dtype).eps)
+    size = abs(gauge.weights * gauge.values).max(initial=0)
+    eps = float(np.finfo(gauge.x.dtype).eps)
     own = abs(gauge.own).max(initial=0)
     allowed = _KEPT * own + (eps / 2 if single else _EXTRA_ULPS * eps) * size
     found, is_bounded = [], bool(nb.isfinite(model.ends).all())

@@ -80,9 +80,8 @@ class Probe(NamedTuple):
             known = weights > 0
             sizes = (abs(model.rows[0]) * weights)[known].max() / weights[known]
             reach = 1 + sizes.size // _BESIDE_ZERO
-            sizes = sliding_window_view(np.pad(sizes, reach, mode="edge"), 2 * reach + 1).max(
-                axis=1
-            )
+            padded = np.pad(sizes, reach, mode="edge")
+            sizes = sliding_window_view(padded, 2 * reach + 1).max(axis=1)
             return cls(x, values, sizes[nb.search(model.x[known], x).clip(max=sizes.size - 1)])
         return cls(x, values, None if model.fits[0].sizes is None else model.spectrum().sizes_at(x))
 

@@ -64,7 +64,9 @@ def _powers(fraction: Fraction, centre: Number, unit: float, even: bool) -> Prog
 
 def _chebyshev(fraction: Fraction, ends: Array) -> Program:
     """Return a polynomial by Clenshaw's recurrence."""
-    count, centre, radius = max(fraction.degree[0], 2) + 1, ends.sum() / 2, (ends[1] - ends[0]) / 2
+    count = max(fraction.degree[0], 2) + 1
+    centre = ends.sum() / 2
+    radius = (ends[1] - ends[0]) / 2
     series = Chebyshev.interpolate(
         lambda t: nb.to_double(fraction(nb.matching(centre + radius * t, fraction.nodes))),
         count - 1,
@@ -179,7 +181,8 @@ def _homogeneous(fraction: Fraction, x: Array) -> Program:
         for root, sign in ((zero, "*"), (pole, "/")):
             if root is None:
                 continue
-            pair, unit = bool(real and root.imag), nb.unit_of(max(abs(root) / length, 1))
+            pair = bool(real and root.imag)
+            unit = nb.unit_of(max(abs(root) / length, 1))
             factor: Expression = ("/", program.shifted("x", root.real if pair else root, True), "t")
             factor = (
                 ("*", factor, program.constant(1 / unit, False)) if unit > _MODERATE else factor

@@ -20,7 +20,9 @@ class ArithmeticFunction:
     """Pickles name this class and its arguments, so they have to stay."""
 
     def __init__(self, programs: list[tuple[Any, ...]], shape: tuple[int, ...], axis: int) -> None:
-        self._programs, self._shape, self._axis = [Program(*p) for p in programs], shape, axis
+        self._programs = [Program(*p) for p in programs]
+        self._shape = shape
+        self._axis = axis
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ArithmeticFunction, ([tuple(p) for p in self._programs], self._shape, self._axis)

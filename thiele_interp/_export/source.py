@@ -54,11 +54,9 @@ class _Writer:
     def number(self, value: complex) -> str:
         if not isinstance(value, complex):
             return self.real(value) if value >= 0 else f"({self.real(value)})"
-        first, sign, second = (
-            self.real(value.real),
-            "+" if value.imag >= 0 else "-",
-            self.real(abs(value.imag)),
-        )
+        first = self.real(value.real)
+        sign = "+" if value.imag >= 0 else "-"
+        second = self.real(abs(value.imag))
         unit = "j" if self.language != "c" else " * I" if self.single else " * (double complex)I"
         if self.language == "fortran":
             return f"({first}, {self.real(value.imag)})"
@@ -105,11 +103,9 @@ def text(program: Program, x: Any, language: str, name: str, single: bool, comme
     writer = _Writer(program, language, name, single)
     takes = nb.is_complex(x)
     gives = takes or any(isinstance(c, complex) for c in program.constants)
-    argument, result, notes = (
-        writer.variable("x"),
-        writer.variable("y"),
-        textwrap.wrap(comment, 92, break_on_hyphens=False),
-    )
+    argument = writer.variable("x")
+    result = writer.variable("y")
+    notes = textwrap.wrap(comment, 92, break_on_hyphens=False)
     if language == "python":
         kind = "complex64" if takes else "float32"
         cast = []

@@ -54,7 +54,8 @@ def _forms(poles: Array, x: Array) -> Iterator[Form]:
 def _outputs(form: Form, x: Array, values: Array, growth: int) -> tuple[Array, float]:
     """Return rows of (C, D, E) for the rows of `values`, and their relative error."""
     powers = [np.full(x.size, float(growth >= 0)), x * float(growth >= 1)]
-    terms, sizes = np.column_stack([form.states(x), *powers]), np.linalg.norm(values, axis=0)
+    terms = np.column_stack([form.states(x), *powers])
+    sizes = np.linalg.norm(values, axis=0)
     sizes = np.maximum(sizes, nb.robust_max(sizes) * _MIN_SIZE) + 1e-300
     terms, wanted = terms / sizes[:, None], values.T / sizes[:, None]
     if not np.isfinite(terms).all():
@@ -87,7 +88,9 @@ def realised(model: Model, systems: list[tuple[Array, int]], region: str | None)
     # Components that share their poles and their input also share their states.
     parts = [index[j::inputs] for j in range(inputs)] if len(systems) == 1 else index[:, None]
     size = sum(systems[part[0] % len(systems)][0].size for part in parts)
-    a, b, c = np.zeros((size, size)), np.zeros((size, inputs)), np.zeros((outputs, size))
+    a = np.zeros((size, size))
+    b = np.zeros((size, inputs))
+    c = np.zeros((outputs, size))
     (d, e), first, worst = np.zeros((2, outputs, inputs)), 0, 0.0
     for part in parts:
         poles, growth = systems[part[0] % len(systems)]
@@ -99,7 +102,9 @@ def realised(model: Model, systems: list[tuple[Array, int]], region: str | None)
             if tried[-1][2] <= _CLOSE:
                 break
         form, found, mismatch = min(tried, key=lambda trial: trial[2])
-        own, rows, column = slice(first, first + poles.size), part // inputs, part[0] % inputs
+        own = slice(first, first + poles.size)
+        rows = part // inputs
+        column = part[0] % inputs
         a[own, own], b[own, column], c[rows, own] = form.a, form.b, found[:, :-2]
         d[rows, column], e[rows, column] = found[:, -2], found[:, -1]
         first, worst = first + poles.size, max(worst, mismatch)

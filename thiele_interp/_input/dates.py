@@ -49,9 +49,8 @@ def as_times(value: Any) -> Array | None:
         # pandas has one NaT for both kinds.
         kind, unit = type(known[0]), np.datetime_data(known[0].dtype)[0]
         unit = _COARSE_UNIT if unit == "generic" else unit
-        a = np.array([kind("NaT", unit) if np.isnat(item) else item for item in items]).reshape(
-            a.shape
-        )
+        with_units = [kind("NaT", unit) if np.isnat(item) else item for item in items]
+        a = np.array(with_units).reshape(a.shape)
     return a if a.dtype.kind in "mM" else None
 
 
@@ -79,10 +78,8 @@ class Clock(NamedTuple):
     def of(cls, times: Array) -> Clock:
         known = times[~np.isnat(times)]
         is_dated = times.dtype.kind == "M" and known.size
-        origin, unit = (
-            int(_split(known, "x")[0].min()) if is_dated else 0,
-            np.datetime_data(times.dtype)[0],
-        )
+        origin = int(_split(known, "x")[0].min()) if is_dated else 0
+        unit = np.datetime_data(times.dtype)[0]
         return cls(times.dtype.kind, origin, unit if unit in _FINE_UNITS else "ns")
 
     def seconds(self, value: Any, name: str) -> Array:

@@ -79,7 +79,8 @@ def grid_table(points: Any, values: Any) -> tuple[tuple[Array, ...], Array]:
 
 def constant(fill_value: Any, values: Array, count: int) -> Array:
     """Return `fill_value` as an array that fits the components of `values`."""
-    fill, shape = doubles(numeric(fill_value, "fill_value"), "fill_value"), values.shape[count:]
+    fill = doubles(numeric(fill_value, "fill_value"), "fill_value")
+    shape = values.shape[count:]
     if nb.is_complex(fill) and not nb.is_complex(values):
         raise ValueError("`fill_value` is complex, but `values` is real.")
     try:

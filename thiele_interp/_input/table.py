@@ -121,7 +121,8 @@ def prepared(
     times = None if type(x) is np.ndarray and x.dtype.kind == "f" else as_times(x)
     clock = None if times is None else Clock.of(times)
     masked = np.ma.getmaskarray(x) if times is not None and np.ma.isMaskedArray(x) else None
-    x, y = vector(x if clock is None else clock.seconds(times, "x"), "x"), numeric(y, "y")
+    x = vector(x if clock is None else clock.seconds(times, "x"), "x")
+    y = numeric(y, "y")
     axis = axis_of(y, axis)
     require_same_length(x, y, axis)
     dtype, eps = result_dtype(x.dtype, y.dtype), data_epsilon(y)

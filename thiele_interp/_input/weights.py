@@ -81,5 +81,6 @@ def normalised(weights: Array, y: Array) -> Array:
     if nb.is_mp(y):
         return nb.to_mp(weights)
     weights = nb.to_double(weights) / nb.unit_of(float(weights.max()))
-    weights, sizes = np.maximum(weights, 1 / _WIDEST), abs(y) / nb.unit_of(abs(y).max())
+    weights = np.maximum(weights, 1 / _WIDEST)
+    sizes = abs(y) / nb.unit_of(abs(y).max())
     return weights / nb.unit_of((weights * sizes).max())

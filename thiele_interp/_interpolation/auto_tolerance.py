@@ -117,7 +117,8 @@ class _Task(NamedTuple):
         weights = np.ones(x.size) if self.weights is None else self.weights
         unit = nb.unit_of(float(abs(y * weights).max()))
         errors, spread = (abs(y - other) * weights / unit for other in (fit.fraction(x), y.mean()))
-        rounding, share = last_digits(y) * weights / unit / np.sqrt(12), float(errors @ errors)
+        rounding = last_digits(y) * weights / unit / np.sqrt(12)
+        share = float(errors @ errors)
         share /= float(spread @ spread) or np.inf
         found = baselines.structure_left(x, y[None] / unit, weights, errors, rounding, share)
         if found is None:
@@ -130,7 +131,8 @@ class _Task(NamedTuple):
         """Return whether the least-squares fit explains most of a table too short to show noise."""
         if self.x.size >= MIN_ROWS:
             return True
-        weights, spread = 1 if noise.weights is None else noise.weights, abs(self.y - self.y.mean())
+        weights = 1 if noise.weights is None else noise.weights
+        spread = abs(self.y - self.y.mean())
         # Weights that follow the digits may let a fit ignore the largest values of a steep decay.
         errors = abs(smooth.fit.fraction(self.x) - self.y)
         is_followed = self.weights is not None or errors.mean() < _EXPLAINED * spread.mean()
@@ -162,9 +164,8 @@ class _Task(NamedTuple):
         table, spline = Table(x, y, goal), table.spline()
         largest = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
         for share in _SPLINE_ERRORS:
-            if largest * share > allowed and (
-                fit := table.smoothed(spline, table.u, largest * share)
-            ):
+            distance = largest * share
+            if distance > allowed and (fit := table.smoothed(spline, table.u, distance)):
                 return fit._replace(converged=True)
         return None
 

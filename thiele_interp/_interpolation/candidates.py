@@ -135,7 +135,8 @@ class Candidates:
         """Return the interpolant without the two nodes that each Froissart doublet has used up."""
         if not (self.goal.prunes and 0 < 2 * poles.size < run.order.size) or self.is_noisy:
             return None
-        kept, extended = without_nodes_at(self.x, run.order, poles), run.fraction.low is not None
+        kept = without_nodes_at(self.x, run.order, poles)
+        extended = run.fraction.low is not None
         weights = None if self.weights is None else self.weights[kept]
         reordered = run_with_growth(
             self.x[kept], self.y[kept], Stop(kept.size), self.goal.growth, extended, None, weights

@@ -76,11 +76,9 @@ def _part(x: Array, rows: Array, goal: Goal, weights: Array | None) -> Part:
 
 
 def _packed(samples: Samples, goal: Goal, workers: int) -> Packed:
-    x, rows, weights = (
-        samples.x,
-        samples.rows,
-        None if samples.weights is None else samples.weights[0],
-    )
+    x = samples.x
+    rows = samples.rows
+    weights = None if samples.weights is None else samples.weights[0]
     count = max(rows.size // _PART, workers * _PARTS_A_WORKER if workers > 1 else 1)
     parts = mapped(
         lambda some: _part(x, rows[some], goal, weights), shares(len(rows), count), workers

@@ -74,16 +74,16 @@ class Attempts(NamedTuple):
         opening: Array | None = None,
     ) -> Fit:
         """Return the finished fit of one row, whose values are `y`."""
-        runs, audit, count = (
-            self.runs,
-            Audit(*self.audits[row].tolist()),
-            self.batch.counts.item(row),
-        )
-        first, last = runs.scales.item(row, 0), runs.scales.item(row, runs.counts.item(row) - 1)
+        runs = self.runs
+        audit = Audit(*self.audits[row].tolist())
+        count = self.batch.counts.item(row)
+        first = runs.scales.item(row, 0)
+        last = runs.scales.item(row, runs.counts.item(row) - 1)
         if count == x.size > 1 and runs.errors[row, : count - 1].min() > goal.limit * first:
             last = first  # it has needed every sample, so there is no other convergent to try
         if _is_acceptable(audit, first, last, 1 - count / x.size, goal):
-            fraction, values = Fraction(*self.batch.levels(row)), y[runs.order[row, :count]]
+            fraction = Fraction(*self.batch.levels(row))
+            values = y[runs.order[row, :count]]
             fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
         else:
             fit = recovered(

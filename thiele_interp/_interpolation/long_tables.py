@@ -49,7 +49,10 @@ def _largest_errors(
 
     Poles have been looked for on the working set, so values are all that is needed here.
     """
-    step, places, peaks, largest = max(_SAMPLES_AT_ONCE // stretch, 1) * stretch, [], [], 0.0
+    step = max(_SAMPLES_AT_ONCE // stretch, 1) * stretch
+    places = []
+    peaks = []
+    largest = 0.0
     for start in range(0, x.size, step):
         some = slice(start, start + step)
         errors = abs(fit.fraction(x[some]) - y[some])

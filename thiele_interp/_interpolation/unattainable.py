@@ -38,9 +38,8 @@ def _augmented(
     more_x, more_y = np.concatenate([x, t]), np.concatenate([y, values])
     order, more_weights = nb.argsort(more_x), None
     if weights is not None:
-        more_weights = np.concatenate([weights, weights[nb.search(x, t).clip(max=x.size - 1)]])[
-            order
-        ]
+        nearest = nb.search(x, t).clip(max=x.size - 1)
+        more_weights = np.concatenate([weights, weights[nearest]])[order]
     # They go first: a run that circles between two exact pieces would never reach them.
     opening = np.flatnonzero(order >= x.size)
     fit = fit_row(more_x[order], more_y[order], goal, more_weights, opening)

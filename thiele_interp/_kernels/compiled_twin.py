@@ -79,10 +79,8 @@ def greedy_with_audit(
 
 
 def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
-    most, dtype = (
-        sum(degree) + 1,
-        complex if "c" in (series.x.dtype.kind, series.terms.dtype.kind) else float,
-    )
+    most = sum(degree) + 1
+    dtype = complex if "c" in (series.x.dtype.kind, series.terms.dtype.kind) else float
     arrays = [np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)]
     order, inverted, high, low, errors = arrays
     count = _native.confluent(
@@ -167,6 +165,7 @@ def hermite_pieces(x: Array, y: Array, joined: Array, taylor: Array) -> tuple[Ar
 
 
 def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:
-    out, inside = np.empty((len(x), grid.coefficients.shape[len(nu)])), np.empty(len(x), bool)
+    out = np.empty((len(x), grid.coefficients.shape[len(nu)]))
+    inside = np.empty(len(x), bool)
     _native.evaluate_grid(grid, nu, x, out, inside)
     return out, inside

@@ -57,7 +57,8 @@ def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, coun
         whole *= 1 / (math.sqrt(left) or 1)
         size += 1
 
-    pending, n = poles[abs(poles).argsort()].tolist(), int(orders(poles, real).sum())
+    pending = poles[abs(poles).argsort()].tolist()
+    n = int(orders(poles, real).sum())
     while n > m:  # the farthest poles go into every function
         pole = pending.pop()
         weights = weights / _factor(x, pole, real)

@@ -49,7 +49,9 @@ def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
     one[0] += 1
     # Rows of the denominator B and of the residual y B - A, of this convergent and the one before.
     new, old = lifted(np.stack([one, terms])), lifted(np.stack([one * 0, -one]))
-    matched, points, (top, bottom) = np.zeros(x.size, int), np.arange(x.size), degree
+    matched = np.zeros(x.size, int)
+    points = np.arange(x.size)
+    top, bottom = degree
     errors = _errors(terms, one, sizes)
     levels: list[tuple[Any, ...]] = []
     record, record_count = math.inf, 0

@@ -124,7 +124,8 @@ def gaps_of(x: Array) -> Array:
     Sorting interleaves the branches of a curve, so a complex sample's neighbour on either side
     is the nearest of the next few.
     """
-    index, steps = np.arange(x.size), range(1, _BRANCHES + 1 if nb.is_complex(x) else 2)
+    index = np.arange(x.size)
+    steps = range(1, _BRANCHES + 1 if nb.is_complex(x) else 2)
     before, after = (
         np.min([abs(x - x[np.clip(index + side * k, 0, x.size - 1)]) for k in steps], axis=0)
         for side in (-1, 1)

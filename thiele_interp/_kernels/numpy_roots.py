@@ -51,7 +51,8 @@ def neighbourhoods(roots: Array, nodes: Array, isolated: float) -> Array:
     """
     if not roots.size:
         return np.zeros((4, 0))
-    offsets, distances = abs(roots[:, None] - nodes), np.sort(abs(roots[:, None] - roots), axis=1)
+    offsets = abs(roots[:, None] - nodes)
+    distances = np.sort(abs(roots[:, None] - roots), axis=1)
     reach = offsets.max(axis=1, keepdims=True)
     distances = np.minimum(np.hstack([distances, reach]), reach)
     grouped = (distances[:, 1:-1] * isolated < distances[:, 2:]).any(axis=1)

@@ -115,7 +115,8 @@ def request(
         _require_outside(data.x, poles_in)
     if not (nb.is_complex(data.x) or nb.is_complex(data.rows)):
         real, poles_in = True, "real" if poles_in == "lower" else poles_in
-    shared, tol = checks.flag(shared, "shared_poles"), float(checks.tolerance(tol, "tol") or 0)
+    shared = checks.flag(shared, "shared_poles")
+    tol = float(checks.tolerance(tol, "tol") or 0)
     return Request(*types(*kinds), real, poles_in, pole_free, shared, tol)
 
 
@@ -174,12 +175,8 @@ def weights_of(data: Samples) -> Array:
     """Return a row of weights for all components, or one for each; 0 for a missing sample."""
     present = np.isfinite(data.rows)
     if data.relative:
-        return (
-            np.array([weighting.relative(y) / (np.nanmax(abs(y)) or 1) for y in data.rows]).reshape(
-                present.shape
-            )
-            * present
-        )
+        rows = [weighting.relative(y) / (np.nanmax(abs(y)) or 1) for y in data.rows]
+        return np.array(rows).reshape(present.shape) * present
     weights = np.ones((1, data.x.size)) if data.weights is None else nb.to_double(data.weights)
     return weights if data.complete else np.where(present, weights, 0)
 
@@ -225,9 +222,8 @@ def pole_limit(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
     ):
         z, values = x[row == np.inf], y[row == np.inf]
         clash = (np.diff(z) == 0) & (np.diff(values) != 0)
-        if clash.any() or (
-            wanted.real and (abs(values.imag) > ON_BOUNDARY * abs(values))[z.imag == 0].any()
-        ):
+        is_complex = abs(values.imag) > ON_BOUNDARY * abs(values)
+        if clash.any() or (wanted.real and is_complex[z.imag == 0].any()):
             raise ValueError(
                 "`weight` is inf at rows that no fit can match: a repeated x with different y, "
                 "or a complex y at a real x under `real=True`."

@@ -85,11 +85,11 @@ class Outside(NamedTuple):
 
     def gain(self, problem: Regression, state: State) -> float:
         """Return the fit's largest size here and beside its poles, over that in the band."""
-        projections, inside = self._projections(state.poles), problem.x[problem.measured]
+        projections = self._projections(state.poles)
+        inside = problem.x[problem.measured]
         before, after = self.sides(problem, projections)
-        projections = projections[
-            (before & bool(self.before.size)) | (after & bool(self.after.size))
-        ]
+        is_outside = (before & bool(self.before.size)) | (after & bool(self.after.size))
+        projections = projections[is_outside]
         points = np.concatenate([inside, self.points, projections])
         sizes = np.linalg.norm(np.vstack(problem.values(state, points)), axis=0)
         return float(np.fmin(sizes.max() / (sizes[: inside.size].max() or 1), np.inf))

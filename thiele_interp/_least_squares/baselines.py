@@ -33,7 +33,8 @@ class GreedyBaseline:
         self._divisors = np.where(weights > 0, weights, 1)
         if weights.all(axis=0).mean() < 1 / 2:  # few rows are complete, so take one component
             fullest = np.count_nonzero(weights, axis=1).argmax()
-            self._mixture, weights = np.eye(len(values))[fullest], weights[[fullest]]
+            self._mixture = np.eye(len(values))[fullest]
+            weights = weights[[fullest]]
         elif len(values) > 1:
             weighted = as_equations(values * weights, problem.real)
             directions = np.linalg.eigh(weighted @ weighted.conj().T)[1]
@@ -59,13 +60,12 @@ class GreedyBaseline:
 
     def missed_feature(self, state: State, is_explained: bool) -> Comparison | None:
         """Return those errors if the run predicts far better, and not by passing an outlier."""
-        found, factor = (
-            self.compared(state),
-            _MISSED_FEATURE_IF_EXPLAINED if is_explained else _MISSED_FEATURE,
-        )
+        found = self.compared(state)
+        factor = _MISSED_FEATURE_IF_EXPLAINED if is_explained else _MISSED_FEATURE
         if not found.ratio > factor:
             return None
-        residuals, errors = _residuals(self._problem, state), held_out(self._problem, state)
+        residuals = _residuals(self._problem, state)
+        errors = held_out(self._problem, state)
         cook = (errors * (errors - residuals))[residuals.argmax()]  # Cook's distance, unscaled
         influence = math.sqrt(max(cook, 0) / errors.size)  # by which the worst row moves the fit
         # On a run of equal rounded values the interpolant has no error at all.

@@ -35,7 +35,8 @@ def are_alike(wanted: Request, weights: Array, count: int) -> bool:
     """Return whether these components can be fitted together."""
     if not compiled.AVAILABLE or wanted.degree is None or wanted.shared or wanted.tol:
         return False
-    (m, n), is_plain = wanted.degree, len(weights) == 1 and np.isfinite(weights).all()
+    m, n = wanted.degree
+    is_plain = len(weights) == 1 and np.isfinite(weights).all()
     return bool(count >= _MIN_BATCH and is_plain and n in (1, 2) and m - n in (0, 1))
 
 

@@ -77,7 +77,8 @@ def descended(
     fits: int = 1,
 ) -> Descents:
     """Return one descent from `start`; or, for several `fits`, one for each component."""
-    poles, results = np.full((fits, degree[1]), np.nan, complex), np.empty((fits, 3))
+    poles = np.full((fits, degree[1]), np.nan, complex)
+    results = np.empty((fits, 3))
     steps = effort.vector_steps, effort.vector_tol, effort.steps, effort.tol
     start = np.ascontiguousarray(start)
     _native.descend(constants, problem, region, start, degree[0], *steps, poles, results)

@@ -24,8 +24,10 @@ def _conversion_weights(values: Array, weights: Array) -> Array:
 
 def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -> Fit:
     """Return the continued fraction with these values. Its `error` is how far it is from them."""
-    count, relative = 2 * poles.size + growth + 1, _conversion_weights(values, weights)
-    stop, scale = Stop(count, _CONVERTED, parity=count % 2), nb.robust_max(values) or 1
+    count = 2 * poles.size + growth + 1
+    relative = _conversion_weights(values, weights)
+    stop = Stop(count, _CONVERTED, parity=count % 2)
+    scale = nb.robust_max(values) or 1
     found = []
     for nodes in (leja_points(x, poles, relative, count, np.zeros(0, int)), np.arange(x.size)):
         for opening in (None, np.array([nodes.size // 3])):

@@ -94,7 +94,8 @@ class Chooser(NamedTuple):
     def _first_start(self) -> State:
         """Return a constant; for many components, the fit with the poles of the principal ones."""
         search, problem, growth = self.search, self.search.problem, self.growth or 0
-        constant, leading = search.constant(growth), problem.leading(_PRINCIPAL_COMPONENTS)
+        constant = search.constant(growth)
+        leading = problem.leading(_PRINCIPAL_COMPONENTS)
         if leading is problem:
             return constant
         rough = self._replace(search=search.of(leading))

@@ -47,10 +47,8 @@ def jacobian_blocks(
 
     The Jacobian has axes (perturbation, component, equation).
     """
-    step, sources = (
-        max(_BLOCK_SIZE // (perturbations.size + 1), 1),
-        _multiplied(problem, state, of_data),
-    )
+    step = max(_BLOCK_SIZE // (perturbations.size + 1), 1)
+    sources = _multiplied(problem, state, of_data)
     for values, part, residuals in zip(sources, state.projections, state.residuals, strict=True):
         for first in range(0, len(values), step):
             own = residuals[first : first + step]

@@ -66,10 +66,10 @@ def suspect_rows(problem: Regression, state: State) -> Array:
     rows = rows[have_poles_nearby(problem, poles, rows)]
     if not rows.size:
         return rows
-    errors, roughness = held_out(problem, problem.with_arrays(state)), _roughness(problem)
+    errors = held_out(problem, problem.with_arrays(state))
+    roughness = _roughness(problem)
     around = np.clip(rows[:, None] + [-1, 0, 1], 0, errors.size - 1)
-    around = around[
-        errors[around].max(axis=1) > _OUTLYING * max(np.median(errors), problem.rounding)
-    ]
+    typical = max(np.median(errors), problem.rounding)
+    around = around[errors[around].max(axis=1) > _OUTLYING * typical]
     rows = np.unique(around[np.arange(len(around)), roughness[around].argmax(axis=1)])
     return rows[roughness[rows] > 0]

@@ -59,7 +59,8 @@ class Linearisation:
         self.perturbations, weights = perturbation_basis(problem, state)
         r, z = reduced(problem, state, self.perturbations, min_share, of_data)
         if not problem.real:
-            r, z = np.block([[r.real, -r.imag], [r.imag, r.real]]), np.append(z.real, z.imag)
+            r = np.block([[r.real, -r.imag], [r.imag, r.real]])
+            z = np.append(z.real, z.imag)
         self.matrix, self.residual = r, z
         # d = constant + sum of residue / (x - pole). A far pole's term is taken less its mean.
         far = abs(poles - problem.centre) > OUTER_RADII * problem.radius
@@ -170,10 +171,8 @@ def _vector_fitted(region: Region, state: State, steps: int, tol: float) -> Stat
     for _ in range(steps if state.n else 0):
         if not problem.rss_floor < state.rss < np.inf:
             break
-        linearisation, before = (
-            Linearisation(problem, state, NORMAL_EQUATIONS_ROUGH, of_data=True),
-            state.rss,
-        )
+        linearisation = Linearisation(problem, state, NORMAL_EQUATIONS_ROUGH, of_data=True)
+        before = state.rss
         poles = linearisation.moved(linearisation.step(VECTOR_DAMPING * state.rss))
         state = problem.state(region.confined(poles, mirror=True), state.m)
         best = min(best, state, key=lambda found: found.rss)
@@ -194,14 +193,10 @@ def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[St
             return state, True
         if not (state.n and problem.rss_floor < state.rss < np.inf):
             return state, state.rss < np.inf
-        linearisation, min_reduction = (
-            Linearisation(problem, state, min_share),
-            tol * state.rss + problem.rss_floor / 4,
-        )
-        inequalities, max_reduction = (
-            linearisation.inequalities(region),
-            linearisation.residual @ linearisation.residual,
-        )
+        linearisation = Linearisation(problem, state, min_share)
+        min_reduction = tol * state.rss + problem.rss_floor / 4
+        inequalities = linearisation.inequalities(region)
+        max_reduction = linearisation.residual @ linearisation.residual
         if max_reduction < min_reduction:
             return state, True
         growth = 2

@@ -77,9 +77,8 @@ def _held_out_squares(problem: Regression, state: State) -> Array:
     perturbations = perturbation_basis(problem, state)[0]
     matrix, residual = reduced(problem, state, perturbations, NORMAL_EQUATIONS_ROUGH)
     # The moves of the poles, in coordinates in which their Jacobian is orthonormal.
-    moves = np.linalg.solve(matrix.T, as_equations(perturbations[1:], problem.real)).view(
-        perturbations.dtype
-    )
+    moves = np.linalg.solve(matrix.T, as_equations(perturbations[1:], problem.real))
+    moves = moves.view(perturbations.dtype)
     squares, own = 0.0, 0.0
     for part, residuals, jacobian in jacobian_blocks(problem, state, moves):
         leverage = part.leverage() + (jacobian.conj() * jacobian).real.sum(axis=0)
@@ -165,9 +164,8 @@ def score(problem: Regression, state: State) -> Score:
     if_white, if_coloured = (
         _PENALTY * math.log(k) / k * problem.components for k in (max(problem.equations, 3), count)
     )
-    if state.rss < UNEXPLAINED * problem.tss or (
-        prediction_gain < _FAINT_SIGNAL and dof > _MIN_DOF_FOR_WHITENESS
-    ):
+    is_white = prediction_gain < _FAINT_SIGNAL and dof > _MIN_DOF_FOR_WHITENESS
+    if state.rss < UNEXPLAINED * problem.tss or is_white:
         penalty = max(min(if_white, _MAX_PENALTY), min(if_coloured, _COLOURED_NOISE_PENALTY))
     else:  # a fit that leaves so much is no safe default
         penalty = if_white if prediction_gain > _PLAIN_SIGNAL else if_coloured

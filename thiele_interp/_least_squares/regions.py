@@ -156,10 +156,8 @@ class Region(NamedTuple):
             found = [Constraint(1j * one, 0 * one), Constraint(-1j * one, 0 * one)]
         if self.exempt is not None and (path := self.problem.path):
             local, tangents = path.local_coordinates(poles)
-            min_height, step = (
-                self._min_height(path, poles, local.real),
-                path.width_at(local.real) * 1e-3,
-            )
+            min_height = self._min_height(path, poles, local.real)
+            step = path.width_at(local.real) * 1e-3
             slope = (self._min_height(path, poles, local.real + step) - min_height) / step
             slope[~np.isfinite(slope)] = 0
             found.append(

@@ -116,7 +116,8 @@ class Regression:
             for w, part, e in zip(weights, parts, exact, strict=True)
         ]
         self.has_exact_rows = bool(exact.any())
-        self.components, self.data_ss = len(rows), float(np.vdot(values, values).real)
+        self.components = len(rows)
+        self.data_ss = float(np.vdot(values, values).real)
         self.rss_floor = self.data_ss * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
         self.tss = self.state(np.zeros(0, complex), 0).rss
         # With real coefficients, a real point has no second equation.
@@ -125,7 +126,8 @@ class Regression:
         low, high = (complex(end(self.x.real), end(self.x.imag)) for end in (np.min, np.max))
         self.centre = (low + high).real / 2 if real else (low + high) / 2
         self.radius = float(abs(self.x - self.centre).max()) or 1.0
-        self.min_modulus, self.has_zero = abs(self.x[x != 0]).min(initial=1), not x.all()
+        self.min_modulus = abs(self.x[x != 0]).min(initial=1)
+        self.has_zero = not x.all()
         self.path = Path.through(folded(self.x) if real else self.x)
         self.measured = slice(None)  # any others only regularise: see `extended`
         self.discounts = _discounts(np.linalg.norm(values, axis=0))
@@ -159,7 +161,8 @@ class Regression:
         values = as_equations(group.values, self.real)
         directions = np.linalg.svd(values, full_matrices=False)[0][:, :count]
         values = (directions.conj().T @ values).view(self.dtype)
-        other.groups, other.components = [group._replace(values=values)], len(values)
+        other.groups = [group._replace(values=values)]
+        other.components = len(values)
         other.tss = other.state(np.zeros(0, complex), 0).rss
         other.equations = self.equations // self.components * len(values)
         return other
@@ -172,10 +175,8 @@ class Regression:
             Group(group.weights[kept], group.values.take(kept, axis=1), group.exact)
             for group in self.groups
         ]
-        other.variations, other.equations = (
-            self.variations[kept],
-            self.equations * kept.size // self.x.size,
-        )
+        other.variations = self.variations[kept]
+        other.equations = self.equations * kept.size // self.x.size
         other.tss = other.state(np.zeros(0, complex), 0).rss
         return other
 
@@ -235,7 +236,8 @@ class Regression:
         return twin(x, weights, poles, m, self.real, self.x.size)
 
     def _projection(self, group: Group, poles: Array, m: int) -> Projection:
-        rows, exact = as_equations(self.basis(group.weights, poles, m), self.real), group.exact
+        rows = as_equations(self.basis(group.weights, poles, m), self.real)
+        exact = group.exact
         if not exact.size or not np.isfinite(rows).all():
             return Projection(rows, exact, None, 0.0)
         if rows.shape[1] > self.x.size:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .band import Outside
 from .degree import ERROR_TIE, Candidate, Chooser
-from .prediction import DECISIVE_FACTOR
+from .prediction import DECISIVE_FACTOR, Score
 from .regression import Regression, State
 from .search import Search
 from .uncertainty import Covariance
@@ -32,15 +32,14 @@ class Regularised(NamedTuple):
     fit: Candidate
     gain: float
 
+    def _charged_score(self) -> Score:
+        factor = max(self.gain, _HARMLESS_GAIN) ** _GAIN_POWER
+        return self.fit.score._replace(error=self.fit.score.error * factor)
+
     def beats(self, other: Regularised) -> bool:
         """Return whether it predicts better, once each error is charged for its gain."""
-        ours, theirs = (
-            one.fit.score._replace(
-                error=one.fit.score.error * max(one.gain, _HARMLESS_GAIN) ** _GAIN_POWER
-            )
-            for one in (self, other)
-        )
-        return ours._replace(rss=0).beats(theirs)  # the penalty raises the rss by design
+        ours = self._charged_score()._replace(rss=0)  # the penalty raises the rss by design
+        return ours.beats(other._charged_score())
 
 
 def _determines_outer_poles(
@@ -78,15 +77,12 @@ def _regularisation_path(
             break
     max_poles, is_improving = min(2 * state.n + 2, chooser.max_poles), True
     while state.n < max_poles and is_improving:
-        if found.fit.score.error < ERROR_TIE * free.score.error and rss <= (
-            chooser.target_rss or rss
-        ):
+        meets_tol = rss <= (chooser.target_rss or rss)
+        if found.fit.score.error < ERROR_TIE * free.score.error and meets_tol:
             break
         count = min(2 * (1 + state.n // 16), max_poles - state.n)
-        before, found = (
-            found,
-            refined(found.search.with_more_poles(state, count, state.m + count), penalty),
-        )
+        before = found
+        found = refined(found.search.with_more_poles(state, count, state.m + count), penalty)
         is_improving = found.beats(before)
         state = found.fit.state
         yield found
@@ -102,10 +98,7 @@ def _best_regularised(chooser: Chooser, best: Candidate, outside: Outside) -> Re
     sides = outside.apart()
     determined = _determines_outer_poles(problem, full, outside)
     large = [side.gain(problem, full) > _HARMLESS_GAIN for side in sides]
-    if all(
-        is_determined or not is_large
-        for is_determined, is_large in zip(determined, large, strict=True)
-    ):
+    if all(determined[k] or not large[k] for k in (0, 1)):
         return chosen
     for k in (0, 1):
         if determined[k] and large[k]:
@@ -122,11 +115,8 @@ def _best_regularised(chooser: Chooser, best: Candidate, outside: Outside) -> Re
 def _proper(chooser: Chooser, improper: State, outside: Outside) -> Candidate:
     """Return the fit with poles in the place of its growth."""
     search, m = chooser.search, min(improper.m, chooser.max_poles)
-    added = (
-        _ADDED_POLE
-        * (1 + np.arange(m - improper.n))
-        / (m * _ADDED_POLE if outside.on_circle else -1)
-    )
+    added = _ADDED_POLE * (1 + np.arange(m - improper.n))
+    added = added / (m * _ADDED_POLE if outside.on_circle else -1)  # into the stable region
     start = search.problem.state(np.append(improper.poles, added + 0j), m)
     return chooser.refined(start)
 
@@ -154,9 +144,8 @@ def chosen(chooser: Chooser, outside: Outside) -> tuple[Search, Candidate]:
     if (chooser.growth or 0) > 0:
         return search, best
     is_proper = best.state.m <= best.state.n
-    bounded = _best_regularised(
-        chooser, best if is_proper else _proper(chooser, best.state, outside), outside
-    )
+    proper = best if is_proper else _proper(chooser, best.state, outside)
+    bounded = _best_regularised(chooser, proper, outside)
     if not is_proper and _clearly_grows(search.problem, best, bounded, outside):
         return search, best
     return bounded.search, bounded.fit

@@ -68,7 +68,8 @@ class View(NamedTuple):
     def component(self, index: int) -> View:
         if self.summary.shared:
             return self._replace(chosen=index)
-        blocks, weights = [self.summary.blocks[index]], self.summary.weights_of(index)
+        blocks = [self.summary.blocks[index]]
+        weights = self.summary.weights_of(index)
         return View(
             self.model.component(index),
             self.summary._replace(blocks=blocks, weights=weights, shared=True),
@@ -86,7 +87,8 @@ class View(NamedTuple):
 
     @classmethod
     def from_builtins(cls, model: Model, state: dict[str, Any]) -> View:
-        blocks, chosen = [Block(**block) for block in state.pop("blocks")], state.pop("chosen")
+        blocks = [Block(**block) for block in state.pop("blocks")]
+        chosen = state.pop("chosen")
         summary = Estimates(blocks, **state)
         require_array("weights", summary.weights, (len(summary.weights), model.x.size))
         if sum(block.rss.size for block in blocks) != len(model.rows):

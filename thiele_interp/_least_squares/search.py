@@ -58,14 +58,11 @@ class Search:
             if not problem.path or not (near_path := self.region.near_path(state.poles)).any():
                 break
             state = problem.with_arrays(state)
-            allowed = (
-                are_supported(problem, state, near_path)
-                if may_be_supported
-                else np.zeros_like(near_path)
-            )
-            is_open = test_boundary and may_be_supported and (near_path & ~allowed).any()
-            if is_open and self.region.name:
-                allowed |= near_path & self._are_held_at_boundary(state)
+            allowed = np.zeros_like(near_path)
+            if may_be_supported:
+                allowed = are_supported(problem, state, near_path)
+                if test_boundary and self.region.name and (near_path & ~allowed).any():
+                    allowed |= near_path & self._are_held_at_boundary(state)
             if self.pole_free:
                 heights = abs(problem.path.local_coordinates(state.poles)[0].imag)
                 allowed &= heights > _ON_PATH * problem.radius
@@ -117,9 +114,9 @@ class Search:
         while count:
             index, pair = int(power.argmax()), self.pairs and count > 1
             poles.append(self._new_pole(index, state.n, pair))
-            power *= 1 - 1 / (
-                1 + abs((problem.x - problem.x[index]) / (poles[-1] - problem.x[index]) / 2) ** 4
-            )
+            # A notch as wide as the new pole's peak sends the next pole elsewhere.
+            offsets = (problem.x - problem.x[index]) / (poles[-1] - problem.x[index])
+            power *= 1 - 1 / (1 + abs(offsets / 2) ** 4)
             count -= 2 if pair else 1
         return problem.state(self.region.confined(np.array(poles, complex), mirror=True), m)
 
@@ -188,9 +185,8 @@ class Search:
                 fewer = self.refined(fewer, self.quick)[0]
                 best = self.best_from(self.with_more_poles(fewer, count, state.m), _THOROUGH)
             if self.problem.parameters(state.m + count, state.n + count) < self.problem.equations:
-                more = self.refined(self.with_more_poles(state, count, state.m + count), _THOROUGH)[
-                    0
-                ]
+                start = self.with_more_poles(state, count, state.m + count)
+                more = self.refined(start, _THOROUGH)[0]
                 for fewer in self.with_fewer_poles(more, count, _EXCHANGE_CANDIDATES):
                     best = self.best_from(fewer, self.quick)
         return best

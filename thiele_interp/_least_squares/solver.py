@@ -65,10 +65,8 @@ def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.E
         return None
     if problem.has_exact_rows or not all(group.weights.all() for group in problem.groups):
         return None
-    search, target_rss = (
-        Search(problem, None, pole_free=False),
-        (foster.EXACT / 10) ** 2 * problem.data_ss,
-    )
+    search = Search(problem, None, pole_free=False)
+    target_rss = (foster.EXACT / 10) ** 2 * problem.data_ss
     free = chooser._replace(search=search, growth=1, target_rss=target_rss).chosen().state
     free = stepwise.pruned(search, free, target_rss)
     enforced = foster.recovered(problem, free, str(wanted.passive))
@@ -151,7 +149,8 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
         errors = np.append(fit.errors[:-1], residuals[i].max())
         fits[i] = fit._replace(errors=errors, converged=not complaint)
 
-    unit, history = problem.y_unit * problem.w_unit, search.history(state.n, rss.sum() - scatter)
+    unit = problem.y_unit * problem.w_unit
+    history = search.history(state.n, rss.sum() - scatter)
     history[:, 1] = (history[:, 1] + scatter) * np.square(unit)
     block = Block(
         *_poles_and_residues(source, state),
@@ -187,7 +186,8 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
         left, mapped(lambda i: solved(*samples(parts[i]), wanted), left, workers), strict=True
     )
     fits = [fit for i in range(len(parts)) for fit in results[i].fits]
-    blocks, shared = [results[i].block for i in range(len(parts))], wanted.shared or not data.shape
+    blocks = [results[i].block for i in range(len(parts))]
+    shared = wanted.shared or not data.shape
     summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared, wanted.passive)
     return Model.of_samples(fits, data._replace(eps=nb.EPS), wanted.growth), summary
 

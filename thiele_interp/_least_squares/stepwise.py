@@ -55,9 +55,8 @@ def pruned(search: Search, state: State, target_rss: float) -> State:
         penalty = max(_penalty(problem, state), (target_rss - state.rss) / state.n)
         orders = basis.orders(state.poles, problem.real)
         increases = rss_increases(problem, state) / orders
-        weakest = increases.argsort()[
-            : min(int(np.count_nonzero(increases < penalty)), max_removed)
-        ]
+        insignificant = int(np.count_nonzero(increases < penalty))
+        weakest = increases.argsort()[: min(insignificant, max_removed)]
         count = int(orders[weakest].sum())
         if not 0 < count <= state.m:
             break

@@ -20,6 +20,19 @@ _ACTIVE_SLACK = 1e-9  # radii: a constraint with less slack is active
 _POINTS_AT_ONCE = 8192  # keeps the temporaries small
 
 
+def _null_space(linearisation: Linearisation, region: Region) -> Array:
+    """Return columns that span the steps which keep every active constraint active."""
+    free, residues = np.eye(linearisation.residual.size), linearisation.residues
+    for normal, slack, _ in region.constraints(linearisation.poles):
+        is_active = slack < _ACTIVE_SLACK * region.problem.radius
+        gradients = (normal[:, None].conj() * residues).real[is_active] @ free
+        if gradients.size and abs(gradients).max() > _ACTIVE_SLACK * abs(residues).max():
+            lengths = np.linalg.norm(gradients, axis=1)[:, None] + 1e-300
+            _, sizes, vh = np.linalg.svd(gradients / lengths)
+            free = free @ vh[np.count_nonzero(sizes > _ACTIVE_SLACK) :].T
+    return free
+
+
 class Covariance:
     """The covariance of a fit's parameters, within the null space of its active constraints."""
 
@@ -33,20 +46,7 @@ class Covariance:
             )
         self.variance = state.rss / dof
         self.linearisation = linearisation = Linearisation(problem, state, NORMAL_EQUATIONS_FINAL)
-        free = np.eye(linearisation.residual.size)
-        for normal, slack, _ in Region(problem, poles_in).constraints(state.poles):
-            active = (normal[:, None].conj() * linearisation.residues).real[
-                slack < _ACTIVE_SLACK * problem.radius
-            ] @ free
-            if active.size:
-                _, sizes, vh = np.linalg.svd(
-                    active / (np.linalg.norm(active, axis=1)[:, None] + 1e-300)
-                )
-                free = (
-                    free @ vh[np.count_nonzero(sizes > _ACTIVE_SLACK) :].T
-                    if abs(active).max() > _ACTIVE_SLACK * abs(linearisation.residues).max()
-                    else free
-                )
+        free = _null_space(linearisation, Region(problem, poles_in))
         _, sizes, vh = np.linalg.svd(linearisation.matrix @ free, full_matrices=False)
         # The covariance of the coordinates c is variance * factor @ factor.T.
         self.factor = free @ vh.T / np.maximum(sizes, 1e-150)
@@ -54,19 +54,16 @@ class Covariance:
     def of_values(self, points: Array) -> Array:
         """Return a row of standard errors at `points` for each component."""
         problem, state, size = self.problem, self.state, self.problem.x.size
-        points, (perturbations, weights) = (
-            points / problem.x_unit,
-            perturbation_basis(problem, state),
-        )
+        points = points / problem.x_unit
+        perturbations, weights = perturbation_basis(problem, state)
         perturbations_there = problem.basis(weights, state.poles, state.n, points)[1:, size:]
         perturbations_there = perturbations_there * np.linalg.norm(weights)
         rows = []
         for group, part, fitted in zip(
             problem.groups, state.projections, problem.fitted(state), strict=True
         ):
-            basis = unconstrained = problem.basis(group.weights, state.poles, state.m, points)[
-                :, size:
-            ]
+            basis = problem.basis(group.weights, state.poles, state.m, points)[:, size:]
+            unconstrained = basis
             if part.correction is not None:
                 unconstrained = basis - part.rows[:, part.exact] @ (part.correction @ basis)
             linear = (abs(unconstrained) ** 2).sum(axis=0) * (1 if problem.real else 2)

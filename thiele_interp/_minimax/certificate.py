@@ -92,13 +92,15 @@ def error_extrema(
     found = np.flatnonzero(
         ((sizes > padded[:-2]) | signs[:-1]) & ((sizes >= padded[2:]) | signs[1:])
     )
-    left, right = grid[np.maximum(found - 1, 0)], grid[np.minimum(found + 1, grid.size - 1)]
+    left = grid[np.maximum(found - 1, 0)]
+    right = grid[np.minimum(found + 1, grid.size - 1)]
     sides = np.where(errors[found] > 0, 1, -1)
     places, peaks = refined_peaks(
         partial(problem.error, fraction), left, right, sides, accuracy, problem.rounding
     )
     better = ~(abs(peaks) < sizes[found])
-    places, peaks = np.where(better, places, grid[found]), np.where(better, peaks, errors[found])
+    places = np.where(better, places, grid[found])
+    peaks = np.where(better, peaks, errors[found])
     order = np.argsort(places, kind="stable")
     return places[order], peaks[order]
 
@@ -151,7 +153,8 @@ def certify(
         return Certificate(fraction, math.inf, 0.0, hints[:0])
     hints = np.concatenate([hints, beside])
     extrema, peaks = error_extrema(problem, fraction, hints, min(tol / 1000, 1e-7))
-    error, needed = nb.magnitude(peaks).max(), peaks_needed(fraction, degree) - problem.shared_zeros
+    error = nb.magnitude(peaks).max()
+    needed = peaks_needed(fraction, degree) - problem.shared_zeros
     if problem.domain.unbounded and not problem.shared_zeros:
         far_error, of_zero, ends = _at_infinity(problem, fraction)
         error = max(error, far_error)

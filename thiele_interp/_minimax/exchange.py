@@ -68,9 +68,8 @@ def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fract
             fraction.nodes.size and nb.isfinite(residuals := (wanted - fraction(t)) * sizes).all()
         ):
             return None
-        if nb.magnitude(residuals).max() <= max(
-            abs(level) * _LEVEL_ACCURACY, problem.rounding * extended
-        ):
+        allowed = max(abs(level) * _LEVEL_ACCURACY, problem.rounding * extended)
+        if nb.magnitude(residuals).max() <= allowed:
             break
         if extended or nb.is_mp(t):  # Newton's step on the level
             level = level + (shares * signs * residuals).sum()

@@ -46,7 +46,8 @@ def lowest(
             f"rounding makes `f` uncertain by {nb.show(problem.rounding, 1)}. {more_digits}"
         )
     zeros = 0 if problem.zeros is None else problem.zeros.places.size
-    n, highest = max(zeros - (growth or 0), 0), _HIGHEST_POLYNOMIAL if growth is None else _HIGHEST
+    n = max(zeros - (growth or 0), 0)
+    highest = _HIGHEST_POLYNOMIAL if growth is None else _HIGHEST
     insufficient: list[tuple[int, Number]] = []
     sufficient, failures = None, 0
     while True:

@@ -40,7 +40,8 @@ class Options(NamedTuple):
         self, problem: Problem, degree: Degree, initial: Array | None = None
     ) -> tuple[Verdict, int]:
         """Return the verdict on the fraction that the user gets, and the iterations."""
-        log, zeros = IterationLog(self.max_iter, self.accelerate, self.callback), problem.zeros
+        log = IterationLog(self.max_iter, self.accelerate, self.callback)
+        zeros = problem.zeros
         if zeros is None:
             return solve(problem, degree, self.tol, log, initial), log.count
         if initial is not None:  # each zero is a node of its own

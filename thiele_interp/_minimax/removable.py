@@ -38,7 +38,8 @@ def _patch(f: Function, place: Number, piece: Array) -> Patch | None:
 
     Wide ones err by truncation, and narrow ones by the cancellation that 0/0 brings.
     """
-    eps, count = nb.epsilon(piece), _PATCH_POINTS * nb.precision(piece) // 53 // 2 * 2
+    eps = nb.epsilon(piece)
+    count = _PATCH_POINTS * nb.precision(piece) // 53 // 2 * 2
     shares = nb.matching(np.sin(np.arange(1, 2 * count, 2) * (np.pi / 4 / count)) ** 2, piece)
     at, span = nb.matching([place], piece), max(piece[1] - place, place - piece[0])
     span = span if span < math.inf else max(abs(place), 1)
@@ -122,7 +123,8 @@ def _places(f: Function, x: Array, eps: Number) -> list[Number]:
     signs = (values > 0).astype(int) - (values < 0)
     if (left := np.flatnonzero(signs[:-1] * signs[1:] < 0)).size:
         found += list(bisected(f, x[left], x[left + 1]))
-    padded, alike = np.pad(sizes, 1, mode="reflect"), np.pad(signs, 1, mode="reflect")
+    padded = np.pad(sizes, 1, mode="reflect")
+    alike = np.pad(signs, 1, mode="reflect")
     dips = (
         (sizes < padded[:-2]) & (sizes <= padded[2:]) & (abs(alike[:-2] + signs + alike[2:]) == 3)
     )
@@ -202,10 +204,8 @@ class Zeros(NamedTuple):
 
     def scaled(self, factors: Array) -> Zeros:
         """Return the zeros, with the value at each place multiplied by its factor."""
-        values, offsets = (
-            self.multiplied(self.places, self.places * 0) * factors,
-            self.offsets.copy(),
-        )
+        values = self.multiplied(self.places, self.places * 0) * factors
+        offsets = self.offsets.copy()
         for k in np.flatnonzero(np.cumsum(offsets != 0)):  # after the zeros that are exact
             before = Zeros(self.places[:k], offsets[:k])
             offsets[k] = before.divided(self.places[k : k + 1], values[k : k + 1])[0]

@@ -53,15 +53,12 @@ def _assembled(
     curve: Array,
     relative: bool,
 ) -> tuple[Fit, Summary]:
-    certificate, exact, (x, y, weights) = (
-        verdict.certificate,
-        verdict.outcome is Outcome.EXACT,
-        table,
-    )
+    certificate = verdict.certificate
+    exact = verdict.outcome is Outcome.EXACT
+    x, y, weights = table
     extrema = extrema[:0] if exact else extrema
-    some = nb.distinct(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))[
-        :: 1 + extrema.size // 200
-    ]
+    some = nb.distinct(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))
+    some = some[:: 1 + extrema.size // 200]
     errors = nb.magnitude(fraction.convergents(x[some]) - y[some]).max(axis=1)
     errors[-1] = certificate.error if weights is None else abs(fraction(x) - y).max()
     scale = abs(y if weights is None else y * weights).max() or 1
@@ -77,7 +74,8 @@ def _assembled(
 def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Summary]:
     """Return the model and the summary. The samples are dense enough to draw the error from."""
     certificate, domain, zeros = verdict.certificate, problem.domain, problem.zeros
-    fraction, ends = certificate.fraction, problem.pieces[nb.isfinite(problem.pieces)]
+    fraction = certificate.fraction
+    ends = problem.pieces[nb.isfinite(problem.pieces)]
     marks = [domain.ends, certificate.extrema, domain.chebyshev(8)]
     marks += [] if problem.is_interval else [domain.inverse(ends)]
     u = np.append(subdivided(nb.distinct(*marks), _GAP_SHARES), domain.ends[1])

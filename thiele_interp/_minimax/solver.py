@@ -155,9 +155,8 @@ class _Solver:
                 or end.error <= self.problem.rounding * _LEVELLING_ENDS
             ):
                 verdict = self.judge(end.fraction, end.nodes)
-                if verdict.converged or (
-                    verdict.outcome is not Outcome.STUCK and degree == self.degree
-                ):
+                is_explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
+                if verdict.converged or is_explained:
                     return verdict
             self.require_precision(end)
             if not end.deviation <= self.tol:

@@ -105,7 +105,8 @@ class Folded(Problem):
         unit = nb.unit_of(math.sqrt(fraction.x_unit))
         _, high, low, inverted, _, y_unit = fraction.in_units(unit * unit, fraction.y_unit)
         inverted = np.zeros(high.size, bool) if inverted is None else inverted
-        z, high = _interleaved(right, self._mirrored(right)), _interleaved(high, high * 0)
+        z = _interleaved(right, self._mirrored(right))
+        high = _interleaved(high, high * 0)
         low = None if low is None else _interleaved(low, low * 0)
         inverted = _interleaved(inverted, np.ones_like(inverted))
         unfolded = Fraction(z, high, low, inverted, unit, y_unit)

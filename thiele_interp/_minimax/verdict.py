@@ -54,7 +54,8 @@ def judge(
     error, deviation = certificate.error, certificate.deviation
     noise, outcome = problem.rounding, Outcome.STUCK
     if error <= ALL_ROUNDING * noise:
-        certificate, outcome = certificate._replace(lower_bound=error * 0), Outcome.TOO_HIGH
+        certificate = certificate._replace(lower_bound=error * 0)
+        outcome = Outcome.TOO_HIGH
     elif deviation <= tol and error * tol > noise / 4:  # or else they would agree by chance
         outcome = Outcome.CERTIFIED
     elif error - certificate.lower_bound <= LEVEL_TO_ROUNDING * noise:
@@ -70,7 +71,8 @@ def judge(
 def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
     """Return the cause of a failure, and a remedy."""
     certificate = verdict.certificate
-    error, deviation = nb.show(certificate.error, 4), nb.show(certificate.deviation, 2)
+    error = nb.show(certificate.error, 4)
+    deviation = nb.show(certificate.deviation, 2)
     precision = "mpmath's precision" if nb.is_mp(certificate.fraction.nodes) else "double precision"
     more_digits = "give `interval` as mpmath numbers, with enough digits"
     if verdict.coarse:

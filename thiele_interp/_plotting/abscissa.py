@@ -135,7 +135,8 @@ def limit_height(ax: Axes, y: Array, curve: Array, has_pole: bool) -> None:
     spiky = np.nanmax(curve) - np.nanmin(curve) > 3 * (high - low)
     if has_pole and spiky:
         bottom, top = np.percentile(y, [10, 90])
-        low, high = max(low, bottom - 3 * (top - bottom)), min(high, top + 3 * (top - bottom))
+        low = max(low, bottom - 3 * (top - bottom))
+        high = min(high, top + 3 * (top - bottom))
     height = (high - low) or abs(high) or 1
     if spiky:
         ax.set_ylim(low - 0.3 * height, high + 0.3 * height)

@@ -23,10 +23,8 @@ def framed_for_fit(
     """Return the horizontal axis for curves. `dense` samples are those of a best approximation."""
     path = Abscissa.of(model)
     # Samples that merely crowd at a kink or an end do not call for a logarithmic axis.
-    reach, sides = (
-        horizon(model),
-        set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]])),
-    )
+    reach = horizon(model)
+    sides = set(np.sign(path.places[[path.places.argmin(), path.places.argmax()]]))
     one_sided = len(sides) == 1 or (0 in sides and not dense and reach == np.inf)
     return path, framed(ax, path, path.places if one_sided else path.places[:0], reach)
 
@@ -40,7 +38,8 @@ def curve_and_data(
 ) -> list[tuple[Array, Array]]:
     """Draw one component. Returns the heights of the data and the curve, for each real part."""
     (places, values), (x, y) = curve, data
-    some, split = slice(0, None, 1 + x.size // _MAX_MARKERS), np.iscomplexobj(values)
+    some = slice(0, None, 1 + x.size // _MAX_MARKERS)
+    split = np.iscomplexobj(values)
     heights = []
     for k, (name, part) in enumerate(parts_of(values)):
         alone = {"color": f"C{k}", "label": rf"$\mathrm{{{name}}}\,r$" if split else "$r(x)$"}
@@ -67,10 +66,8 @@ def together(
     path, frame = framed_for_fit(ax, model)
     curves, heights, has_poles = [], [], False
     for one, look in components(model):
-        (x, y), (places, curve, has_pole) = (
-            map(nb.to_double, one.samples()),
-            traced(one, path, *frame),
-        )
+        x, y = map(nb.to_double, one.samples())
+        places, curve, has_pole = traced(one, path, *frame)
         heights += curve_and_data(ax, (places, curve), (path.place(x), y), look, style)
         curves.append((places, curve))
         has_poles |= has_pole
@@ -89,10 +86,8 @@ def fit(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) 
     values = nb.to_double(model.fits[0].values)
     path, frame = framed_for_fit(ax, model, dense := summary is not None and not summary.discrete)
     places, curve, has_pole = traced(model, path, *frame)
-    nodes, some = (
-        path.place(nb.to_double(model.fractions[0].nodes)),
-        slice(0, None, 1 + x.size // _MAX_MARKERS),
-    )
+    nodes = path.place(nb.to_double(model.fractions[0].nodes))
+    some = slice(0, None, 1 + x.size // _MAX_MARKERS)
     name = "r(z)" if np.iscomplexobj(x) else "r(x)"
     parts: dict[str, Any] = {f"${name}$": np.real}
     if np.iscomplexobj(curve):
@@ -145,11 +140,9 @@ def _error_in_the_plane(ax: Axes, summary: Summary, style: dict[str, Any]) -> No
 
 def _equioscillation(ax: Axes, model: Model, summary: Summary, style: dict[str, Any]) -> None:
     peaks = np.searchsorted(model.x, summary.extrema)
-    x, errors, level = (
-        nb.to_double(model.x),
-        nb.to_double(summary.errors(model)),
-        float(summary.error),
-    )
+    x = nb.to_double(model.x)
+    errors = nb.to_double(summary.errors(model))
+    level = float(summary.error)
     nodes = nb.to_double(model.fractions[0].nodes)
     reach = np.inf if nb.isfinite(model.ends).all() else 100 * (abs(nodes).max() or 1)
     _, low, high = framed(ax, Abscissa.of(model), nodes, reach)
@@ -200,7 +193,8 @@ def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
     framed(ax, path, path.places, horizon(model))
     for one, look in components(model):
         (x, y), fit = one.samples(), one.fits[0]
-        errors, marks = _above_rounding(abs(fit.fraction(x) - y), one), {"label": "samples"} | look
+        errors = _above_rounding(abs(fit.fraction(x) - y), one)
+        marks = {"label": "samples"} | look
         ax.plot(
             path.place(nb.to_double(x)), errors, **styled(style, ls="", marker=".", ms=3, **marks)
         )
@@ -213,10 +207,8 @@ def error(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]
 
 def convergence(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     for one, look in components(model):
-        errors, own = (
-            _above_rounding(one.fits[0].errors, one),
-            {"label": "largest error at the samples"} | look,
-        )
+        errors = _above_rounding(one.fits[0].errors, one)
+        own = {"label": "largest error at the samples"} | look
         ax.plot(np.arange(1, errors.size + 1), errors, **styled(style, marker=".", **own))
     ax.set(yscale="log", xlabel="number of nodes", ylabel="absolute error")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -31,7 +31,8 @@ def _window(ax: Axes, x: Array, roots: Array) -> tuple[Array, Array]:
     reach = max(3.0 * radius, 1.5 * float(np.median(distances))) if roots.size else 0
     shown = np.concatenate([x, roots[distances <= reach]])
     parts = np.array([shown.real, shown.imag])
-    middles, halves = (parts.max(axis=1) + parts.min(axis=1)) / 2, np.ptp(parts, axis=1) / 2
+    middles = (parts.max(axis=1) + parts.min(axis=1)) / 2
+    halves = np.ptp(parts, axis=1) / 2
     halves = 1.15 * np.maximum(halves, 0.6 * (halves.max() or 1))
     across, up = middles[:, None] + halves[:, None] * [-1, 1]
     ax.set(
@@ -76,7 +77,8 @@ def pole_map(
 
 def poles(ax: Axes, model: Model, summary: Summary | None, style: dict[str, Any]) -> None:
     parts = list(components(model))
-    sets, looks = [_features(one)[2] for one, _ in parts], [look for _, look in parts]
+    sets = [_features(one)[2] for one, _ in parts]
+    looks = [look for _, look in parts]
     pole_map(
         ax,
         model,

@@ -69,7 +69,8 @@ def convergence(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> No
     summary, looks = view.summary, [look for _, look in components(model)]
     for i, block in enumerate(summary.blocks):
         count = np.isfinite(view.model.rows[summary.members(i)]).sum()
-        degrees, rms = block.history[:, 0], np.sqrt(block.history[:, 1] / count + 1e-300)
+        degrees = block.history[:, 0]
+        rms = np.sqrt(block.history[:, 1] / count + 1e-300)
         look = {"label": "best fit found"} | ({} if summary.shared else looks[i])
         ax.plot(degrees, rms, **styled(style, marker=".", **look))
         chosen = degrees == block.poles.size
@@ -107,11 +108,10 @@ def poles(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     for i, block in enumerate(blocks if _has_errors(view) else []):
         errors = uncertainty.of_poles(view.model, view.summary, i)
-        errors, flat = np.nan_to_num(errors), view.summary.real & (block.poles.imag == 0)
-        across, up = (
-            np.where(flat, errors, errors / np.sqrt(2)),
-            np.where(flat, 0, errors / np.sqrt(2)),
-        )
+        errors = np.nan_to_num(errors)
+        flat = view.summary.real & (block.poles.imag == 0)
+        across = np.where(flat, errors, errors / np.sqrt(2))
+        up = np.where(flat, 0, errors / np.sqrt(2))
         colour = looks[i].get("color", "C3")
         ax.errorbar(block.poles.real, block.poles.imag, up, across, "none", ecolor=colour, lw=0.8)
     ax.set(**limits)

@@ -59,7 +59,8 @@ class Scale(NamedTuple):
         ):
             return cls()
         least = 10 ** np.floor(np.log10(max(sizes.min(), sizes.max() * 1e-100)))
-        name, decades = "log" if values.min() > 0 else "symlog", np.log10(sizes.max() / least)
+        name = "log" if values.min() > 0 else "symlog"
+        decades = np.log10(sizes.max() / least)
         return cls(name, least, decades, bool(values.min() < 0 < values.max()))
 
     def apply(self, ax: Axes, which: str) -> None:

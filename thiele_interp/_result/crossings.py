@@ -46,7 +46,8 @@ def grids(model: Model, times: int, extrapolate: bool) -> list[Array]:
     places, radii = places[cuts][order], radii[cuts][order]
     room = np.diff(np.concatenate([breaks[:1], places, breaks[-1:]]))
     radii = np.maximum(4 * radii, np.minimum(room[:-1], room[1:]) * _OFF_POLE)
-    lows, highs = np.append(breaks[0], places + radii), np.append(places - radii, breaks[-1])
+    lows = np.append(breaks[0], places + radii)
+    highs = np.append(places - radii, breaks[-1])
     found = []
     for low, high in zip(lows, highs, strict=True):
         if low < high and (not times or low <= x[0] <= high):

@@ -66,7 +66,9 @@ def _fill(model: Model, points: Array, out: Array, orders: range, times: int) ->
 
 def _values(model: Model, points: Array, out: Array, workers: int = 1) -> bool:
     """Evaluate every component; False if some point or value needs more care."""
-    kernel, fits, bounds = kernels_for(out).evaluate, model.fits, (model.centre, model.reach)
+    kernel = kernels_for(out).evaluate
+    fits = model.fits
+    bounds = (model.centre, model.reach)
     if workers == 1 and type(fits) is list:
         return kernel(model.fractions, points, out, *bounds)
     rows, points = out.reshape(len(fits), points.size), points.reshape(-1)
@@ -158,8 +160,7 @@ def integrate(model: Model, ends: tuple[Number, Number], nu: int, extrapolate: b
     out = np.full(len(model.fractions), nb.matching(np.nan, limits), dtype)
     wanted = np.broadcast_to(extrapolate or inside(limits, model).all(axis=1), out.shape)
     for i in np.flatnonzero(wanted).tolist():
-        fraction = (model.remote() if model.is_far(limits).any() else {}).get(i) or model.fractions[
-            i
-        ]
+        remote = model.remote() if model.is_far(limits).any() else {}
+        fraction = remote.get(i) or model.fractions[i]
         out[i] = Integrand(fraction, model.spectrum(i), nu).between(*limits)
     return nb.as_result(out.reshape(model.shape))

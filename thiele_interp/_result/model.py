@@ -96,9 +96,8 @@ class Model:
         """Return a fraction that was not fitted: its samples are its own values at its nodes."""
         nodes, values = fraction.nodes, fraction(fraction.nodes)
         known = nb.isfinite(values)
-        errors = nb.magnitude(fraction.convergents(nodes[known]) - values[known]).max(
-            axis=1, initial=0
-        )
+        errors = nb.magnitude(fraction.convergents(nodes[known]) - values[known])
+        errors = errors.max(axis=1, initial=0)
         order = nb.sorted_distinct(nodes)
         fit = Fit(fraction, values, errors, converged=True)
         return cls([fit], nodes[order], values[None, order], nb.epsilon(nodes))

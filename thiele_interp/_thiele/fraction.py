@@ -79,7 +79,8 @@ class Fraction(Levels):
             np.zeros(self.nodes.size, bool) if self.inverted is None else self.inverted.copy()
         )
         inverted[0], y_unit = not inverted[0], self.y_unit * self.x_unit
-        nodes, high = np.insert(self.nodes, 0, node), np.insert(self.high, 0, value / y_unit)
+        nodes = np.insert(self.nodes, 0, node)
+        high = np.insert(self.high, 0, value / y_unit)
         low = None if self.low is None else np.insert(self.low, 0, 0)
         return Fraction(nodes, high, low, np.insert(inverted, 0, False), self.x_unit, y_unit)
 
@@ -87,7 +88,8 @@ class Fraction(Levels):
         """Return the inverse of that, if the first level is such a step."""
         if self.inverted is None or self.nodes.size < 2 or self.inverted[0]:
             return None
-        inverted, low = self.inverted[1:].copy(), None if self.low is None else self.low[1:]
+        inverted = self.inverted[1:].copy()
+        low = None if self.low is None else self.low[1:]
         inverted[0] = not inverted[0]
         return Fraction(
             self.nodes[1:], self.high[1:], low, inverted, self.x_unit, self.y_unit / self.x_unit
@@ -134,7 +136,8 @@ class Fraction(Levels):
         Nothing is divided by x - node, so nodes are points like any other. The series
         lose more to cancellation than values do, hence the doubled precision.
         """
-        source, powers = self if nb.is_mp(x) else self.extended(), self._step_powers(x, count)
+        source = self if nb.is_mp(x) else self.extended()
+        powers = self._step_powers(x, count)
         p, q, _ = source.expand(x, nb.matching(np.ldexp(1.0, powers), x), count)
         with np.errstate(all="ignore"):  # at poles
             for j in range(count):

@@ -103,7 +103,8 @@ def clusters(fraction: Fraction, roots: Array, others: Array, noise: Array) -> C
     """
     if not roots.size:
         return Clusters(roots, abs(roots), np.zeros(0, np.intp))
-    moves, offsets = shifts(fraction, roots, noise) * _LINKED, abs(roots[:, None] - fraction.nodes)
+    moves = shifts(fraction, roots, noise) * _LINKED
+    offsets = abs(roots[:, None] - fraction.nodes)
     distances, spacing = abs(roots[:, None] - roots), offsets.min(axis=1)
     floors = (abs(roots) + spacing) * (nb.epsilon(roots) * _ROOT_ULPS)
     radii = np.maximum(np.minimum(moves, spacing * _LINEAR), floors)

@@ -203,7 +203,8 @@ class Spectrum:
         none = np.zeros(0, np.intp)
         if not (self._tidy and poles.size):
             return Doublets(none, near.node[:0], none)
-        (residues, steps), room = self._terms, np.minimum(near.root, near.node) * _CANCELS
+        residues, steps = self._terms
+        room = np.minimum(near.root, near.node) * _CANCELS
         found = (steps <= room).nonzero()[0]
         if not found.size:
             return Doublets(none, room[:0], none)

@@ -121,7 +121,8 @@ def spline_errors(x: Array, rows: Array, weights: Array, step: int = 2) -> Array
     unit = nb.unit_of(float(abs(rows).max()))
     x, rows = x / x_unit_of(x), rows / unit
     for first in range(step):
-        known, tested = slice(first, None, step), slice(first + half, x.size - half, step)
+        known = slice(first, None, step)
+        tested = slice(first + half, x.size - half, step)
         curve = spline_through(x[known].copy(), rows[:, known].copy())
         errors[:, tested] = abs(curve(x[tested]) - rows[:, tested])
     return np.linalg.norm(errors * weights, axis=0) * unit

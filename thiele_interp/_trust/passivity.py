@@ -95,13 +95,11 @@ def crossings(matrices: Sequence[Array], poles: Array, kind: str, typical: float
         return np.zeros(0)
     unit = math.sqrt(abs(poles).min() * abs(poles).max()) if poles.size else typical / abs(e).max()
     height = 1.0 if kind == SCATTERING else typical
-    a, b, c, d, e = (
-        a / unit,
-        b / math.sqrt(unit),
-        c / math.sqrt(unit) / height,
-        d / height,
-        e * unit / height,
-    )
+    a = a / unit
+    b = b / math.sqrt(unit)
+    c = c / math.sqrt(unit) / height
+    d = d / height
+    e = e * unit / height
     square, wide, one = np.zeros_like(a), np.zeros_like(c), np.eye(len(d))
     if kind == SCATTERING:
         limit = one * (1 + ROUNDING)

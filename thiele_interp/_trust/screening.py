@@ -153,7 +153,8 @@ def _overshoots(
         abs(sites.foot - x[sites.nearest]) + sites.height < sites.gap * _BOUNDARY_LAYER
     )
     for i in np.flatnonzero(close):
-        end, others = sites.nearest[i], without_nearest(select(sites, np.array([i])))[0]
+        end = sites.nearest[i]
+        others = without_nearest(select(sites, np.array([i])))[0]
         inner = others[abs(x[others] - x[end]).argmin()]
         values = fraction((x[inner] - x[end]) * np.array([0.1, 0.3, 0.5]) + x[end])
         allowed = abs(y[end] - y[inner]) + model.sizes(y, inner) * error * _SPIKE
@@ -197,7 +198,8 @@ def inspect(
     supported = np.zeros_like(suspect)
     terms = _terms(fraction, poles, sites)
     if (tried := suspect & ~(terms <= floors * error)).any():  # a term below that is all noise
-        own, refit = select(sites, tried), refit or partial(refit_without, fraction, x, y, model)
+        own = select(sites, tried)
+        refit = refit or partial(refit_without, fraction, x, y, model)
         if (second := refit(own.nearest, own.stencil)) is not None:
             supported[tried] = _are_supported(x, y, poles, own, terms[tried], second)
 

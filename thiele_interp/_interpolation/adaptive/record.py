@@ -83,7 +83,9 @@ class Record:
 
     def _keep_off_singular_ends(self) -> None:
         """Limit how near samples come to an end at which f blows up: each decade costs nodes."""
-        (low, high), ends, sizes = self.domain.ends, self.domain.ends.copy(), abs(self.y)
+        low, high = self.domain.ends
+        ends = self.domain.ends.copy()
+        sizes = abs(self.y)
         for end, inward in ((0, 1), (-1, -1)):
             growing = sizes.size > 1 and sizes[end] > sizes[end + inward]
             if (

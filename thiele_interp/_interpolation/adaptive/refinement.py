@@ -229,7 +229,8 @@ def fit_function(
         record.add(record.domain.chebyshev(_NOISY_SAMPLES))
         x, y, model = record.table(0)
         weights = None if weight is None else model.weights
-        fit, cause = fit_to_noise(x, y, goal, weights, False, regress), "`f` is rough"
+        fit = fit_to_noise(x, y, goal, weights, False, regress)
+        cause = "`f` is rough"
     else:
         refinement, fit, cause = _refined(record, goal)
         x, y, model = refinement.table()

@@ -74,7 +74,10 @@ class Conditions:
     """The values and derivatives of one component, in units that keep them of order 1."""
 
     def __init__(self, x: Array, derivatives: Array, goal: Goal) -> None:
-        self.x, self.y, self.goal, self.known = x, derivatives[0], goal, nb.isfinite(derivatives)
+        self.x = x
+        self.y = derivatives[0]
+        self.goal = goal
+        self.known = nb.isfinite(derivatives)
         derivatives = np.where(self.known, derivatives, 0)
         self.steps = _steps(x, derivatives)
         self.terms = _scaled(derivatives, self.steps)
@@ -137,7 +140,9 @@ class Conditions:
         """Return the fit's distance from the Hermite cubic in each gap, over its bending."""
         if nb.is_complex(self.x) or len(self.terms) < 2:
             return np.zeros(0)
-        gaps, rises, slopes = np.diff(self.x), np.diff(self.y), self.terms[1] / self.steps
+        gaps = np.diff(self.x)
+        rises = np.diff(self.y)
+        slopes = self.terms[1] / self.steps
         left, right = slopes[:-1] * gaps - rises, slopes[1:] * gaps - rises
         cubic = self.y[:-1] + rises / 2 + (left - right) / 8
         bending = (abs(left) + abs(right)) / 8 + self.sizes[1:] * self.goal.limit
@@ -172,7 +177,8 @@ class Conditions:
 
     def verified(self, chain: Chain) -> Fit:
         """Return the fit of a chain with its true error, in doubles if they are accurate enough."""
-        goal, extended = self.goal, chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
+        goal = self.goal
+        extended = chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
         for fraction in (extended._replace(low=None), extended):
             largest_errors = self.largest_errors(fraction)
             if (error := (largest_errors / self.sizes).max()) <= goal.acceptable / 8 or nb.is_mp(

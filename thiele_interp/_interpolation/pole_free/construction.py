@@ -53,16 +53,17 @@ class Table:
     """Samples on a line, and a copy in real doubles of order 1 for splines to work on."""
 
     def __init__(self, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> None:
-        self.x, self.y, self.goal, self.model = x, y, goal, ErrorModel.uniform(y, weights)
+        self.x = x
+        self.y = y
+        self.goal = goal
+        self.model = ErrorModel.uniform(y, weights)
         line = as_line(x) if nb.is_complex(x) else None
         self._line = None if line is None else line[1:]
         places = x if line is None else line[0]
         self._order = np.argsort(places) if line else np.arange(x.size)
         self.places, self.scale = places[self._order], self.model.scale
-        self.x_unit, self.y_unit = (
-            x_unit_of(nb.to_double(self.places)),
-            nb.unit_of(float(self.scale)),
-        )
+        self.x_unit = x_unit_of(nb.to_double(self.places))
+        self.y_unit = nb.unit_of(float(self.scale))
         self.u = nb.to_double(self.places / self.x_unit)
         self.v = nb.to_double(y[self._order] / self.y_unit)
         self.w = np.ones(x.size) if weights is None else nb.to_double(weights[self._order])
@@ -152,7 +153,8 @@ class Table:
         """Yield the surrogate as fractions, each screened at dense samples of it."""
         x, goal = self.x, self.goal
         rows = np.isin(surrogate.support, self.u)
-        support, values = nb.matching(surrogate.support, x), nb.matching(surrogate.values, x)
+        support = nb.matching(surrogate.support, x)
+        values = nb.matching(surrogate.values, x)
         support[rows], values[rows] = self.places / self.x_unit, self.y[self._order] / self.y_unit
         t = np.setdiff1d(subdivided(support, _QUARTERS), support)
         between = surrogate._replace(support=support, values=values).rounded(t)

@@ -90,7 +90,8 @@ def _weights(support: Array, height: float) -> Array:
     """Return the barycentric weights q(z) / omega'(z) for the prescribed denominator q."""
     index = np.arange(1, support.size - 1, 2)
     reach = max(round(height), 1)
-    low, high = np.maximum(index - reach, 0), np.minimum(index + reach, support.size - 1)
+    low = np.maximum(index - reach, 0)
+    high = np.minimum(index + reach, support.size - 1)
     spacing = (support[high] - support[low]) / (high - low)
     centres = (support[index - 1] + 2 * support[index] + support[index + 1]) / 4
     distances = abs(support[:, None] - support)
@@ -149,7 +150,8 @@ def surrogates(
     while True:
         values, is_row = spline(support), np.isin(support, x)
         values[is_row] = y
-        free, gaps = ~is_row & (limits is not None), x.searchsorted(support[:-1], "right") - 1
+        free = ~is_row & (limits is not None)
+        gaps = x.searchsorted(support[:-1], "right") - 1
         by_gap, trial = _closest(support, values, free, spline, targets[gaps])
         found.append((by_gap.max(), trial))
         worst = np.argsort(-by_gap)[: min(max_points - support.size, max(x.size // 10, 2))]

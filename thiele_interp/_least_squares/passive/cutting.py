@@ -74,10 +74,10 @@ def _planes(task: Residues, fit: Passive, omega: Array, level: Array) -> Planes:
 
 def as_rows(task: Residues, planes: Planes, best: Array, r_inverse: Array) -> tuple[Array, Array]:
     """Return the planes as rows @ u <= bounds."""
-    slopes, directions = (planes.terms @ r_inverse).swapaxes(0, 1), planes.directions[:, :, None]
-    rows = (directions.real * slopes.real - directions.imag * slopes.imag).reshape(
-        len(directions), -1
-    )
+    slopes = (planes.terms @ r_inverse).swapaxes(0, 1)
+    directions = planes.directions[:, :, None]
+    rows = directions.real * slopes.real - directions.imag * slopes.imag
+    rows = rows.reshape(len(directions), -1)
     heights = (planes.terms @ best.T * planes.directions).sum(axis=1).real
     return rows, float(task.kind == SCATTERING) - heights + _ALLOWED_EXCESS * planes.sizes / 10
 
@@ -121,10 +121,8 @@ def scaled_to_passive(task: Residues, fit: Passive) -> Passive:
         omega, _, grid = _test(task, fit, grid)
         if not omega.size:
             break
-        worst, coefficients = (
-            passivity.levels(fit.proper(omega), task.kind)[:, 0],
-            fit.coefficients.copy(),
-        )
+        worst = passivity.levels(fit.proper(omega), task.kind)[:, 0]
+        coefficients = fit.coefficients.copy()
         if task.kind == SCATTERING:
             coefficients /= 1 + _SAFETY_FACTOR * (worst.max() - 1)
         else:

@@ -24,8 +24,11 @@ def _moved(task: Residues, fit: Passive, damping: float) -> Array:
     Multiplying the denominator by 1 + d, where d = states @ c, takes H d from the response H.
     """
     assert fit.planes is not None
-    x, planes, grid = task.problem.x, fit.planes, passivity.frequencies(fit.poles, 1.0)
-    ridge, terms = task.ridge(fit, grid, fit.rss), fit.terms(np.append(x, 1j * grid))
+    x = task.problem.x
+    planes = fit.planes
+    grid = passivity.frequencies(fit.poles, 1.0)
+    ridge = task.ridge(fit, grid, fit.rss)
+    terms = fit.terms(np.append(x, 1j * grid))
     best, r_inverse = task.coordinates(fit, grid, ridge)
     wanted = np.pad(task.target - np.outer(fit.slope, x), ((0, 0), (0, grid.size)))
     reduced = np.pad(stacked(terms[x.size :, :-1]), ((0, 0), (0, 1)))
@@ -34,7 +37,8 @@ def _moved(task: Residues, fit: Passive, damping: float) -> Array:
     slopes = slopes * planes.terms[:, :-1]
     for k, own in enumerate(fit.coefficients):
         weights = np.append(task.target_weights[k % len(r_inverse)], ridge)[:, None]
-        system, own_inverse = stacked(terms * weights), r_inverse[k % len(r_inverse)]
+        system = stacked(terms * weights)
+        own_inverse = r_inverse[k % len(r_inverse)]
         perturbations = stacked(-(terms @ own)[:, None] * terms[:, :-1] * weights)
         absorbed = own_inverse @ (own_inverse.T @ (system.T @ perturbations))  # by the residues
         residuals = system @ best[k] - stacked(wanted[k] * weights[:, 0])

@@ -43,12 +43,14 @@ def _coefficients(task: Residues, poles: Array) -> Array:
     terms = np.column_stack([form.states(x), np.ones(x.size), x])
     # Rounding in exact data is relative to its size, which a resonance makes very uneven.
     weights = 1 / passivity.moduli(passivity.as_matrices(task.values), task.typical)
-    found, is_free = _least_squares(terms, task.values, weights), np.ones(terms.shape[1], bool)
+    found = _least_squares(terms, task.values, weights)
+    is_free = np.ones(terms.shape[1], bool)
     for pole, own in zip(poles, form.blocks, strict=True):
         if not pole.real:
             parts = np.array([1, 1j] if pole.imag else [1])
             residue = _semidefinite(found[:, own] @ parts)
-            found[:, own], is_free[own] = (residue[:, None] * parts.conj()).real, False
+            found[:, own] = (residue[:, None] * parts.conj()).real
+            is_free[own] = False
     has_slope = (abs(found[:, -1]).max() * abs(x) * weights).max() > _ON_AXIS
     found[:, -1], is_free[-1] = _semidefinite(found[:, -1]) * has_slope, False
     rest = task.values - found[:, ~is_free] @ terms[:, ~is_free].T

@@ -23,13 +23,13 @@ def shortest(rows: Array, bounds: Array, accuracy: float) -> tuple[Array, Array]
     """
     from scipy.linalg import cho_factor, cho_solve
 
-    gram, scale = rows @ rows.T + _REGULARISATION * np.eye(len(rows)), max(-bounds.min(), accuracy)
+    gram = rows @ rows.T + _REGULARISATION * np.eye(len(rows))
+    scale = max(-bounds.min(), accuracy)
     multipliers, slacks = np.full(bounds.size, scale), np.maximum(bounds, scale)
     for _ in range(_MAX_ITERATIONS):
         actual, gap = gram @ multipliers + bounds, multipliers @ slacks
-        if actual.min() > -accuracy and gap < max(
-            accuracy**2, 1e-4 * multipliers @ (actual - bounds)
-        ):
+        allowed_gap = max(accuracy**2, 1e-4 * multipliers @ (actual - bounds))
+        if actual.min() > -accuracy and gap < allowed_gap:
             break
         factor = cho_factor(
             gram + np.diag(slacks / multipliers), overwrite_a=True, check_finite=False
@@ -42,8 +42,6 @@ def shortest(rows: Array, bounds: Array, accuracy: float) -> tuple[Array, Array]
             left = (multipliers + step_length * d_multipliers) @ (slacks + step_length * d_slacks)
             centring = (left / gap) ** 3 * gap / bounds.size - d_multipliers * d_slacks
         step_length *= _TO_BOUNDARY
-        multipliers, slacks = (
-            multipliers + step_length * d_multipliers,
-            slacks + step_length * d_slacks,
-        )
+        multipliers = multipliers + step_length * d_multipliers
+        slacks = slacks + step_length * d_slacks
     return -multipliers @ rows, multipliers

@@ -68,7 +68,8 @@ class Passive(NamedTuple):
         """Return A, B, C, D and E of the proper part, in state space."""
         ports = math.isqrt(len(self.coefficients))
         a, b, one = self.form.a, self.form.b[:, None], np.eye(ports)
-        c, d = self.coefficients[:, :-1].reshape(ports, -1), self.coefficients[:, -1]
+        c = self.coefficients[:, :-1].reshape(ports, -1)
+        d = self.coefficients[:, -1]
         return [np.kron(one, a), np.kron(one, b), c, d.reshape(one.shape), 0 * one]
 
 
@@ -102,10 +103,8 @@ class Residues:
             squares = self.weights**2 + _transposed(self.weights) ** 2
             sums = self.values * self.weights**2
             self.target = (sums + _transposed(sums)) / np.where(squares > 0, squares, 1)
-            self.target_weights, self.exact = (
-                np.sqrt(squares / 2),
-                self.exact | _transposed(self.exact),
-            )
+            self.target_weights = np.sqrt(squares / 2)
+            self.exact = self.exact | _transposed(self.exact)
 
     def _slope(self, poles: Array) -> Array:
         """Return the nearest term in s that is symmetric and positive semidefinite."""
@@ -131,10 +130,8 @@ class Residues:
     def coordinates(self, fit: Passive, grid: Array, ridge: Array) -> tuple[Array, Array]:
         """Return the best free coefficients, and inv(R): a step inv(R) @ u costs u @ u in rss."""
         x, terms = self.problem.x, fit.terms(self.problem.x)
-        outside, vanishing = (
-            stacked(fit.terms(1j * grid) * ridge[:, None]),
-            self._vanishing(fit.form),
-        )
+        outside = stacked(fit.terms(1j * grid) * ridge[:, None])
+        vanishing = self._vanishing(fit.form)
         parts = (self.target - np.outer(fit.slope, x)).reshape(len(self.target_weights), -1, x.size)
         best, r_inverse = [], np.zeros((len(parts), terms.shape[1], terms.shape[1]))
         for values, weights, exact, own in zip(
@@ -148,7 +145,8 @@ class Residues:
                 fixed = np.pad(stacked(values.T[exact]), ((0, len(vanishing)), (0, 0)))
                 lengths = np.linalg.norm(equalities, axis=1, keepdims=True) + 1e-300
                 start, _, rank, _ = np.linalg.lstsq(equalities / lengths, fixed / lengths, 1e-13)
-                start, free = free @ start, free @ np.linalg.svd(equalities / lengths)[2][rank:].T
+                start = free @ start
+                free = free @ np.linalg.svd(equalities / lengths)[2][rank:].T
             q, r = np.linalg.qr(system @ free)
             own[:, : len(r)] = np.linalg.solve(r.T, free.T).T
             found = start + free @ np.linalg.solve(r, q.T @ (wanted - system @ start))

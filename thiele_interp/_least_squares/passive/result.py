@@ -44,7 +44,8 @@ class Enforced:
         )
         # In the user's unit: beside a sharp resonance, rounding x would change the values.
         unit, fit = self.task.problem.x_unit, self.fit
-        form, x = fit.form._replace(a=fit.form.a * unit, b=fit.form.b * unit), x * unit
+        form = fit.form._replace(a=fit.form.a * unit, b=fit.form.b * unit)
+        x = x * unit
         rows = fit._replace(form=form, slope=fit.slope / unit).rows(x)
         return x, rows, passivity.moduli(passivity.as_matrices(rows), self.task.typical)
 
@@ -53,7 +54,8 @@ class Enforced:
         (x, rows, sizes), unit = self._table, self.task.problem.x_unit
         # With the mirrored points, so that each fraction is real. The first point is 0.
         x, rows = np.append(-x[:0:-1], x), np.hstack([rows[:, :0:-1].conj(), rows])
-        sizes, poles = np.append(sizes[:0:-1], sizes), with_conjugates(self.fit.poles, True) * unit
+        sizes = np.append(sizes[:0:-1], sizes)
+        poles = with_conjugates(self.fit.poles, True) * unit
         fits = [as_fit(x, row, 1 / sizes, poles, self._growth) for row in rows]
         if sizes.max() < _BESIDE_POLE * self.task.typical:
             return fits
