@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import regression
-from scipy.interpolate import AAA, CubicSpline
+from scipy import interpolate
 from tables import draw
 from timing import quietly, with_one_blas_thread
 
@@ -50,13 +50,13 @@ class Judge:
 
     def of_spline_and_noise(self):
         case, kept = self.case, np.isfinite(self.case.y)
-        spline = CubicSpline(case.t[kept], case.y[kept])
+        spline = interpolate.CubicSpline(case.t[kept], case.y[kept])
         noise = self.error(case.y[kept], case.truth(case.x[kept]))
         return max(self.error(spline(self.t)), noise, 1e-14)
 
     def of_aaa(self):
         with quietly():
-            return self.error(AAA(self.case.x, self.case.y)(self.points))
+            return self.error(interpolate.AAA(self.case.x, self.case.y)(self.points))
 
 
 def between_samples(case):

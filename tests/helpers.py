@@ -5,6 +5,11 @@ from contextlib import contextmanager
 
 import mpmath
 import numpy as np
+import pytest
+from scipy import interpolate
+
+HAS_AAA = hasattr(interpolate, "AAA")
+needs_aaa = pytest.mark.skipif(not HAS_AAA, reason="AAA and Floater-Hormann came in scipy 1.15")
 
 
 def wave(x):

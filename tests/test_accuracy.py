@@ -4,9 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import circle, recorded, relative_error, runge, wave
-from scipy import special
-from scipy.interpolate import AAA
+from helpers import circle, needs_aaa, recorded, relative_error, runge, wave
+from scipy import interpolate, special
 
 from thiele_interp import ThieleInterpolator
 
@@ -52,12 +51,13 @@ CASES = {
 }
 
 
+@needs_aaa
 @pytest.mark.parametrize("name", CASES)
 def test_as_accurate_as_aaa(name):
     f, grid = CASES[name]
     x, t = grid(1000), grid(20001)
     with recorded():
-        peer = AAA(x, f(x), rtol=1e-13)
+        peer = interpolate.AAA(x, f(x), rtol=1e-13)
     r = ThieleInterpolator(x, f(x))
     assert r.converged
     assert relative_error(r, f, t) <= 10 * max(relative_error(peer, f, t), 1e-13)

@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from helpers import HAS_AAA, needs_aaa
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, interpolate, optimize
 
@@ -20,12 +21,9 @@ def f(x):
 X = np.linspace(0, 1, 400)
 T = np.linspace(0.03, 0.97, 12)
 SPLINE = interpolate.CubicSpline(X, f(X))
-PEERS = [
-    SPLINE,
-    interpolate.AAA(X, f(X)),
-    interpolate.FloaterHormannInterpolator(X, f(X)),
-    interpolate.BarycentricInterpolator(X[::33], f(X[::33])),
-]
+PEERS = [SPLINE, interpolate.BarycentricInterpolator(X[::33], f(X[::33]))]
+if HAS_AAA:
+    PEERS += [interpolate.AAA(X, f(X)), interpolate.FloaterHormannInterpolator(X, f(X))]
 BUILDERS = {
     "samples": lambda: ThieleInterpolator(X, f(X)),
     "function": lambda: ThieleInterpolator.from_function(f, (0, 1)),
@@ -161,6 +159,7 @@ def test_across_a_process_pool():
             assert_allclose(pool.submit(fit, T).result(), fit(T), rtol=0, atol=1e-14)
 
 
+@needs_aaa
 @pytest.mark.parametrize("data", ["f", "d", "F", "D"])
 @pytest.mark.parametrize("query", ["f", "d", "F", "D", "l"])
 def test_dtypes_are_aaas(data, query):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import midpoints
+from helpers import midpoints, needs_aaa
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import interpolate as scipy
 
@@ -13,6 +13,7 @@ Y = np.stack([np.sin(X), np.exp(-X)])
 INSIDE, OUTSIDE = midpoints(X), np.array([-0.01, 3.01])
 
 
+@needs_aaa
 def test_aaa():
     options = {"rtol": 1e-13, "max_terms": 50, "clean_up": True}
     ours, theirs = T(X, np.tan(X), **options), scipy.AAA(X, np.tan(X), **options)
@@ -22,6 +23,7 @@ def test_aaa():
     assert_allclose(ours.residues()[near[0]], theirs.residues()[near[1]], rtol=1e-10, atol=0)
 
 
+@needs_aaa
 def test_floater_hormann():
     theirs = scipy.FloaterHormannInterpolator(X, Y.T, d=8)
     assert_allclose(T(X, Y.T, pole_free=True)(INSIDE), theirs(INSIDE), rtol=0, atol=1e-10)

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 import trust
-from helpers import circle, midpoints, real_poles, recorded
+from helpers import circle, midpoints, needs_aaa, real_poles, recorded
 from numpy.testing import assert_allclose
 from scipy import special
 
@@ -102,6 +102,7 @@ def test_sparsely_sampled_true_poles_are_supported(size):
     assert_allclose(real_poles(r, 0, 20), (np.arange(6) + 0.5) * np.pi, rtol=1e-6, atol=0)
 
 
+@needs_aaa
 @pytest.mark.parametrize("first", range(0, 120, 30))
 def test_a_slice_of_the_sweep_of_tables(first):
     outcomes = Counter(trust.table(seed)[1:3] for seed in range(first, first + 30))
