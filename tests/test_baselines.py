@@ -1,5 +1,6 @@
 """No fit is silently worse than a simple rival: the greedy run, or the spline."""
 
+import itertools
 import re
 
 import numpy as np
@@ -182,3 +183,30 @@ def test_the_spline_is_not_offered_where_it_cannot_serve():
         messages = recorded(lambda: ThieleInterpolator(points, rough(x)))[1]  # noqa: B023
         assert messages
         assert not any("ThieleSpline" in message for message in messages)
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+@pytest.mark.parametrize("f", [np.sqrt, np.cbrt, lambda x: np.arccos(1 - x)])
+def test_a_branch_point_at_an_end_draws_no_pole_into_the_first_gap(f, flip):
+    for size, digits in itertools.product((29, 49, 85, 161), (4, 5, 6)):
+        x = np.linspace(0, 1, size)
+        r, t = LeastSquaresFitter(flip * x, f(x).round(digits)), np.linspace(0, x[1], 1001)
+        poles = flip * r.poles()
+        assert not ((poles.imag == 0) & (poles.real > 0) & (poles.real < 1)).any()
+        assert_allclose(r(flip * t), f(t), rtol=0, atol=0.3 * f(x[1]))
+
+
+@pytest.mark.parametrize("share", [0.05, 0.3, 0.8])
+def test_a_true_pole_in_the_first_gap_is_kept(share):
+    x = np.linspace(0, 1, 60)
+    y = x[1] / (x - share * x[1]) + np.exp(x) + np.random.default_rng(0).normal(0, 1e-5, x.size)
+    poles = LeastSquaresFitter(x, y).poles()
+    assert_allclose(poles[abs(poles).argmin()], share * x[1], rtol=1e-2, atol=0)
+
+
+@pytest.mark.parametrize("seed", [4, 6, 14, 24])
+def test_a_pole_at_a_cusp_stays_off_the_axis_where_that_fits_as_well(seed):
+    x = np.sort(np.random.default_rng(seed).random(40))
+    r, _ = recorded(lambda: LeastSquaresFitter(x, (abs(x - 0.5) ** 0.2).round(4)))
+    poles = r.poles()
+    assert not ((poles.imag == 0) & (poles.real > x[0]) & (poles.real < x[-1])).any()

@@ -15,7 +15,7 @@ from .._trust.baselines import UNEXPLAINED
 from . import basis, outliers, stepwise
 from .baselines import GreedyBaseline
 from .pole_steps import descended
-from .prediction import Score, score
+from .prediction import DECISIVE_FACTOR, Score, score
 from .regression import Regression, State
 from .search import FINAL, SMALL_DEGREE, Search
 
@@ -68,7 +68,8 @@ class Chooser(NamedTuple):
             best = self._preferred(self._forward_selection(start), best)
         for state in self._improper() if self._may_grow and self.max_poles <= SMALL_DEGREE else ():
             best = self._preferred(self.scored(state), best)
-        return self._without_spikes(self._polished(self._best_nearby(best)))
+        best = self._polished(self._best_nearby(best))
+        return self._pole_free_if_as_good(self._without_spikes(best))
 
     def scored(self, state: State) -> Candidate:
         """Return the state with its score."""
@@ -224,6 +225,24 @@ class Chooser(NamedTuple):
         state = self.search.refined(self.search.problem.with_arrays(best.state), effort)[0]
         polished = self.scored(state)
         return polished if polished.score.error < ERROR_TIE * best.score.error else best
+
+    def _pole_free_if_as_good(self, best: Candidate) -> Candidate:
+        """Return a fit with no pole on the path, unless `best` predicts decisively better.
+
+        Poles crowd at a cusp or a branch point. Their terms show in the samples, and so one may be
+        supported on the path though it would serve as well beside it.
+        """
+        search, problem = self.search, self.search.problem
+        if not search.on_path(best.state.poles).any() or best.state.rss <= self.target_rss:
+            return best
+        free = self._replace(search=Search(problem, search.region.name, pole_free=True))
+        starts = [s for s in search.best.values() if abs(s.n - best.state.n) <= 2]
+        starts = [s for s in (best.state, *starts) if self.growth in (None, s.m - s.n)]
+        other = min(map(free.refined, starts), key=lambda found: found.score.error)
+        is_close = other.score.error < DECISIVE_FACTOR * best.score.error
+        if is_close and other.score.largest < DECISIVE_FACTOR * best.score.largest:
+            return free._polished(other)
+        return best
 
     def _without_spikes(self, best: Candidate) -> Candidate:
         """Return the fit without any pole that is no longer needed when one row is left out."""

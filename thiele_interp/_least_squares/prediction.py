@@ -22,6 +22,7 @@ from .constants import MIN_ONE_LESS_LEVERAGE, NORMAL_EQUATIONS_ROUGH
 from .jacobian import jacobian_blocks, perturbation_basis, reduced
 from .regions import Region
 from .regression import Regression, State
+from .uncertainty import Covariance
 
 _SMALL_SAMPLE = 1.0  # with few degrees of freedom, an error may be low by exp(this / dof) by chance
 _PENALTY = 0.65  # times log(n) / n, for each parameter: above the largest gain that noise offers
@@ -41,6 +42,7 @@ _LAGS = 4  # the order of the autoregression on the residuals: enough for two os
 _FAINT_SIGNAL = 1.15  # the prediction gain at a correlation of 0.5
 _PLAIN_SIGNAL = 4.0  # the same for a correlation of 0.97, which is more than noise usually has
 _SMALL_SAMPLE_AT_POLE = 5.0  # as `_SMALL_SAMPLE`, for the errors beside one of many trial poles
+_END_DEVIATIONS = 2.0  # standard errors from an end, for 95% confidence that a pole is inside
 _STENCIL = 8  # samples around a pole, which give the error that its term has to exceed
 
 
@@ -52,6 +54,7 @@ class Score(NamedTuple):
     penalty: float  # the log of the gain that one more of those has to make
     prediction_gain: float  # the residual, over the part that an autoregression does not predict
     rss: float = math.inf
+    largest: float = math.inf  # of the held-out residuals
 
     @property
     def leaves_a_signal(self) -> bool:
@@ -152,7 +155,7 @@ def score(problem: Regression, state: State) -> Score:
     beside_peaks = abs(problem.x - peaks[:, None]).argpartition(1, axis=1)[:, :2]
     errors = (held_out(problem, state, beside_peaks) * problem.discounts)[problem.measured]
     errors[[0, -1]] *= _END_WEIGHT
-    rank = errors.size * 9 // 10
+    largest, rank = float(errors.max()), errors.size * 9 // 10
     usual = max(np.partition(errors, rank)[rank], problem.rounding)
     errors = np.minimum(errors, _MAX_INFLUENCE * errors.size * usual)
     residuals = np.vstack(state.residuals).view(problem.dtype)[:, problem.measured]
@@ -173,7 +176,7 @@ def score(problem: Regression, state: State) -> Score:
     if problem.is_rounding(state):
         prediction_gain = 1.0
     error = max(np.fmin(errors.mean(), 1e100), problem.rounding) * math.exp(_SMALL_SAMPLE / dof)
-    return Score(float(error), each, penalty, prediction_gain, state.rss)
+    return Score(float(error), each, penalty, prediction_gain, state.rss, largest)
 
 
 def are_supported(problem: Regression, state: State, near_path: Array) -> Array:
@@ -213,4 +216,21 @@ def are_supported(problem: Regression, state: State, near_path: Array) -> Array:
         evidence = Evidence(np.linalg.norm(terms / harder), error, misfit)
         is_measured = problem.discounts[nearest] > 0
         found[i] = is_measured and is_supported(evidence, problem.components)
-    return found
+    return found & ~_may_be_beyond_an_end(problem, state, found)
+
+
+def _may_be_beyond_an_end(problem: Regression, state: State, which: Array) -> Array:
+    """Return which of these poles lie in an end gap, but could as well lie outside it.
+
+    A branch point at an end draws poles. Their terms show in the samples from either side of that
+    end, so only the standard error of a pole tells whether the data puts it inside.
+    """
+    path = problem.path
+    assert path is not None
+    places = path.local_coordinates(state.poles)[0].real
+    distances = abs(state.poles[:, None] - path.points[[0, -1]]).min(axis=1)
+    in_end_gap = which & (path.depth(places) > 0) & (distances < path.width_at(places))
+    if path.is_closed or not in_end_gap.any():
+        return np.zeros_like(which)
+    errors = Covariance(problem, state, None).of_poles()
+    return np.asarray(in_end_gap & ~(_END_DEVIATIONS * errors < distances))

@@ -64,8 +64,7 @@ class Search:
                 if test_boundary and self.region.name and (near_path & ~allowed).any():
                     allowed |= near_path & self._are_held_at_boundary(state)
             if self.pole_free:
-                heights = abs(problem.path.local_coordinates(state.poles)[0].imag)
-                allowed &= heights > _ON_PATH * problem.radius
+                allowed &= ~self.on_path(state.poles)
             if not (near_path & ~allowed).any():
                 break
             region = region._replace(exempt=state.poles[allowed])
@@ -73,6 +72,13 @@ class Search:
             state, minimal = descended(region, state, effort._replace(vector_steps=0))
         self.progress.report(problem, state)
         return problem.with_arrays(state), minimal
+
+    def on_path(self, poles: Array) -> Array:
+        """Return which poles lie on the path through the samples."""
+        if self.problem.path is None:
+            return np.zeros(poles.size, bool)
+        heights = abs(self.problem.path.local_coordinates(poles)[0].imag)
+        return self.region.near_path(poles) & ~(heights > _ON_PATH * self.problem.radius)
 
     def _are_held_at_boundary(self, state: State) -> Array:
         """Return which poles stand for a supported one that lies just outside their region."""
