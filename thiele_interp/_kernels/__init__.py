@@ -20,7 +20,7 @@ def _choose() -> ModuleType:
         if wanted:
             raise ImportError(
                 "THIELE_INTERP_BACKEND is 'compiled', but the extension was not built. "
-                "Install again where GCC or Clang is available."
+                "It needs GCC or Clang, on Linux or macOS."
             ) from error
         return numpy_twin
     return compiled_twin
