@@ -16,7 +16,7 @@ from ._warnings import ConvergenceWarning, SpuriousPoleWarning
 if _typing.TYPE_CHECKING:
     from ._spline import ThieleSpline
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ConvergenceWarning",
