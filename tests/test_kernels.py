@@ -226,3 +226,14 @@ def test_confluent_runs(kind, points, orders, leaning):
     assert_array_equal(ours.inverted, twin.inverted)
     assert_allclose(ours.high, twin.high, rtol=1e-14, atol=0)
     assert_allclose(ours.errors, twin.errors, rtol=1e-10, atol=1e-25)
+
+
+def test_double_double_keeps_its_digits_on_clustered_nodes():
+    x = np.exp(72 * (np.sqrt(np.linspace(0, 1, 61)) - 1))
+    t = np.sqrt(x[1:] * x[:-1])
+    fraction = run_of_type(x, x**0.25, (30, 30), extended=True).fraction
+    ours, theirs = np.empty((2, 1, t.size))
+    compiled_twin.evaluate([fraction], t, ours)
+    numpy_twin.evaluate([fraction], t, theirs)
+    assert_allclose(ours, theirs, rtol=0, atol=1e-14)
+    assert_allclose(fraction(x), x**0.25, rtol=0, atol=1e-14)

@@ -335,3 +335,12 @@ def test_a_hopeless_range_gets_our_own_message():
 def test_the_warning_names_the_type_that_rounding_allowed():
     with pytest.warns(ConvergenceWarning, match=r"type \(1[45], 1[45]\).*known to about \de-16"):
         MinimaxFitter(lambda x: np.exp(-x), (0, np.inf), 16)
+
+
+@pytest.mark.parametrize("n", [30, 36])
+def test_high_types_of_a_small_power_are_certified(n):
+    r = MinimaxFitter(lambda x: x**0.25, (0, 1), n)
+    assert r.converged
+    # Stahl's asymptotic error, which the true one approaches from below.
+    limit = 4**1.25 * np.sin(np.pi / 4) * np.exp(-np.pi * np.sqrt(n))
+    assert_allclose(r.error, 0.9 * limit, rtol=0.05, atol=0)

@@ -89,11 +89,10 @@ public:
                     exchange(t.denominator, t.old_denominator);
                 }
                 const T residual = t.residual, denominator = t.denominator;
-                t.residual = normalised(a * residual + t.old_residual);
-                t.denominator = normalised(a * denominator + t.old_denominator);
-                t.old_residual = normalised(offset * residual + scaled(lower_residual, step));
-                t.old_denominator =
-                    normalised(offset * denominator + scaled(lower_denominator, step));
+                t.residual = a * residual + t.old_residual;
+                t.denominator = a * denominator + t.old_denominator;
+                t.old_residual = offset * residual + scaled(lower_residual, step);
+                t.old_denominator = offset * denominator + scaled(lower_denominator, step);
                 lower_residual = residual, lower_denominator = denominator;
             }
             rescale(i);

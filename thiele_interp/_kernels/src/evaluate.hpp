@@ -11,8 +11,8 @@ INLINE Vec quotient(Vec p, Vec q) { return p / q; }
 INLINE Vec quotient(Wide p, Wide q) { return leading(p / q); }
 template <class S> INLINE Pair quotient(Complex<S> p, Complex<S> q) {
     Pair r = leading(p / q);
-    Bits pole = size_of(rounded(q)) == 0.0;
-    return {pole ? size_of(rounded(p)) * INF : r.re, pole ? Vec{} : r.im};
+    Bits pole = size_of(q) == 0.0;
+    return {pole ? size_of(p) * INF : r.re, pole ? Vec{} : r.im};
 }
 
 // Taylor coefficients of p and q in t at x + step * t, times 2**-exponent; without a step, in x
@@ -145,8 +145,8 @@ template <class T> void expand_as(const Fraction &f, const ExpandJob &job, Pulse
         const Vec step = load<Vec>(job.steps, i) * shrink;
         Bits exponent = taylor(f, scaled(load<T>(job.x, i), shrink), &step, job.terms, p, q);
         for (Index j = 0; j < job.terms; ++j) {
-            store(job.p.row(j, size), i, rounded(p[j]));
-            store(job.q.row(j, size), i, rounded(q[j]));
+            store(job.p.row(j, size), i, leading(p[j]));
+            store(job.q.row(j, size), i, leading(q[j]));
         }
         store(job.exponents, i, __builtin_convertvector(exponent, Vec));
     }
@@ -179,21 +179,20 @@ template <class P> INLINE Vec nearness_of(const P *series, Vec gap) {
 }
 
 // Returns the value of f / y_unit at x, and sets three Taylor coefficients of p and q there.
-// Those need few digits. So they are found in doubles, unless the low parts show that to fail.
+// Those need few digits. So they are found in doubles, unless q shows that to fail.
 template <class T>
 INLINE Plain<T> value_and_series(const Fraction &f, Plain<T> x, Plain<T> *p, Plain<T> *q) {
+    const Bits exponent = taylor(f, x, nullptr, 3, p, q);
     if constexpr (sizeof(T) == sizeof(Plain<T>)) {
-        taylor(f, x, nullptr, 3, p, q);
         return quotient(p[0], q[0]);
     } else {
         constexpr double MAX_CANCELLATION = 1e-6;  // of q: the most that doubles may be off by
         T wide_p[3], wide_q[3];
-        taylor(f, x, nullptr, 1, wide_p, wide_q);
-        if (all_below(size_of(trailing(wide_q[0])) / size_of(wide_q[0]), MAX_CANCELLATION)) {
-            taylor(f, x, nullptr, 3, p, q);
-        } else {
+        const Bits is_comparable = taylor(f, x, nullptr, 1, wide_p, wide_q) == exponent;
+        const Vec error = size_of(leading(wide_q[0]) - q[0]) / size_of(wide_q[0]);
+        if (!all_below(is_comparable ? error : splat(INF), MAX_CANCELLATION)) {
             taylor(f, x, nullptr, 3, wide_p, wide_q);
-            for (int j = 0; j < 3; ++j) p[j] = rounded(wide_p[j]), q[j] = rounded(wide_q[j]);
+            for (int j = 0; j < 3; ++j) p[j] = leading(wide_p[j]), q[j] = leading(wide_q[j]);
         }
         return quotient(wide_p[0], wide_q[0]);
     }

@@ -62,7 +62,7 @@ INLINE Index advance(Carried<T> *samples, Index blocks, const Step<T> *steps, in
             samples[i].denominator = scaled(s.denominator, unit);
             samples[i].old_denominator = scaled(s.old_denominator, unit);
         }
-        Vec error = error_rank(rounded(s.residual), rounded(s.denominator));
+        Vec error = error_rank(leading(s.residual), leading(s.denominator));
         where = error > best ? here : where;
         best = larger(error, best);
     }

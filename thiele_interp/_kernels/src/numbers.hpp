@@ -66,7 +66,6 @@ INLINE double total(Vec v) {
 
 INLINE Vec square(Vec a) { return a * a; }
 INLINE Vec leading(Vec a) { return a; }
-INLINE Vec normalised(Vec a) { return a; }
 INLINE Vec trailing(Vec) { return Vec{}; }
 INLINE Vec size_of(Vec a) { return absolute(a); }
 INLINE Vec modulus(Vec a) { return absolute(a); }
@@ -76,10 +75,8 @@ INLINE Point lane_of(Vec a, int lane) { return {a[lane], 0.0}; }
 
 // ---- Double-doubles
 //
-// Sums and products are not renormalised: this is the pair arithmetic of Lange and Rump. The high
-// parts are then the computation in doubles, and the low parts carry its errors. In a recurrence
-// that is as accurate, and takes half the time. The first factor of a product must be normalised,
-// and so must a number whose parts are read.
+// A product is left as it comes, since its low part is within a few ulps of its high part. A sum
+// can cancel, and must be renormalised: on clustered nodes, a recurrence that is not loses digits.
 
 struct Wide {
     Vec high, low;
@@ -89,11 +86,14 @@ INLINE Wide exact_sum(Vec a, Vec b) {
     Vec sum = a + b, part = sum - a;
     return {sum, (a - (sum - part)) + (b - part)};
 }
-INLINE Wide normalised(Wide a) { return exact_sum(a.high, a.low); }
+INLINE Wide normalised(Vec high, Vec low) {
+    Vec sum = high + low;
+    return {sum, low - (sum - high)};
+}
 INLINE Wide operator-(Wide a) { return {-a.high, -a.low}; }
 INLINE Wide operator+(Wide a, Wide b) {
     Wide sum = exact_sum(a.high, b.high);
-    return {sum.high, sum.low + (a.low + b.low)};
+    return normalised(sum.high, sum.low + (a.low + b.low));
 }
 INLINE Wide operator-(Wide a, Wide b) { return a + -b; }
 INLINE Wide operator*(Wide a, Wide b) {
@@ -101,16 +101,15 @@ INLINE Wide operator*(Wide a, Wide b) {
     return {p, product_error(a.high, b.high, p) + (a.high * b.low + a.low * b.high)};
 }
 INLINE Wide operator/(Wide a, Wide b) {
-    a = normalised(a), b = normalised(b);
     Vec first = a.high / b.high;
-    Vec second = normalised(a - b * Wide{first, Vec{}}).high / b.high;
-    return exact_sum(first, second == second ? second : Vec{});  // keep inf at a pole
+    Vec second = (a - b * Wide{first, Vec{}}).high / b.high;
+    return normalised(first, second == second ? second : Vec{});  // keep inf at a pole
 }
 INLINE Wide multiply_add(Wide a, Wide b, Wide c) {
     const Vec p = a.high * b.high, low = multiply_add(a.low, b.high, c.low);
     const Wide sum = exact_sum(p, c.high);
-    return {sum.high,
-            (sum.low + product_error(a.high, b.high, p)) + multiply_add(a.high, b.low, low)};
+    return normalised(
+        sum.high, (sum.low + product_error(a.high, b.high, p)) + multiply_add(a.high, b.low, low));
 }
 INLINE Vec leading(Wide a) { return a.high; }
 INLINE Vec trailing(Wide a) { return a.low; }
@@ -136,9 +135,6 @@ template <class S> INLINE Complex<S> multiply_add(Complex<S> a, Complex<S> b, Co
     return {multiply_add(a.re, b.re, multiply_add(-a.im, b.im, c.re)),
             multiply_add(a.re, b.im, multiply_add(a.im, b.re, c.im))};
 }
-template <class S> INLINE Complex<S> normalised(Complex<S> a) {
-    return {normalised(a.re), normalised(a.im)};
-}
 template <class S> INLINE Pair leading(Complex<S> a) { return {leading(a.re), leading(a.im)}; }
 template <class S> INLINE Pair trailing(Complex<S> a) { return {trailing(a.re), trailing(a.im)}; }
 template <class S> INLINE Vec size_of(Complex<S> a) { return larger(size_of(a.re), size_of(a.im)); }
@@ -146,7 +142,6 @@ template <class S> INLINE Complex<S> scaled(Complex<S> a, Vec unit) {
     return {scaled(a.re, unit), scaled(a.im, unit)};
 }
 template <class S> INLINE Complex<S> operator/(Complex<S> a, Complex<S> b) {
-    a = normalised(a), b = normalised(b);
     Vec unit = inverse_unit(size_of(b));  // so that the square stays in range
     b = scaled(b, unit);
     S norm = b.re * b.re + b.im * b.im;
@@ -192,7 +187,6 @@ template <class T> using Plain = typename Kind<T>::Plain;
 template <class T> INLINE Plain<T> spread(Point v) {
     return Kind<T>::plain(splat(v.re), splat(v.im));
 }
-template <class T> INLINE Plain<T> rounded(T v) { return leading(normalised(v)); }
 template <class T> INLINE T widen(Plain<T> v) { return Kind<T>::join(v, Plain<T>{}); }
 template <class T> INLINE T constant(Vec v) { return widen<T>(Kind<T>::plain(v, Vec{})); }
 template <class T> INLINE T spread(Point high, Point low) {

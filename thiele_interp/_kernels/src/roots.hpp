@@ -42,8 +42,8 @@ template <class T> void aberth_as(const Fraction &f, const AberthJob &job, Pulse
             Vec reach = 1 / inverse_reach;
             T p[2], q[2];
             taylor(f, z, &reach, 2, p, q);
-            Pair newton = rounded(p_weight * p[0] + q_weight * q[0]) /
-                          rounded(p_weight * p[1] + q_weight * q[1]);
+            Pair newton = leading(p_weight * p[0] + q_weight * q[0]) /
+                          leading(p_weight * p[1] + q_weight * q[1]);
             Pair pull = newton * repulsion(z, inverse_reach, roots, count);
             Pair step = newton / (one - pull);
             Pair moved = z - scaled(step, reach);
