@@ -42,6 +42,14 @@ def test_a_series_is_matched_by_default(series):
     assert_allclose(found, series, rtol=0, atol=1e-13)
 
 
+@pytest.mark.parametrize("tol", [1e-5, 1e-12])
+def test_a_series_is_matched_within_a_given_tolerance(tol):
+    for series in np.random.default_rng(0).integers(-2, 3, (100, 5)) * 1.0:
+        r = T.from_taylor(series, tol=tol)
+        assert r.converged
+        assert_allclose([r(0, k) / factorial(k) for k in range(5)], series, rtol=0, atol=1e-12)
+
+
 def test_a_degenerate_type_that_is_asked_for():
     r = T.from_taylor([1, 0, -0.5], (1, 1))
     assert (r.degree, r.converged) == ((0, 0), False)

@@ -184,7 +184,7 @@ def approximant(taylor: Taylor, degree: Degree, tol: Number | None, is_asked: bo
     model = _of_type(taylor, degree, tol)
     # In a block of the Pade table no fraction of the type matches, but a polynomial always does.
     (m, n), shift = degree, 1
-    while n and not (model.fits[0].converged or tol):
+    while n and not model.fits[0].converged:
         m, n, shift = m + min(shift, n), n - min(shift, n), 2 * shift
         model = _of_type(taylor, (m, n), tol)
     if last < sum(model.fractions[0].degree) and last + 1 < taylor.terms.size:
