@@ -40,6 +40,12 @@ def hermitian_part(values: Array) -> Array:
     return np.asarray(values + values.conj().swapaxes(-1, -2)) / 2
 
 
+def semidefinite(entries: Array) -> Array:
+    """Return the entries of the nearest Hermitian, positive semidefinite matrix."""
+    values, vectors = np.linalg.eigh(hermitian_part(as_matrices(entries))[0])
+    return np.asarray(hermitian_part(vectors * values.clip(0) @ vectors.conj().T).ravel())
+
+
 def levels(values: Array, kind: str) -> Array:
     """Return the singular values, or eigenvalues of the Hermitian part; most active first."""
     if kind != SCATTERING:

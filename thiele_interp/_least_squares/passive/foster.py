@@ -24,12 +24,6 @@ _DAMPING_AT_ZERO = 1e-8
 _RECOVERED = 1e-5  # relative: a passive fit with a larger residual has not found the circuit
 
 
-def _semidefinite(entries: Array) -> Array:
-    """Return the entries of the nearest Hermitian, positive semidefinite matrix."""
-    values, vectors = np.linalg.eigh(passivity.hermitian_part(passivity.as_matrices(entries))[0])
-    return np.asarray(passivity.hermitian_part(vectors * values.clip(0) @ vectors.conj().T).ravel())
-
-
 def _least_squares(terms: Array, values: Array, weights: Array) -> Array:
     """Return the real coefficients of the columns of `terms`, with a row for each component."""
     system = stacked(terms * weights[:, None])
@@ -48,11 +42,11 @@ def _coefficients(task: Residues, poles: Array) -> Array:
     for pole, own in zip(poles, form.blocks, strict=True):
         if not pole.real:
             parts = np.array([1, 1j] if pole.imag else [1])
-            residue = _semidefinite(found[:, own] @ parts)
+            residue = passivity.semidefinite(found[:, own] @ parts)
             found[:, own] = (residue[:, None] * parts.conj()).real
             is_free[own] = False
     has_slope = (abs(found[:, -1]).max() * abs(x) * weights).max() > _ON_AXIS
-    found[:, -1], is_free[-1] = _semidefinite(found[:, -1]) * has_slope, False
+    found[:, -1], is_free[-1] = passivity.semidefinite(found[:, -1]) * has_slope, False
     rest = task.values - found[:, ~is_free] @ terms[:, ~is_free].T
     found[:, is_free] = _least_squares(terms[:, is_free], rest, weights)
     return found

@@ -114,10 +114,7 @@ class Residues:
         state = problem.state(poles, int(orders(poles, True).sum()) + 1)
         far = np.array([1j * _SLOPE_FREQUENCY * abs(poles).max(initial=1)])
         found = np.vstack(problem.values(state, far)) / far * problem.y_unit
-        sizes, vectors = np.linalg.eigh(
-            passivity.hermitian_part(passivity.as_matrices(found.real))[0]
-        )
-        return np.asarray(passivity.hermitian_part(vectors * sizes.clip(0) @ vectors.T).ravel())
+        return passivity.semidefinite(found.real)
 
     def _vanishing(self, form: Form) -> Array:
         """Return rows that are orthogonal to coefficients with the decay that was asked for."""
