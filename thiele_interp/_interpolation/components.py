@@ -1,6 +1,6 @@
 """Fitting checked samples: which method each component gets, and what the user is told."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -97,16 +97,31 @@ def _fit(samples: Samples, goal: Goal, method: Method, index: int) -> Fit:
     return fit if fit.converged else completed(fit, x, y, goal, weights)
 
 
+def _warn_of(
+    fits: dict[int, Fit],
+    shape: tuple[int, ...],
+    on_shortfall: Callable[[int], str],
+    on_spikes: Callable[[int], str],
+) -> None:
+    """Warn at most once of each kind of fault, in the words for the first component that has it."""
+    if unconverged := [i for i, fit in fits.items() if not fit.converged]:
+        message = on_shortfall(unconverged[0])
+        warn(about_components(unconverged, shape) + message, ConvergenceWarning)
+    if with_spikes := [i for i, fit in fits.items() if fit.findings.spurious.size]:
+        message = on_spikes(with_spikes[0])
+        warn(about_components(with_spikes, shape) + message, SpuriousPoleWarning)
+
+
 def _warn_of_tables(samples: Samples, goal: Goal, method: Method, fits: dict[int, Fit]) -> None:
     def advice(index: int) -> Advice:
         return Advice(_weighted(samples, index), goal, method.auto, method.pole_free, samples.clock)
 
-    if unconverged := [i for i, fit in fits.items() if not fit.converged]:
-        message = advice(unconverged[0]).on_shortfall(fits[unconverged[0]])
-        warn(about_components(unconverged, samples.shape) + message, ConvergenceWarning)
-    if with_spikes := [i for i, fit in fits.items() if fit.findings.spurious.size]:
-        message = advice(with_spikes[0]).on_spikes(fits[with_spikes[0]])
-        warn(about_components(with_spikes, samples.shape) + message, SpuriousPoleWarning)
+    _warn_of(
+        fits,
+        samples.shape,
+        lambda i: advice(i).on_shortfall(fits[i]),
+        lambda i: advice(i).on_spikes(fits[i]),
+    )
 
 
 def fit_samples(samples: Samples, goal: Goal, method: Method, workers: int) -> Sequence[Fit]:
@@ -148,10 +163,10 @@ def fit_derivatives(samples: Samples, derivatives: Array, goal: Goal, workers: i
         return after_spline(message) if has_slopes_only and suits_spline else message
 
     fits = mapped(fit, list(derivatives), 1 if nb.is_mp(samples.x) else workers)
-    if unconverged := [i for i, own in enumerate(fits) if not own.converged]:
-        message = on_derivatives(fits[unconverged[0]], goal, samples.clock)
-        warn(about_components(unconverged, samples.shape) + cured(message), ConvergenceWarning)
-    if with_spikes := [i for i, own in enumerate(fits) if own.findings.spurious.size]:
-        message = f"{DERIVATIVE_CURE}. {about_spikes(fits[with_spikes[0]], samples.clock)}"
-        warn(about_components(with_spikes, samples.shape) + cured(message), SpuriousPoleWarning)
+    _warn_of(
+        dict(enumerate(fits)),
+        samples.shape,
+        lambda i: cured(on_derivatives(fits[i], goal, samples.clock)),
+        lambda i: cured(f"{DERIVATIVE_CURE}. {about_spikes(fits[i], samples.clock)}"),
+    )
     return fits
