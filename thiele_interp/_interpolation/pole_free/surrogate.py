@@ -125,15 +125,15 @@ def _closest(
     t, targets = subdivided(support, PROBES).ravel(), targets.repeat(len(PROBES))
     wanted = spline(t)
 
-    def distances(trial: Surrogate) -> Array:
-        return nb.magnitude((trial(t) - wanted) / targets).reshape(-1, len(PROBES)).max(axis=1)
+    def measured(trial: Surrogate) -> tuple[Array, Surrogate]:
+        distances = nb.magnitude((trial(t) - wanted) / targets)
+        return distances.reshape(-1, len(PROBES)).max(axis=1), trial
 
     trials = [Surrogate(support, values, _weights(support, height)) for height in _HEIGHTS]
-    best = min(trials, key=lambda trial: distances(trial).max())
-    if distances(best).max() > 1 and free.any():
-        adjusted = [_adjusted(trial, free, t, wanted, targets) for trial in trials]
-        best = min(best, *adjusted, key=lambda trial: distances(trial).max())
-    return distances(best), best
+    found = [measured(trial) for trial in trials]
+    if free.any() and all(distances.max() > 1 for distances, _ in found):
+        found += [measured(_adjusted(trial, free, t, wanted, targets)) for trial in trials]
+    return min(found, key=lambda pair: pair[0].max())
 
 
 @np.errstate(all="ignore")  # a trial that overflows is simply not the best one
