@@ -4,7 +4,9 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ from numpy.testing import assert_allclose
 
 import thiele_interp
 from thiele_interp import ThieleInterpolator
+from thiele_interp._arithmetic.lazy import lazy
 
 
 def run(code, **environment):
@@ -34,6 +37,26 @@ def test_a_plain_fit_imports_only_numpy():
         "print({'matplotlib', 'mpmath', 'scipy'} & set(sys.modules))"
     )
     assert run(code).stdout == "set()\n"
+
+
+def test_plotting_a_fraction_does_not_import_the_splines():
+    code = (
+        "import sys, thiele_interp as t; t.ThieleInterpolator([0, 1, 2, 3], [1, 2, 4, 9]).plot();"
+        "print('scipy.interpolate' in sys.modules)"
+    )
+    assert run(code).stdout == "False\n"
+
+
+def test_threads_do_not_wait_for_each_other_s_attributes():
+    barrier = threading.Barrier(2, timeout=30)
+
+    class Fit:
+        @lazy
+        def poles(self):
+            return barrier.wait()  # it passes only with both threads inside
+
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(lambda fit: fit.poles, [Fit(), Fit()])) == [0, 1]
 
 
 def test_choice_of_backend():

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.interpolate import PPoly
 
 from .._arithmetic.numbers import Array
 from .._least_squares.result import View
@@ -15,6 +14,9 @@ from .._piecewise.knots import Knots
 from .._result.model import Model
 from . import bode, curves, grid, passivity, plane, regression, spline
 from .date_axis import dated
+
+if TYPE_CHECKING:
+    from scipy.interpolate import PPoly
 
 _KINDS: dict[str, Callable[..., None]] = {
     "fit": curves.fit,
@@ -73,7 +75,7 @@ def draw_passivity(
 
 
 def draw_spline(
-    curve: PPoly, rows: Knots | None, kind: str, ax: Axes | None, style: dict[str, Any]
+    curve: "PPoly", rows: Knots | None, kind: str, ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
     if not (isinstance(kind, str) and kind == "fit"):
         raise ValueError(f"`kind` must be 'fit' for a spline, not {kind!r}.")

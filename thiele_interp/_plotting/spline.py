@@ -1,10 +1,9 @@
 """The figure of a spline and its rows."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.interpolate import PPoly
 
 from .._input.domains import subdivided
 from .._piecewise.knots import Knots
@@ -12,10 +11,13 @@ from .abscissa import Abscissa, framed, looks
 from .curves import curve_and_data, label_height
 from .scales import Scale, legend
 
+if TYPE_CHECKING:
+    from scipy.interpolate import PPoly
+
 _POINTS = 4000  # on the curve, but at least two for each piece so that no peak is left out
 
 
-def draw(ax: Axes, curve: PPoly, rows: Knots | None, style: dict[str, Any]) -> None:
+def draw(ax: Axes, curve: "PPoly", rows: Knots | None, style: dict[str, Any]) -> None:
     breaks, shape = np.unique(curve.x), curve.c.shape[2:]
     framed(ax, Abscissa("$x$", breaks), breaks if breaks[0] >= 0 else breaks[:0], np.inf)
     count = max(_POINTS // breaks.size, 2)
