@@ -65,7 +65,7 @@ def test_a_faint_ripple_that_takes_many_poles():
     assert_allclose(r(x[:-1] + 1e-3), f(x[:-1] + 1e-3), rtol=0, atol=1e-4)
 
 
-def test_peaks_that_are_not_borne_out_are_warned_of():
+def test_peaks_that_are_not_supported_are_warned_of():
     x = np.linspace(0, 1, 120)
     y = RNG(0).normal(0, 1e-3, 120) + (np.arange(120) % 15 == 7)
     with pytest.warns(ConvergenceWarning, match=r"missed a feature.* is 0\.0\d+ .* to 0\.00\d+"):
@@ -74,7 +74,7 @@ def test_peaks_that_are_not_borne_out_are_warned_of():
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("row", [0, 1, 30, 59])
-def test_one_row_alone_bears_out_no_pole(row, seed):
+def test_one_row_alone_supports_no_pole(row, seed):
     x = np.linspace(0, 1, 60)
     y = 1 / (x + 0.5) + RNG(seed).normal(0, 0.01, 60) - 0.6 * (np.arange(60) == row)
     r, t = LeastSquaresFitter(x, y), np.linspace(0, 1, 1000)

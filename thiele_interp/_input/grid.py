@@ -59,11 +59,10 @@ def grid_table(points: Any, values: Any) -> tuple[tuple[Array, ...], Array]:
     if values.shape[: len(axes)] != shape:
         axis = next(k for k, size in enumerate(shape) if values.shape[k : k + 1] != (size,))
         is_swapped = values.shape[:2] == shape[1::-1]
+        hint = ' Transpose it, or give `indexing="ij"` to meshgrid.' if is_swapped else ""
         raise ValueError(
             f"Axis {axis} has {shape[axis]} points, so the shape of `values` must start with "
-            f"{shape}, but it is {values.shape}."
-            + is_swapped
-            * ' Transpose it, or give `indexing="ij"` to meshgrid.'
+            f"{shape}, but it is {values.shape}.{hint}"
         )
     _require_room(values, len(axes))
 

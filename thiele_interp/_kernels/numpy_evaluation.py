@@ -16,7 +16,7 @@ _BLOCK = 4096  # points at a time: keeps the temporaries in cache
 _BRANCHES = 3  # of a curve in the complex plane, that sorting may interleave
 
 
-def blocks(size: int) -> Iterator[slice]:
+def _blocks(size: int) -> Iterator[slice]:
     return (slice(start, start + _BLOCK) for start in range(0, size, _BLOCK))
 
 
@@ -100,7 +100,7 @@ def evaluate(
     rows, finite = out.reshape(len(fractions), x.size), True
     points = x.reshape(-1)
     for fraction, row in zip(fractions, rows, strict=True):
-        for block in blocks(x.size):
+        for block in _blocks(x.size):
             row[block] = _value(fraction, *taylor_pair(fraction, points[block], None, 1)[:2])
             offsets = points[block] - centre
             near = (abs(nb.real(offsets)) < reach) & (abs(nb.imag(offsets)) < reach)
@@ -155,7 +155,7 @@ def audit(
         audits, _listed(fractions), y, np.broadcast_to(scales, len(y)), strict=True
     ):
         values, series = np.empty(x.size, fraction.high.dtype), []
-        for block in blocks(x.size):
+        for block in _blocks(x.size):
             p, q, _ = taylor_pair(fraction, x[block], gaps[block], 3)
             values[block] = _value(fraction, p, q)
             series.append([leading(p), leading(q)])

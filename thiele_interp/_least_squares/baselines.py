@@ -14,14 +14,12 @@ from .basis import as_equations
 from .prediction import held_out
 from .regression import Regression, State
 
-_MIXED_COMPONENTS = (
-    3  # principal components in the sum: symmetry can hide a pole from any one of them
-)
+# Principal components in the sum: symmetry can hide a pole from any one of them.
+_MIXED_COMPONENTS = 3
 _EXACT_ERROR = 1e-9  # of the largest weighted value
 _MISSED_FEATURE = 2.0  # the fit's error over the greedy run's: it has missed a feature
-_MISSED_FEATURE_IF_EXPLAINED = (
-    5.0  # where little is left, it may be correlated noise, which gives up to 4
-)
+# Where little is left, it may be correlated noise, which gives up to 4.
+_MISSED_FEATURE_IF_EXPLAINED = 5.0
 
 
 class GreedyBaseline:

@@ -136,11 +136,8 @@ class Chooser(NamedTuple):
                 break
             if last.score.leaves_a_plain_signal and last.state.n >= max(long_steps_from, -growth):
                 effort = search.quick._replace(vector_steps=0, steps=2)
-                last = self.scored(
-                    search.best_from(
-                        search.with_many_more_poles(last.state, self.max_poles), effort
-                    )
-                )
+                more = search.with_many_more_poles(last.state, self.max_poles)
+                last = self.scored(search.best_from(more, effort))
             else:
                 last = self.scored(search.at_next_degree(last.state, growth, self.max_poles))
             best = last if best.state.n < -growth else self._preferred(last, best)

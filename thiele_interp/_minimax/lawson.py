@@ -16,9 +16,8 @@ from .._thiele.greedy import run_of_type
 from .problem import Degree
 
 _MIN_WEIGHT = 1e-24  # keeps a point ready to come back, should its error rise
-_MAX_LOG_RISE = (
-    3  # a pole of the first fit may raise a point's weight by e to this over its neighbours'
-)
+# A pole of the first fit may raise a point's weight by e to this over its neighbours'.
+_MAX_LOG_RISE = 3
 
 
 def lagrange_basis(t: Array, logs: Array, degree: int) -> Array:

@@ -72,9 +72,8 @@ class Leveller:
         self.problem, self.degree, self.tol = problem, degree, tol
         self.accelerate, self.log = log.accelerate, log
         self.step_size = 1.0  # of BRASIL steps
-        self.searches_everywhere = (
-            False  # whether to look for peaks everywhere, and not one to an interval
-        )
+        # Whether to look for peaks everywhere, and not one to an interval.
+        self.searches_everywhere = False
 
     def breaks(self, nodes: Array) -> Array:
         ends = self.problem.domain.ends

@@ -81,12 +81,13 @@ class Neighbourhoods(NamedTuple):
     node: Array  # to the nearest one
     farthest_node: Array
     root: Array  # to the nearest other one
-    rows: Array  # those three, and 1 if it is in a group far from the rest, as a split root is
+    grouped: Array  # 1 if it lies with others, far from the rest, as parts of a multiple root do
+    rows: Array  # those four in one array, as the kernels take them
 
 
 def neighbourhoods(roots: Array, nodes: Array) -> Neighbourhoods:
     rows = kernels_for(roots).neighbourhoods(roots, nodes, _ISOLATED - 1)
-    return Neighbourhoods(rows[0], rows[1], rows[2], rows)
+    return Neighbourhoods(rows[0], rows[1], rows[2], rows[3], rows)
 
 
 def may_meet(fraction: Fraction, roots: Array, distances: Array, noise: Array) -> bool:

@@ -112,12 +112,8 @@ class Spectrum:
             return 0
         ratios = nb.to_double(radius / offsets[np.argsort(-abs(offsets))])
         factors = np.cumprod(1 - np.outer([1, -1, 0.6 + 0.8j], ratios), axis=1)
-        return (
-            int(
-                np.flatnonzero(abs(factors - 1).max(axis=0) < _NEGLIGIBLE_VARIATION).max(initial=-1)
-            )
-            + 1
-        )
+        is_negligible = abs(factors - 1).max(axis=0) < _NEGLIGIBLE_VARIATION
+        return int(np.flatnonzero(is_negligible).max(initial=-1)) + 1
 
     def _lowered(self, fraction: Fraction, side: int) -> tuple[Fraction, Array | None]:
         """Return the fraction of least degree of p (side 0) or q (side 1), and any roots found."""
@@ -303,7 +299,7 @@ class Spectrum:
     @lazy
     def distinct_poles(self) -> Clusters:
         fraction = self._denominator[0]
-        crowded = self.poles.size > 1 and self._neighbourhoods.rows[3].any()
+        crowded = self.poles.size > 1 and self._neighbourhoods.grouped.any()
         zeros = self.zeros if crowded else self.poles[:0]
         return multiplicity.clusters(fraction, self.poles, zeros, self._node_noise)
 

@@ -24,9 +24,8 @@ from .._thiele.greedy import run_rows, x_unit_of
 from .noise import MIN_ROWS
 
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
-_NEGLIGIBLE_SHARE = (
-    1e-16  # of that sum: a fit this close is no reason to warn, whatever the baselines do
-)
+# Of that sum: a fit this close is no reason to warn, whatever the baselines do.
+_NEGLIGIBLE_SHARE = 1e-16
 _GREEDY_TOL = 1e-13  # further nodes would fit rounding
 _FACTOR_A_NODE = 1.003  # on the error, for each node: it also falls as the worst rows are used up
 _ON_WHITE_NOISE = 0.72  # a good fit's error over the spline's, which adds the noise of its own rows

@@ -21,9 +21,8 @@ from .path import Ordering
 MIN_ROWS = 12  # in fewer, differences cannot tell noise from the function
 _HIGHEST_ORDER = 12  # of the differences
 _STENCILS = 256  # enough to know a deviation to a tenth or so
-_LEVELLED_OFF = (
-    0.6  # differences that keep this share of their size over `_ORDER_SPAN` orders are noise
-)
+# Differences that keep this share of their size over `_ORDER_SPAN` orders are noise.
+_LEVELLED_OFF = 0.6
 _ORDER_SPAN = 3
 _VANISHING = 1e-6  # of the other differences: one that only exact data gives
 _SHORT_BITS = 16  # values with no more are exact, and not rounded to single precision

@@ -181,9 +181,8 @@ class Conditions:
         extended = chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
         for fraction in (extended._replace(low=None), extended):
             largest_errors = self.largest_errors(fraction)
-            if (error := (largest_errors / self.sizes).max()) <= goal.acceptable / 8 or nb.is_mp(
-                self.x
-            ):
+            error = (largest_errors / self.sizes).max()
+            if error <= goal.acceptable / 8 or nb.is_mp(self.x):
                 break
         errors = chain.errors * self.model.scale
         errors[-1] = largest_errors.max()

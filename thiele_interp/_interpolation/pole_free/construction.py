@@ -29,9 +29,8 @@ _QUARTERS = (0.25, 0.5, 0.75)
 _RATIONAL_FALL = 1e5  # a fall of the error at one node that only rational data gives
 _MIN_SPLINE_POINTS = 400  # least samples of a spline
 _POINTS_A_PIECE = 16  # and of each piece of it: enough to show any spike
-_BELOW_TOLERANCE = (
-    1000  # a spline is followed this far below the tolerance, for a choice of convergents
-)
+# A spline is followed this far below the tolerance, for a choice of convergents.
+_BELOW_TOLERANCE = 1000
 _CONVERGENTS = 60  # tried at most: each costs a search for poles
 _SURROGATES = 6  # the same
 _AIM = 0.02  # of the distance from the spline that is allowed
