@@ -123,7 +123,9 @@ class LeastSquaresFitter(ThieleInterpolator):
     A fit that takes over two seconds logs its degree and residual at level INFO, to the logger
     "thiele_interp".
 
-    The result has all the methods of a `ThieleInterpolator`.
+    The result has all the methods of a `ThieleInterpolator`. Its constructors, such as
+    `from_function`, only interpolate. Called on this class, they give a `ThieleInterpolator` and a
+    `RuntimeWarning`; call them on that class instead.
 
     Examples
     --------

@@ -105,6 +105,9 @@ class MinimaxFitter(ThieleInterpolator):
     even nor odd, some of its levels are not Thiele's, so a copy of its `coefficients` does not
     describe it: export it by `partial_fractions` or `to_polynomials`.
 
+    The inherited constructors, such as `from_function`, only interpolate. Called on this class,
+    they give a `ThieleInterpolator` and a `RuntimeWarning`; call them on that class instead.
+
     Examples
     --------
     >>> import numpy as np
