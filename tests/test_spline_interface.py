@@ -230,3 +230,9 @@ def test_plot():
     with pytest.raises(ValueError, match="`kind` must be 'fit'"):
         r.plot("poles")
     pyplot.close("all")
+
+
+def test_a_plot_leaves_out_the_fill_value():
+    curve, _ = ThieleSpline(X, 2 + X, fill_value=0).plot().lines
+    assert_allclose(curve.get_ydata(), 2 + curve.get_xdata(), rtol=1e-13, atol=0)
+    pyplot.close("all")

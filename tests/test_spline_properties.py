@@ -7,6 +7,7 @@ import pytest
 from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import BPoly, PchipInterpolator, PPoly
+from scipy.special import erf
 
 from thiele_interp import ThieleSpline, backend
 from thiele_interp._kernels import kernels_for, numpy_twin
@@ -172,6 +173,14 @@ def test_a_slope_at_a_peak_may_be_rounding():
     x = np.linspace(0, np.pi, 9)
     r = ThieleSpline(x, np.sin(x), dydx=np.cos(x), monotone=True)
     assert_allclose(r(between(x)), np.sin(between(x)), rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("dtype", [float, np.float32])
+def test_a_slope_on_a_plateau_may_be_within_the_rounding_of_y(dtype):
+    x = np.arange(-7, 7.5, 0.5)
+    slopes = 2 / np.sqrt(np.pi) * np.exp(-x * x)
+    r = ThieleSpline(x, erf(x).astype(dtype), dydx=slopes, monotone=True)
+    assert_allclose(r(between(x)), erf(between(x)), rtol=0, atol=1e-4)
 
 
 @pytest.mark.skipif(backend() == "numpy", reason="compares the two backends")

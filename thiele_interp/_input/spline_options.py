@@ -130,6 +130,6 @@ def spline_options(
         beyond = not np.isnan(fill).all()
     return (
         knots,
-        Options(conditions, periodic, flag(monotone, "monotone"), fill, bool(beyond)),
+        Options(conditions, periodic, flag(monotone, "monotone"), fill, bool(beyond), table.eps),
         beyond,
     )

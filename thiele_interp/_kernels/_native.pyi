@@ -3,7 +3,7 @@ from types import ModuleType
 from typing import Any
 
 from .._arithmetic.numbers import Array
-from .records import Choice, Fractions, Grid, Levels, Runs, Stop, Weighting
+from .records import Choice, Fallback, Fractions, Grid, Levels, Outside, Runs, Stop, Weighting
 
 def greedy(
     x: Array,
@@ -117,12 +117,19 @@ def taylor_coefficients(
     slopes: Array | None,
     noise: Array | None,
     weighting: Weighting,
+    fallback: Fallback,
     out: Array,
     /,
+) -> None: ...
+def monotone_coefficients(
+    x: Array, y: Array, joined: Array, taylor: Array, is_fixed: Array, out: Array, /
 ) -> None: ...
 def hermite_pieces(
     x: Array, y: Array, joined: Array, taylor: Array, tolerance: float, out: Array, /
 ) -> bool: ...
+def limit_outer_pieces(
+    c: Array, breaks: Array, lowest_powers: tuple[int, int], outside: Outside, /
+) -> None: ...
 def evaluate_pieces(
     c: Array, breaks: Array, x: Array, nu: int, extrapolate: bool, out: Array, /
 ) -> bool: ...

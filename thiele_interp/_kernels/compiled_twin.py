@@ -7,6 +7,8 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from . import _native
 from .records import (
+    FALLBACK,
+    OUTSIDE,
     PIECE_ORDER,
     PIECE_TOLERANCE,
     WEIGHTING,
@@ -155,13 +157,25 @@ def taylor_coefficients(
     x: Array, y: Array, joined: Array, slopes: Array | None, noise: Array | None = None
 ) -> Array:
     out = np.empty((3, x.size))
-    _native.taylor_coefficients(x, y, joined, slopes, noise, WEIGHTING, out)
+    _native.taylor_coefficients(x, y, joined, slopes, noise, WEIGHTING, FALLBACK, out)
+    return out
+
+
+def monotone_coefficients(
+    x: Array, y: Array, joined: Array, taylor: Array, is_fixed: Array
+) -> Array:
+    out = np.empty((3, x.size))
+    _native.monotone_coefficients(x, y, joined, taylor, is_fixed, out)
     return out
 
 
 def hermite_pieces(x: Array, y: Array, joined: Array, taylor: Array) -> tuple[Array, bool]:
     c = np.empty((PIECE_ORDER, x.size + 1))
     return c, _native.hermite_pieces(x, y, joined, taylor, PIECE_TOLERANCE, c)
+
+
+def limit_outer_pieces(c: Array, breaks: Array, lowest_powers: tuple[int, int]) -> None:
+    _native.limit_outer_pieces(c, breaks, lowest_powers, OUTSIDE)
 
 
 def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:

@@ -13,10 +13,12 @@ from .numpy_confluent import confluent as confluent
 from .numpy_evaluation import audit as audit
 from .numpy_evaluation import evaluate as evaluate
 from .numpy_evaluation import expand as expand
+from .numpy_extrapolation import limit_outer_pieces as limit_outer_pieces
 from .numpy_greedy import greedy as greedy
 from .numpy_greedy import greedy_with_audit as greedy_with_audit
 from .numpy_greedy import preferred as preferred
 from .numpy_grid import evaluate_grid as evaluate_grid
+from .numpy_monotone import monotone_coefficients as monotone_coefficients
 from .numpy_roots import aberth as aberth
 from .numpy_roots import cancelling as cancelling
 from .numpy_roots import has_remote_roots as has_remote_roots

@@ -139,18 +139,18 @@ class Weighting(NamedTuple):
 
     # The second Newton term comes from further away than the first, and is less sure. These are
     # the share of it that a candidate includes, and the weight of its square in the error.
-    second_share: float = 0.25
-    second_error: float = 0.125
+    second_share: float = 0.28
+    second_error: float = 0.08
     # Among many candidates, one of high order often has small terms by chance.
-    per_row: float = 0.6
+    per_row: float = 0.62
     # For the same terms, a one-sided formula amplifies noise more.
-    one_sided: float = 0.4
+    one_sided: float = 0.33
     # A candidate whose squared bending exceeds this many squared rises of y would overshoot.
-    tolerated_bending: float = 10.0
+    tolerated_bending: float = 6.0
     # A fraction's variance is multiplied by far_poles + near_poles * (q1**2 + q2**2). It beats a
     # polynomial if its poles are far; within a gap or so, its Taylor series does not converge.
     far_poles: float = 0.005
-    near_poles: float = 0.8
+    near_poles: float = 1.3
     # Near an end the test rows are far off. Where the denominator q is small at them, a further
     # level of the fraction would change it at the knot far less than a Newton term does, so
     # those terms are multiplied by min(damping * q**2, 1). Steep power laws need this.
@@ -160,12 +160,24 @@ class Weighting(NamedTuple):
     rise_rounding: float = 1e-11
     value_rounding: float = 64 * 2.0**-52
     least_error: float = 1e-60  # its fourth power is still in range
-    # A fraction with a pole well within a gap may be exact, while its Taylor series is useless.
-    # So its squared bending beyond this, in the window's range of y, counts as its error.
-    max_bending: float = 16.0
-    # A determinant this far below its entries is rounding, and so would be the denominator that it
-    # gives. That happens on rows that are mostly equal.
-    singular: float = 1e-11
+    # A fraction with a pole well within a gap may be exact, while its Taylor series is useless,
+    # and the cubic through four rows has no test. So their squared bending beyond this, in the
+    # window's range of y, counts as error.
+    max_bending: float = 128.0
+    # On rounded rows, several candidates are often exact by chance. This share of the window's
+    # roughness is added to their errors, so that the last bit does not choose between them.
+    rough_floor: float = 0.0007
+    # Near an end, each further row multiplies a candidate's response to noise by about this. The
+    # scatter so amplified is added to its error, or chance would often make it win.
+    end_growth: float = 2.0
+    # On rows that are mostly equal, a fraction's denominator is rounding. So its weight is halved
+    # where its determinant is a tenth of the expected one, which counts this share of its entries.
+    singular: float = 0.01
+    least_determinant: float = 2e-6
+    # Rows on one side that are closer than this say little of the bending across the other gap.
+    # This share of the third difference across the knot is added to their error.
+    narrow_gap: float = 0.125
+    narrow_error: float = 0.25
     # Where the noise is given, errors below these multiples of it count as equal. The one for
     # fractions is larger, which takes away their advantage: on noise their poles mean nothing.
     polynomial_noise: float = 12.0
@@ -173,7 +185,60 @@ class Weighting(NamedTuple):
     max_noise: float = 1e6  # of the window's range of y: more changes nothing, and could overflow
 
 
-WEIGHTING = Weighting()
+class Fallback(NamedTuple):
+    """When the average of the candidates gives way. Values are in units of the window's range.
+
+    These were tuned together on the tables of benchmarks/typed_tables.py and on real ones, for
+    the worst cases at no cost in the mean. None is critical within a factor of about 1.5.
+    """
+
+    # The cubic's far slope may differ from a parabola's by this over the gap. More would bring in
+    # the slope of a narrow step.
+    far_slope: float = 0.2
+    # The cubic's share is this times the ratio of the variances, less the onset. Without an onset
+    # it would spoil the last digits of exact tables.
+    cubic_weight: float = 0.5
+    cubic_onset: float = 0.005
+    # A kink's squared change of slope exceeds these multiples of the variance on its two sides,
+    # and of the squared change at the next rows. A step has two equal changes in a row.
+    kink_to_error: float = 16.0
+    kink_to_next_turn: float = 1.25
+    # The weights of the variances in the doubt. Bending moves a piece far less than slope does.
+    slope_doubt: float = 1.6
+    bending_doubt: float = 0.04
+    # A slope that overshoots needs more evidence: its variance counts `steep_slope` times as much,
+    # unless the average and the cubic agree on the curvature, as they do beside a hole.
+    steep_doubt: float = 0.7
+    steep_slope: float = 50.0
+    steep_disagreement: float = 10.0
+    # Rows on a ramp are sure of a slope that overshoots the wide plateau after it. Only its miss
+    # of the next row shows that. The tolerated miss overshoots by about 0.07.
+    tolerated_miss: float = 0.35
+    miss_doubt: float = 7.0
+    miss_to_cubic: float = 3.0
+    # The doubt is relative to the lesser squared rise beside the knot, so that steep growth stays
+    # positive. That vanishes at a peak, so these shares of the larger one and of the squared
+    # series are added.
+    larger_rise: float = 0.046
+    own_size: float = 0.15
+    # The monotone share is the doubt less the onset. The limited series comes from the cubic once
+    # `great_doubt` times the doubt has passed the onset by 1.
+    doubt_onset: float = 0.1
+    great_doubt: float = 0.14
+    # Errors within this multiple of a given noise raise no doubt: limiting loses on terrain.
+    noise: float = 100.0
+
+
+class Outside(NamedTuple):
+    """How far the curve may go beyond the ends."""
+
+    distance: float = 0.02  # of the table's span: as far outside as a caller strays by accident
+    # There it may move this many times the table's range, or the move of the last secant or of a
+    # cubic spline. Steep power laws bend more at their ends than a cubic spline finds.
+    move: float = 2.5
+
+
+WEIGHTING, FALLBACK, OUTSIDE = Weighting(), Fallback(), Outside()
 
 # Taylor coefficients along each axis at a node, for 1 to 4 axes; as in jobs.hpp. A node keeps
 # order**axes numbers, so beyond two axes a fourth would more than double memory and time.

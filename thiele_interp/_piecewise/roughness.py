@@ -16,7 +16,8 @@ _ROWS_PER_ORDER = 4
 # The high differences of a smooth function keep their sign from most rows to the next. Those of
 # white noise change it at four rows in five. Between these shares, part of their size is noise.
 _SMOOTH_SIGN_CHANGES, _NOISY_SIGN_CHANGES = 0.5, 0.75
-_ZERO = 1e-6  # of the median: a difference of integers that vanishes, and whose sign is rounding
+# Of the mean size: the sign of a smaller difference counts only in part, as it may be rounding.
+_ZERO = 0.01
 
 
 def _differences(x: Array, lines: Array, order: int) -> Array:
@@ -40,8 +41,10 @@ def noise_of_lines(x: Array, lines: Array) -> Array:
     sizes = abs(differences)
     count = np.count_nonzero(~np.isnan(sizes), axis=1)
     median = np.sort(sizes, axis=1)[np.arange(len(lines)), count // 2]  # NaN goes last
-    signs = np.sign(differences) * (sizes > _ZERO * median[:, None])
-    changes = np.count_nonzero(signs[:, 1:] * signs[:, :-1] < 0, axis=1) / (count - 1)
+    signs = differences / np.hypot(
+        sizes, _ZERO * np.nansum(sizes, axis=1)[:, None] / count[:, None]
+    )
+    changes = np.nansum(np.maximum(-signs[:, 1:] * signs[:, :-1], 0), axis=1) / (count - 1)
     share = np.interp(changes, (_SMOOTH_SIGN_CHANGES, _NOISY_SIGN_CHANGES), (0, 1))
 
     # Where a line spans decades, its small values have less noise than its median.

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arithmetic.numbers import Array
+from .._arithmetic.numbers import EPS, Array
+from .._kernels import kernels_for
 from .derivatives import estimated
 from .ends import Condition, unwrapped, with_conditions, with_fill, wrapped
 from .knots import Knots
@@ -21,6 +22,7 @@ class Options(NamedTuple):
     monotone: bool = False
     fill: Array | None = None  # shape (components, 2): below and above
     extrapolate: bool = True  # if not, a component is NaN beyond its own rows
+    eps: float = EPS  # the relative precision of y
 
 
 def spline(knots: Knots, grid: Array | None, options: Options) -> Pieces:
@@ -61,7 +63,7 @@ def _real_spline(knots: Knots, grid: Array | None, options: Options) -> Pieces:
         knots = with_conditions(knots, options.conditions)
     given, knots = knots, Knots(*knots[:4], estimated(knots))
     if options.monotone:
-        knots = made_monotone(knots, given.known())
+        knots = made_monotone(knots, given.taylor, options.eps)
     if options.periodic:
         knots = unwrapped(knots, rows.x[0], rows.x[-1])
 
@@ -71,4 +73,7 @@ def _real_spline(knots: Knots, grid: Array | None, options: Options) -> Pieces:
         low, high = (knots.x[i] for i in knots.ends())
         is_short = np.stack([low > low.min(), high < high.max()], axis=1)
         knots = with_fill(knots, np.full(is_short.shape, np.nan), is_short)
-    return joined(knots, grid if knots.x.size == rows.x.size else None)
+    pieces = joined(knots, grid if knots.x.size == rows.x.size else None)
+    lowest = tuple(3 if c and c.order == 2 else 2 for c in options.conditions)  # a given one stays
+    kernels_for(knots.x).limit_outer_pieces(*pieces, lowest)
+    return pieces

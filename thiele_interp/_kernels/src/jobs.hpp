@@ -155,7 +155,16 @@ constexpr int REACH = 6, PIECE_ORDER = 8;  // as in records.py
 struct Weighting {
     double second_share, second_error, per_row, one_sided, tolerated_bending, far_poles, near_poles;
     double damping, rise_rounding, value_rounding, least_error;
-    double max_bending, singular, polynomial_noise, fraction_noise, max_noise;
+    double max_bending, rough_floor, end_growth, singular, least_determinant, narrow_gap,
+        narrow_error;
+    double polynomial_noise, fraction_noise, max_noise;
+};
+
+struct Fallback {
+    double far_slope, cubic_weight, cubic_onset, kink_to_error, kink_to_next_turn;
+    double slope_doubt, bending_doubt, steep_doubt, steep_slope, steep_disagreement;
+    double tolerated_miss, miss_doubt, miss_to_cubic, larger_rise, own_size;
+    double doubt_onset, great_doubt, noise;
 };
 
 // Tables end to end. joined[i] is true if rows i and i + 1 belong to one segment.
@@ -168,6 +177,13 @@ struct TaylorJob {
     Rows rows;
     Column slopes, noise, out;
     Weighting weighting;
+    Fallback fallback;
+};
+
+struct MonotoneJob {
+    Rows rows;
+    const bool *is_fixed;
+    Column taylor, kept, out;  // `kept` is work space, with an entry for each row
 };
 
 struct HermiteJob {
@@ -209,6 +225,7 @@ struct Kernels {
     void (*descend)(DescentJob &, Pulse &);
     void (*held_out)(const HeldOutJob &);
     void (*taylor_coefficients)(const TaylorJob &, Pulse &);
+    void (*monotone_coefficients)(const MonotoneJob &);
     bool (*hermite_pieces)(const HermiteJob &);
     void (*evaluate_pieces)(const PiecesJob &, Pulse &);
     void (*evaluate_grid)(const GridJob &, Pulse &);

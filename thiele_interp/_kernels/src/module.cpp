@@ -14,6 +14,7 @@
 #include <thread>
 
 #include "dispatch.hpp"
+#include "extrapolation.hpp"
 #include "small.hpp"
 
 #ifdef __FAST_MATH__
@@ -384,7 +385,9 @@ PyMethodDef methods[] = {
     {"farthest", guarded<bind_farthest>, METH_VARARGS, nullptr},
     {"tops", guarded<bind_tops>, METH_VARARGS, nullptr},
     {"taylor_coefficients", guarded<taylor_coefficients>, METH_VARARGS, nullptr},
+    {"monotone_coefficients", guarded<monotone_coefficients>, METH_VARARGS, nullptr},
     {"hermite_pieces", guarded<hermite_pieces>, METH_VARARGS, nullptr},
+    {"limit_outer_pieces", guarded<bind_limit_outer_pieces>, METH_VARARGS, nullptr},
     {"evaluate_pieces", guarded<evaluate_pieces>, METH_VARARGS, nullptr},
     {"evaluate_point", guarded<evaluate_point>, METH_VARARGS, nullptr},
     {"evaluate_grid", guarded<evaluate_grid>, METH_VARARGS, nullptr},

@@ -46,6 +46,10 @@ INLINE Vec product_error(Vec a, Vec b, Vec p) {
 }
 #endif
 
+INLINE Vec smaller(Vec a, Vec b) { return a < b ? a : b; }  // b for NaN, too
+INLINE Vec clamped(Vec v, Vec low, Vec high) { return smaller(high, larger(low, v)); }
+INLINE Vec times_sign(Vec v, Vec of) { return of > 0 ? v : of < 0 ? -v : Vec{}; }
+
 // 2**-floor(log2(size)): multiplying by it rounds nothing.
 INLINE Vec inverse_unit(Vec size) {
     return (Vec)(0x7fe0000000000000 - ((Bits)size & 0x7ff0000000000000));

@@ -7,21 +7,47 @@ Rows read_rows(const Buffer &x, const Buffer &y, const Buffer &joined) {
     return rows;
 }
 
+// Reads a named tuple of floats into a struct that has the same fields.
+template <class Constants> Constants read_constants(PyObject *tuple) {
+    double values[sizeof(Constants) / sizeof(double)];
+    require(PyTuple_Size(tuple) == Index(std::size(values)), "wrong number of constants");
+    for (std::size_t k = 0; k < std::size(values); ++k)
+        values[k] = PyFloat_AsDouble(PyTuple_GetItem(tuple, k));
+    require(!PyErr_Occurred(), "not a number");
+    Constants constants;
+    std::memcpy(&constants, values, sizeof values);
+    return constants;
+}
+
 PyObject *taylor_coefficients(PyObject *args) {
-    PyObject *in[5], *out_in;
-    TaylorJob job{};
-    Weighting &w = job.weighting;
-    parse(args, "OOOOO(dddddddddddddddd)O", in, in + 1, in + 2, in + 3, in + 4, &w.second_share,
-          &w.second_error, &w.per_row, &w.one_sided, &w.tolerated_bending, &w.far_poles,
-          &w.near_poles, &w.damping, &w.rise_rounding, &w.value_rounding, &w.least_error,
-          &w.max_bending, &w.singular, &w.polynomial_noise, &w.fraction_noise, &w.max_noise,
-          &out_in);
+    PyObject *in[5], *weighting, *fallback, *out_in;
+    parse(args, "OOOOOOOO", in, in + 1, in + 2, in + 3, in + 4, &weighting, &fallback, &out_in);
     Buffer x(in[0], READ), y(in[1], READ), joined(in[2], READ), slopes(in[3], READ);
     Buffer noise(in[4], READ), out(out_in, WRITE);
-    job.rows = read_rows(x, y, joined);
-    job.slopes = slopes.optional(x.size(), false), job.noise = noise.optional(x.size(), false);
-    job.out = out.column(3 * x.size(), false);
+    const TaylorJob job{read_rows(x, y, joined),
+                        slopes.optional(x.size(), false),
+                        noise.optional(x.size(), false),
+                        out.column(3 * x.size(), false),
+                        read_constants<Weighting>(weighting),
+                        read_constants<Fallback>(fallback)};
     without_gil([&](Pulse &pulse) { kernels->taylor_coefficients(job, pulse); });
+    Py_RETURN_NONE;
+}
+
+PyObject *monotone_coefficients(PyObject *args) {
+    PyObject *in[5], *out_in;
+    parse(args, "OOOOOO", in, in + 1, in + 2, in + 3, in + 4, &out_in);
+    Buffer x(in[0], READ), y(in[1], READ), joined(in[2], READ), taylor(in[3], READ);
+    Buffer is_fixed(in[4], READ), out(out_in, WRITE);
+    const Index size = x.size();
+    std::vector<double> kept(size);
+    const MonotoneJob job{read_rows(x, y, joined),
+                          is_fixed.items<bool>(size),
+                          taylor.column(3 * size, false),
+                          {kept.data(), size, false},
+                          out.column(3 * size, false)};
+    require(job.is_fixed, "not an array");
+    without_gil([&](Pulse &) { kernels->monotone_coefficients(job); });
     Py_RETURN_NONE;
 }
 
@@ -38,6 +64,19 @@ PyObject *hermite_pieces(PyObject *args) {
     bool in_range = false;
     without_gil([&](Pulse &) { in_range = kernels->hermite_pieces(job); });
     return PyBool_FromLong(in_range);
+}
+
+PyObject *bind_limit_outer_pieces(PyObject *args) {
+    PyObject *c_in, *breaks_in, *outside;
+    int lowest[2];
+    parse(args, "OO(ii)O", &c_in, &breaks_in, lowest, lowest + 1, &outside);
+    Buffer c(c_in, WRITE), breaks(breaks_in, READ);
+    const Index pieces = c.length(1), components = c.length(2);
+    require(pieces >= 3, "no inner piece");
+    limit_outer_pieces(c.column(PIECE_ORDER * pieces * components, false).data,
+                       breaks.column(pieces + 1, false).data, pieces, components, lowest,
+                       read_constants<Outside>(outside));
+    Py_RETURN_NONE;
 }
 
 // A spline's arrays. Users may replace them with ones that the loop cannot take.

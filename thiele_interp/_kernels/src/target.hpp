@@ -8,10 +8,16 @@
 
 #include "confluent.hpp"
 
+// The spline and the grid. Each builds on the one before.
+// clang-format off
+#include "window.hpp"
+#include "candidates.hpp"
+#include "monotone.hpp"
+#include "fallback.hpp"
 #include "estimator.hpp"
 #include "pieces.hpp"
-
 #include "grid.hpp"
+// clang-format on
 
 // Least squares. Each builds on the one before.
 // clang-format off
@@ -56,6 +62,7 @@ constexpr Kernels KERNELS = {THIELE_NAME,
                              descend,
                              held_out,
                              taylor_coefficients,
+                             monotone_coefficients,
                              hermite_pieces,
                              evaluate_pieces,
                              evaluate_grid};
