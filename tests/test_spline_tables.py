@@ -72,6 +72,18 @@ def test_each_component_drops_its_own_rows(options):
             )
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"monotone": True}, {"dydx": np.ones((21, 3))}], ids=range(3)
+)
+def test_an_empty_component_is_nan(options):
+    y = np.c_[X, np.full(21, np.nan), np.where(X == 1, np.nan, X)]
+    r = ThieleSpline(X, y, **options)
+    assert_allclose(r(1.1), [1.1, np.nan, 1.1], rtol=1e-14, atol=0)
+    assert_allclose(r.integrate(0, 2), [2, np.nan, 2], rtol=1e-14, atol=0)
+    assert [roots.size for roots in r.solve(1.1, extrapolate=False)] == [1, 0, 1]
+    assert_array_equal(ThieleSpline(X, y, fill_value=7)([-1, 6]), 7)
+
+
 def test_the_callers_arrays_are_neither_changed_nor_kept():
     for order in (np.arange(21), np.r_[3, np.arange(21)[::-1]]):
         x, y, slopes = X[order], X[order] ** 2, 2 * X[order]

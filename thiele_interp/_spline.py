@@ -18,6 +18,7 @@ from ._input.lookup import lookup_table, real_points
 from ._input.spline_options import extrapolation, spline_options
 from ._kernels import evaluate_point, kernels_for
 from ._kernels.records import PIECE_ORDER
+from ._piecewise.calculus import integrated, roots_by_unit_pieces, without_outside
 from ._piecewise.knots import Knots
 from ._piecewise.spline import spline
 from ._result import pickles
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PICKLE_VERSION = 1
+_SAFE_SCALE = 1e20  # of x, or its inverse: the powers in the integrals of scipy stay in range
 
 
 def _attribute_reader() -> Callable[[PPoly], tuple[Array, Array, Any, int]]:
@@ -66,7 +68,7 @@ class ThieleSpline(PPoly):
         the value at that x is that of the side with larger x.
     y : array_like
         Real or complex, with n entries along `axis`. Each component leaves out its own NaN and
-        masked rows. Real and imaginary parts are fitted apart.
+        masked rows, and one that has no others is NaN. Real and imaginary parts are fitted apart.
     axis : int, optional
         The axis of `y` that goes with `x`.
     bc_type : str or pair, optional
@@ -150,6 +152,9 @@ class ThieleSpline(PPoly):
         else:
             c = np.empty((PIECE_ORDER, 1, 0), knots.y.dtype)
             breaks = table.grid[[0, -1]]
+        if table.empty is not None:
+            c[:, slice(None) if options.fill is None else slice(1, -1), table.empty] = np.nan
+            knots = knots._replace(y=np.where(table.empty[knots.component], np.nan, knots.y))
         super().__init__(c.reshape(c.shape[:2] + table.shape), breaks, beyond)
         self.axis, self._rows = table.axis, knots
 
@@ -211,14 +216,74 @@ class ThieleSpline(PPoly):
         ThieleSpline
             It is NaN where the curve is, as under ``fill_value=numpy.nan``.
         """
-        undefined = ~np.isfinite(self.c[-1])
-        if nu <= 0 or not undefined.any():
-            return super().antiderivative(nu)
-        # Pieces of NaN would spoil the constants of integration of all that follow them.
-        c = np.where(undefined, 0, self.c)
-        result = self.construct_fast(c, self.x, self.extrapolate, self.axis).antiderivative(nu)
-        result.c[-3:, undefined] = np.nan
-        return result
+        if nu <= 0:
+            return self.derivative(-nu)
+        c = self.c
+        for _ in range(nu):
+            c = integrated(c, self.x)
+        beyond = self.extrapolate != "periodic" and self.extrapolate
+        return self.construct_fast(c, self.x, beyond, self.axis)
+
+    def integrate(
+        self, a: float, b: float, extrapolate: Flag | Literal["periodic"] | None = None
+    ) -> Array:
+        """Return the integral from `a` to `b`.
+
+        Parameters
+        ----------
+        a, b : float
+            The limits. They may be infinite, as under ``fill_value=0``.
+        extrapolate : bool or "periodic", optional
+            In place of the attribute of that name.
+
+        Returns
+        -------
+        ndarray
+            In the shape of the components.
+        """
+        low, high = sorted((float(a), float(b)))
+        if low == high or (high - low > 1 / _SAFE_SCALE and max(-low, high) < _SAFE_SCALE):
+            return super().integrate(a, b, extrapolate)
+        beyond = self.extrapolate if extrapolate is None else extrapolate
+        first, last, area = self.x[0], self.x[-1], self.antiderivative()
+
+        def up_to(x: float) -> Array:
+            if beyond != "periodic":
+                return area(x, 0, bool(beyond))
+            periods, rest = divmod(x - first, last - first)
+            return periods * area(last) + area(first + rest, 0, True)
+
+        with np.errstate(invalid="ignore"):  # between two infinities
+            return np.asarray(up_to(b) - up_to(a))
+
+    def solve(
+        self,
+        y: float = 0.0,
+        discontinuity: Flag = True,
+        extrapolate: Flag | Literal["periodic"] | None = None,
+    ) -> Array:
+        """Return the real x at which the curve equals `y`.
+
+        Parameters
+        ----------
+        y : float, optional
+            The level.
+        discontinuity : bool, optional
+            Whether a jump across the level counts.
+        extrapolate : bool, optional
+            Whether to look beyond the ends too. The default is the attribute of that name.
+
+        Returns
+        -------
+        ndarray
+            As for a ``PPoly``: a piece that equals `y` throughout gives its start and NaN, and
+            N-D `y` gives an array of objects.
+        """
+        beyond = bool(self.extrapolate if extrapolate is None else extrapolate)
+        c, breaks = (self.c, self.x) if beyond else without_outside(self.c, self.x)
+        return roots_by_unit_pieces(
+            c, breaks, lambda c, x: PPoly(c, x).solve(y, discontinuity, beyond)
+        )
 
     def plot(self, kind: Literal["fit"] = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the curve and the rows with matplotlib, without showing them.

@@ -21,6 +21,7 @@ class Table(NamedTuple):
     shape: tuple[int, ...]  # of the components
     axis: int
     eps: Number
+    empty: Array | None  # which components have no value at all, if any; they hold zeros
 
 
 def doubles(a: Array, name: str) -> Array:
@@ -86,16 +87,22 @@ def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> Table:
         if not is_distinct:
             _require_exact_repeats(x, given_x[order])
 
+    is_regular, empty = is_distinct and np.count_nonzero(np.isfinite(rows)) == rows.size, None
+    if shape and not is_regular and (is_empty := np.asarray(np.isnan(rows).all(axis=1))).any():
+        rows[is_empty], empty = 0, is_empty
+        is_regular = is_distinct and bool(np.isfinite(rows).all())
+        if slopes is not None:
+            slopes[is_empty] = np.nan
+
     knots = Knots.of_rows(x, rows)
     if slopes is not None:
         taylor = np.full((3, slopes.size), np.nan, slopes.dtype)
         taylor[0] = slopes.ravel()
         knots = knots._replace(taylor=taylor)
-    is_regular = is_distinct and np.count_nonzero(np.isfinite(rows)) == rows.size
     if rows.size and not is_regular:
         _require_two_rows(x, rows, shape)
         knots = _with_jumps(knots.taken(~np.isnan(knots.y)), is_sorted)
-    return Table(knots, x, is_regular, shape, axis, data_epsilon(y))
+    return Table(knots, x, is_regular, shape, axis, data_epsilon(y), empty)
 
 
 def _require_exact_repeats(x: Array, given: Array) -> None:
