@@ -207,3 +207,20 @@ def test_one_axis_is_drawn_as_a_curve(ax):
 def test_what_cannot_be_drawn(points, shape, kind, message):
     with pytest.raises(ValueError, match=message):
         ThieleGridInterpolator(points, np.ones(shape)).plot(kind)
+
+
+@pytest.mark.parametrize("style", [{}, {"levels": np.linspace(0, 1, 5)}], ids=["own", "given"])
+def test_a_plateau_at_the_least_value_is_filled(ax, style):
+    x = np.arange(9.0)
+    values = np.clip(np.add.outer(x, x) / 10 - 0.6, 0, 1) - 5e-17
+    ThieleGridInterpolator((x, x), values).plot(ax=ax, **style)
+    assert ax.collections[0].get_paths()[0].contains_point((1, 1))
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_an_overflow_names_the_axis_that_spans_decades(axis):
+    points = [np.arange(9.0)] * 2
+    points[axis] = np.geomspace(1e-30, 1e30, 61)
+    values = np.random.default_rng(0).normal(size=[x.size for x in points]) * 1e135
+    with pytest.raises(ValueError, match=f"along axis {axis} "):
+        ThieleGridInterpolator(points, values)

@@ -37,12 +37,18 @@ def _along(axis: int, x: Array, values: Array, with_noise: bool) -> Array:
     x = np.tile(x, y.size // x.size)
     taylor = kernels_for(x).taylor_coefficients(x, y, joined.ravel(), None, noise)
     if not (np.isfinite(taylor).all(axis=0) | ~present.ravel()).all():
-        raise ValueError(
-            f"The derivatives along axis {axis} are beyond the range of floats. Rescale `values`, "
-            "or interpolate in the logarithm of an axis that spans many decades."
-        )
+        raise OverflowError
     taylor[:, ~present.ravel()] = np.nan
     return np.moveaxis(taylor.reshape(3, *lines.shape), -1, axis + 1)
+
+
+def _out_of_range(axes: tuple[Array, ...], involved: list[int]) -> ValueError:
+    """Return the error for a mixed derivative that overflowed. It names the most uneven axis."""
+    axis = max(involved, key=lambda k: np.ptp(np.log(np.diff(axes[k]))).round())
+    return ValueError(
+        f"The derivatives along axis {axis} are beyond the range of floats. Rescale `values`, "
+        "or interpolate in the logarithm of an axis that spans many decades."
+    )
 
 
 def grid_through(axes: tuple[Array, ...], values: Array) -> Grid:
@@ -62,7 +68,10 @@ def grid_through(axes: tuple[Array, ...], values: Array) -> Grid:
         for axis in (axis for axis in range(count) if not known[axis]):
             # One axis is left exactly as the spline has it.
             with_noise = count > 1 and not mixed
-            taylor = _along(axis, axes[axis] / units[axis], by_powers[known], with_noise)
+            try:
+                taylor = _along(axis, axes[axis] / units[axis], by_powers[known], with_noise)
+            except OverflowError:
+                raise _out_of_range(axes, [axis, *np.flatnonzero(known)]) from None
             higher: tuple[Any, ...] = (*known[:axis], slice(1, None), *known[axis + 1 :])
             by_powers[higher] += taylor[: order - 1] / (mixed + 1)
     return Grid(axes, units, c, hermite_basis(order))

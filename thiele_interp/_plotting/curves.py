@@ -35,6 +35,7 @@ def curve_and_data(
     data: tuple[Array, Array],
     look: dict[str, Any],
     style: dict[str, Any],
+    markers: dict[str, Any] = SAMPLES | {"ms": 4},
 ) -> list[tuple[Array, Array]]:
     """Draw one component. Returns the heights of the data and the curve, for each real part."""
     (places, values), (x, y) = curve, data
@@ -46,10 +47,12 @@ def curve_and_data(
         own = (look | {"ls": "--", "label": None} if k else look) if look else alone
         ax.plot(places, part(values), **styled(style, lw=1.2, **own))
         marks: dict[str, Any] = (
-            {"color": own["color"], "alpha": 0.4, "mew": 0} if look or split else {}
+            {"color": own["color"], "alpha": markers.get("alpha", 0.4), "mew": 0}
+            if look or split
+            else {}
         )
         label = None if look or k or not x.size else "data"
-        ax.plot(x[some], part(y[some]), **styled(marks, **SAMPLES | {"ms": 4, "label": label}))
+        ax.plot(x[some], part(y[some]), **styled(marks, **markers | {"label": label}))
         heights.append((part(y), part(values)))
     return heights
 

@@ -13,6 +13,7 @@ from .._arithmetic.numbers import Array
 from .._result.model import Model
 
 SAMPLES: dict[str, Any] = {"ls": "", "marker": ".", "ms": 3, "color": "0.6", "zorder": 1}
+ROWS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "mew": 0, "color": "k", "alpha": 0.9}
 NODES: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": "k", "mfc": "w", "zorder": 3}
 
 
