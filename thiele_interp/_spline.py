@@ -77,8 +77,9 @@ class ThieleSpline(PPoly):
         gives the ends at the least and the greatest x apart, each as a name or as
         ``(order, value)`` for a derivative of order 1 or 2.
     extrapolate : bool or "periodic", optional
-        Whether to go on beyond the ends, along their Taylor cubics, or to give NaN. The default
-        is ``"periodic"`` for that `bc_type`, and otherwise True.
+        Whether to go on beyond the ends, along their Taylor cubics, or to give NaN. A cubic that
+        would go wild is flattened. The default is ``"periodic"`` for that `bc_type`, and otherwise
+        True.
     monotone : bool, optional
         Make the curve monotone between each two rows, so that it stays within their range.
     dydx : array_like, optional
@@ -116,7 +117,7 @@ class ThieleSpline(PPoly):
     Notes
     -----
     This is a ``scipy.interpolate.PPoly``, and ``PPoly(r.c, r.x)`` is the same function. It
-    inherits ``derivative``, ``integrate``, ``roots``, ``solve`` and ``extend``.
+    inherits ``derivative``, ``roots`` and ``extend``.
 
     Examples
     --------
