@@ -55,3 +55,11 @@ def test_a_fill_value_is_outside_the_table():
 
 def test_a_jump_on_the_last_row_is_inside_the_table():
     assert_array_equal(ThieleSpline([0, 1, 2, 2], [0, 1, 2, 9]).solve(5, extrapolate=False), [2])
+
+
+@pytest.mark.parametrize("power", [1, 2, 3])
+def test_a_root_on_a_row_is_listed_once(power):
+    x = np.linspace(-1, 2, 31)
+    for root in x:
+        found = ThieleSpline(x, (x - root) ** power * np.exp(x)).roots(extrapolate=False)
+        assert_allclose(found[abs(found - root) < 1e-7], [root], rtol=0, atol=1e-15)

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from operator import attrgetter, is_
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -16,9 +13,10 @@ from ._input import checks
 from ._input.checks import Flag, Integer
 from ._input.lookup import lookup_table, real_points
 from ._input.spline_options import extrapolation, spline_options
-from ._kernels import evaluate_point, kernels_for
+from ._kernels import evaluate_point
 from ._kernels.records import PIECE_ORDER
-from ._piecewise.calculus import integrated, roots_by_unit_pieces, without_outside
+from ._piecewise.calculus import has_safe_scale, integrated, roots_by_unit_pieces, without_outside
+from ._piecewise.evaluation import evaluate, ppoly_attributes, with_points_at
 from ._piecewise.knots import Knots
 from ._piecewise.spline import spline
 from ._result import pickles
@@ -27,30 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PICKLE_VERSION = 1
-_SAFE_SCALE = 1e20  # of x, or its inverse: the powers in the integrals of scipy stay in range
-
-
-def _attribute_reader() -> Callable[[PPoly], tuple[Array, Array, Any, int]]:
-    """Return the quickest function that reads `c`, `x`, `extrapolate` and `axis` of a PPoly.
-
-    From scipy 1.17 on, `c` and `x` are properties that take several times as long as a whole
-    scalar call. What lies behind them is read only if it is seen to follow the public names.
-    """
-    probe = PPoly([[0.0]], [0.0, 1.0])
-    probe.c = np.ones((1, 1))
-    probe.x = np.ones(2)
-    probe.extrapolate = "periodic"
-    probe.axis = 1
-    names = "c", "x", "extrapolate", "axis"
-    public = attrgetter(*names)
-    for paths in ([f"_delegate_to.{name}" for name in names], ["_c", "_x", *names[2:]]):
-        with suppress(AttributeError):
-            if all(map(is_, attrgetter(*paths)(probe), public(probe))):
-                return attrgetter(*paths)
-    return public
-
-
-_attributes = _attribute_reader()
 
 
 class ThieleSpline(PPoly):
@@ -183,7 +157,7 @@ class ThieleSpline(PPoly):
         TypeError
             For complex points.
         """
-        c, breaks, beyond, axis = _attributes(self)
+        c, breaks, beyond, axis = ppoly_attributes(self)
         if type(nu) is not int or nu < 0:
             nu = checks.integer(nu, "nu", 0)
         if extrapolate is not None:
@@ -194,15 +168,10 @@ class ThieleSpline(PPoly):
                 return np.asarray(value)
 
         points = real_points(x, "x")
-        if beyond == "periodic":
-            points, beyond = _in_period(points, breaks[0], breaks[-1]), False
-        values = np.empty(points.shape + c.shape[2:], c.dtype)
-        if not kernels_for(points).evaluate_pieces(c, breaks, points, nu, beyond, values):
+        values = evaluate(c, breaks, points, nu, beyond)
+        if values is None:
             return super().__call__(points, nu, beyond)
-        if axis:
-            own = range(points.ndim)
-            values = np.moveaxis(values, own, [axis + k for k in own])
-        return values
+        return with_points_at(axis, values, points)
 
     def antiderivative(self, nu: int = 1) -> ThieleSpline:
         """Return the antiderivative that is zero at the first row.
@@ -242,8 +211,7 @@ class ThieleSpline(PPoly):
         ndarray
             In the shape of the components.
         """
-        low, high = sorted((float(a), float(b)))
-        if low == high or (high - low > 1 / _SAFE_SCALE and max(-low, high) < _SAFE_SCALE):
+        if has_safe_scale(a, b):
             return super().integrate(a, b, extrapolate)
         beyond = self.extrapolate if extrapolate is None else extrapolate
         first, last, area = self.x[0], self.x[-1], self.antiderivative()
@@ -334,9 +302,3 @@ class ThieleSpline(PPoly):
             self.axis = state["axis"]
             self._rows = None if rows is None else Knots(**rows)
         pickles.restore_attributes(self, state)
-
-
-@np.errstate(invalid="ignore")  # infinity has no place in the period
-def _in_period(x: Array, first: float, last: float) -> Array:
-    low, high = sorted((first, last))
-    return np.asarray(np.clip(first + (x - first) % (last - first), low, high))

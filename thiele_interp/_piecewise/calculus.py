@@ -10,6 +10,19 @@ from typing import Any
 import numpy as np
 
 from .._arithmetic.numbers import EPS, Array
+from .._kernels.records import PIECE_ORDER
+from .pieces import shifted
+
+_SAFE_SCALE = 1e20  # of x, or its inverse: the powers in the integrals of scipy stay in range
+# Of a piece's length: a double or triple root on a row is found this far from it.
+_ON_A_ROW = 1e-5
+_SAME_ROOT = 1e-9  # likewise: a simple root, as found from the pieces on both sides
+
+
+def has_safe_scale(a: float, b: float) -> bool:
+    """Return whether scipy can integrate from `a` to `b`."""
+    a, b = float(a), float(b)
+    return a == b or (abs(b - a) > 1 / _SAFE_SCALE and max(abs(a), abs(b)) < _SAFE_SCALE)
 
 
 def _along_pieces(a: Array, c: Array) -> Array:
@@ -54,6 +67,10 @@ def roots_by_unit_pieces(c: Array, breaks: Array, solve: Callable[[Array, Array]
     scaled[:-1][~(sizes > EPS * sizes.sum(axis=0))] = 0
 
     def in_x(roots: Array) -> Array:
+        nearest = np.rint(roots)
+        is_on_row = (abs(roots - nearest) < _ON_A_ROW) & np.isin(nearest, roots)
+        roots = np.where(is_on_row, nearest, roots)
+        roots = roots[~(abs(np.diff(roots, append=np.inf)) < _SAME_ROOT)]
         i = np.clip(places.searchsorted(roots, "right") - 1, 0, places.size - 1)
         return breaks[i] + (roots - places[i]) * widths[np.minimum(i, widths.size - 1)]
 
@@ -62,3 +79,24 @@ def roots_by_unit_pieces(c: Array, breaks: Array, solve: Callable[[Array, Array]
     for index in np.ndindex(found.shape):
         found[index] = in_x(solve(scaled[:, :, *index], places))
     return found[()]
+
+
+def taylor_at_ends(c: Array, breaks: Array, order: int) -> Array:
+    """Return the pieces beyond both ends, as those of a spline whose pieces have this `order`.
+
+    They are cubics for the spline itself, and of lower or higher degree for its derivatives.
+    """
+    outer = c.take([0, -1], axis=1)
+    outer[:, 1] = shifted(outer[:, 1], breaks[-1] - breaks[-2])
+    outer[: len(c) - max(order - PIECE_ORDER // 2, 0)] = 0
+    return outer
+
+
+def gauss_rule(breaks: Array, a: float, b: float) -> tuple[Array, Array]:
+    """Return points and weights that integrate pieces exactly, from `a` to `b` within `breaks`."""
+    ends = np.unique(np.clip(breaks, min(a, b), max(a, b)))
+    if np.isnan(a - b):
+        return breaks[:1], np.full(1, np.nan)
+    t, weights = np.polynomial.legendre.leggauss(PIECE_ORDER // 2)
+    half = np.diff(ends)[:, None] / 2
+    return (ends[:-1, None] + half * (1 + t)).ravel(), np.sign(b - a) * (half * weights).ravel()

@@ -73,12 +73,12 @@ def _on_shared_breakpoints(c: Array, knots: Knots) -> Pieces:
     shared[:4, is_below] = 0  # the Taylor cubic of the first row
     offset = breaks[:-1, None] - knots.x[source]
     moved = offset != 0
-    shared[:, moved] = _shifted(shared[:, moved], offset[moved])
+    shared[:, moved] = shifted(shared[:, moved], offset[moved])
     return Pieces(shared, breaks)
 
 
 @np.errstate(all="ignore")
-def _shifted(c: Array, offset: Array) -> Array:
+def shifted(c: Array, offset: Array | float) -> Array:
     """Return the coefficients of p(t + offset), by repeated synthetic division in place."""
     for count in range(len(c), 1, -1):
         for k in range(1, count):
