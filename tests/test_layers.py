@@ -10,6 +10,7 @@ import thiele_interp
 PACKAGE = Path(thiele_interp.__file__).parent
 LAYERS = [
     {"__init__"},
+    {"interpolate"},
     {"_minimax_fitter", "_least_squares_fitter"},
     {"_interpolator", "_spline", "_grid"},
     {"_operators"},

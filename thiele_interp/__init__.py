@@ -1,5 +1,6 @@
 """Rational interpolation, least squares and best approximation by Thiele continued fractions."""
 
+import importlib as _importlib
 import sys as _sys
 import types as _types
 import typing as _typing
@@ -33,10 +34,19 @@ __all__ = [
 
 
 class _Package(_types.ModuleType):
-    """This package, which imports `ThieleSpline` on first use.
+    """This package, which imports `ThieleSpline` and `interpolate` on first use.
 
-    That class needs scipy.interpolate, which takes longer to import than all the rest.
+    They need scipy.interpolate, which takes longer to import than all the rest.
     """
+
+    # It is not in `__all__`, where it would hide scipy's module from a program that imports *.
+    @property
+    def interpolate(self) -> _types.ModuleType:
+        return _importlib.import_module(".interpolate", __name__)
+
+    @interpolate.setter
+    def interpolate(self, module: _types.ModuleType) -> None:
+        """Do nothing: the import system sets it, and `sys.modules` has it already."""
 
     def __getattr__(self, name: str) -> _typing.Any:
         if name != "ThieleSpline":
