@@ -65,6 +65,9 @@ RESULTS = {
     ),
     "multiport": lambda v: v["r"].rms < 2e-6 and not v["r"].passivity_violations().size,
     "newman": lambda v: v["largest"][-1] < 1e-9,
+    "one_import": lambda v: all(
+        v["errors"]["Thiele"][name] < 0.3 * error for name, error in v["errors"]["scipy"].items()
+    ),
     "quickstart": lambda v: abs(v["poles"][v["among_samples"]] - [-3, -2, -1, 0]).max() < 1e-10,
     "spectral_cube": lambda v: v["largest_error"] < 1e-10,
 }
