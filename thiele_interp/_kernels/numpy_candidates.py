@@ -120,7 +120,7 @@ def _candidate(
     poles, bending = q[1] ** 2 + q[2] ** 2, _squares(series)[1]
     # A line has no floor, so that it is reproduced exactly beside a kink or a step.
     floor = (WEIGHTING.rough_floor * w.roughness * (1 + poles)) ** 2
-    floor += w.is_near_end * (WEIGHTING.end_growth**k * w.scatter) ** 2
+    floor += w.is_near_end * (WEIGHTING.end_scatter**k * w.scatter) ** 2
     errors[1] += w.rounding**2 + unseen + (k > 1) * floor
     is_unsure = (k + 2 > form.rows) | (degree > 0)
     errors += is_unsure * np.maximum(bending - WEIGHTING.max_bending, 0)

@@ -167,9 +167,9 @@ class Weighting(NamedTuple):
     # On rounded rows, several candidates are often exact by chance. This share of the window's
     # roughness is added to their errors, so that the last bit does not choose between them.
     rough_floor: float = 0.0007
-    # Near an end, each further row multiplies a candidate's response to noise by about this. The
-    # scatter so amplified is added to its error, or chance would often make it win.
-    end_growth: float = 2.0
+    # Near an end, candidates amplify noise, and chance would often make one win. So the scatter is
+    # added to their errors, times this for each row: coarse exact tables need the high orders.
+    end_scatter: float = 0.8
     # On rows that are mostly equal, a fraction's denominator is rounding. So its weight is halved
     # where its determinant is a tenth of the expected one, which counts this share of its entries.
     singular: float = 0.01
@@ -204,7 +204,7 @@ class Fallback(NamedTuple):
     kink_to_error: float = 16.0
     kink_to_next_turn: float = 1.25
     # The weights of the variances in the doubt. Bending moves a piece far less than slope does.
-    slope_doubt: float = 1.6
+    slope_doubt: float = 1.3
     bending_doubt: float = 0.04
     # A slope that overshoots needs more evidence: its variance counts `steep_slope` times as much,
     # unless the average and the cubic agree on the curvature, as they do beside a hole.
@@ -220,11 +220,12 @@ class Fallback(NamedTuple):
     # positive. That vanishes at a peak, so these shares of the larger one and of the squared
     # series are added.
     larger_rise: float = 0.046
-    own_size: float = 0.15
+    own_size: float = 0.24
+    own_size_limit: float = 100.0  # in squared rises, so that a plateau stays flat
     # The monotone share is the doubt less the onset. The limited series comes from the cubic once
     # `great_doubt` times the doubt has passed the onset by 1.
     doubt_onset: float = 0.1
-    great_doubt: float = 0.14
+    great_doubt: float = 0.01
     # Errors within this multiple of a given noise raise no doubt: limiting loses on terrain.
     noise: float = 100.0
 

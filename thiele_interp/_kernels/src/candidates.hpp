@@ -195,7 +195,7 @@ INLINE Moments moments(const Window &w, NewtonForm &form, Vec unseen, const Weig
     step.tolerated_bending = weighting.tolerated_bending * square(w.rise);
     PRAGMA(GCC unroll 16)
     for (int k = 1; k <= length - 2; ++k) {
-        step.k = k, step.prior *= weighting.per_row, step.scatter *= weighting.end_growth;
+        step.k = k, step.prior *= weighting.per_row, step.scatter *= weighting.end_scatter;
         step.product = times_factor(step.product, form.z[k]);
         step.polynomial = add_multiple(step.polynomial, form.f[0][k + 1], step.product);
         const Vec prior = form.count >= double(k + 2) ? step.prior : Vec{};

@@ -155,7 +155,7 @@ constexpr int REACH = 6, PIECE_ORDER = 8;  // as in records.py
 struct Weighting {
     double second_share, second_error, per_row, one_sided, tolerated_bending, far_poles, near_poles;
     double damping, rise_rounding, value_rounding, least_error;
-    double max_bending, rough_floor, end_growth, singular, least_determinant, narrow_gap,
+    double max_bending, rough_floor, end_scatter, singular, least_determinant, narrow_gap,
         narrow_error;
     double polynomial_noise, fraction_noise, max_noise;
 };
@@ -163,7 +163,7 @@ struct Weighting {
 struct Fallback {
     double far_slope, cubic_weight, cubic_onset, kink_to_error, kink_to_next_turn;
     double slope_doubt, bending_doubt, steep_doubt, steep_slope, steep_disagreement;
-    double tolerated_miss, miss_doubt, miss_to_cubic, larger_rise, own_size;
+    double tolerated_miss, miss_doubt, miss_to_cubic, larger_rise, own_size, own_size_limit;
     double doubt_onset, great_doubt, noise;
 };
 
