@@ -4,7 +4,7 @@ The functions after the tables measure the spline and the grid on them.
 """
 
 import numpy as np
-from lookup_tables import Table, smooth_functions, to_digits
+from lookup_tables import Table, rms, smooth_functions, to_digits
 from scipy import special
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, PchipInterpolator
 
@@ -224,3 +224,14 @@ def grid_sensitivity(across, along, rng):
     found = [ThieleGridInterpolator(axes, values)(t) for values in _disturbed(z, rng)]
     found.append(ThieleGridInterpolator(map(_julian, axes), z)(tuple(map(_julian, t))))
     return abs(found - ThieleGridInterpolator(axes, z)(t)).max() / (np.ptp(z) or np.inf)
+
+
+def coverage(r, t, truth):
+    """The share covered, that covered by ten times the estimate, and the ratio of the RMS."""
+    error, estimate = abs(r(t) - truth), r.error(t)
+    return np.mean(error <= estimate), np.mean(error <= 10 * estimate), rms(estimate) / rms(error)
+
+
+def on_formula(table):
+    t = between(table.x, 3)
+    return coverage(ThieleSpline(table.x, table.y), t, table.truth(t))

@@ -11,7 +11,7 @@ PACKAGE = Path(thiele_interp.__file__).parent
 LAYERS = [
     {"__init__"},
     {"interpolate"},
-    {"_minimax_fitter", "_least_squares_fitter"},
+    {"_minimax_fitter", "_least_squares_fitter", "_log_spline"},
     {"_interpolator", "_spline", "_grid"},
     {"_operators"},
     {"_plotting", "_export"},

@@ -66,7 +66,7 @@ def compiled(command, source, suffix, x, kind, folder):
     (folder / f"main{suffix}").write_text(source)
     x.tofile(folder / "in")
     subprocess.run(
-        [*command, "-O2", "-Werror", f"main{suffix}", "-o", "main"], cwd=folder, check=True
+        [*command, "-O2", "-Werror", f"main{suffix}", "-o", "main", "-lm"], cwd=folder, check=True
     )
     subprocess.run([folder / "main"], cwd=folder, check=True)
     return np.fromfile(folder / "out", kind)

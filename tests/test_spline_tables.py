@@ -139,7 +139,7 @@ def test_a_line_in_any_unit():
         (X, X, {"monotone": True, "bc_type": ((1, -1), "natural")}, "contradicts the slope"),
         (X, 0 * X, {"monotone": True, "bc_type": ((2, 1), "natural")}, "second derivative"),
         (X, 1j * X, {"monotone": True}, "needs real values"),
-        (X, Y, {"extrapolate": "linear"}, "`extrapolate` must be"),
+        (X, Y, {"extrapolate": "cubic"}, "`extrapolate` must be"),
         (X, Y, {"fill_value": "nearest"}, "`fill_value` must be"),
         (X, Y, {"fill_value": (1, 2, 3)}, "`fill_value` must be"),
         (X, Y, {"fill_value": 0, "extrapolate": "periodic"}, "contradicts"),
@@ -155,7 +155,7 @@ def test_bad_values(x, y, options, message):
     [
         (lambda: ThieleSpline([0, 1], [mpmath.mpf(0), 1]), "`y` holds mpmath"),
         (lambda: ThieleSpline([mpmath.mpf(0), 1], [0, 1]), "`x` holds mpmath"),
-        (lambda: ThieleSpline(np.array([0, 1], "M8[D]"), [0, 1]), "datetime64"),
+        (lambda: ThieleSpline([0, 1], np.array([0, 1], "M8[D]")), "datetime64"),
         (lambda: ThieleSpline([0, 1], ["a", "b"]), "must be numeric"),
         (lambda: ThieleSpline(X, Y, monotone="yes"), "True or False"),
         (lambda: ThieleSpline(X, Y)(1j), "must be real"),

@@ -15,6 +15,7 @@ from ._operators import Operator
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning
 
 if _typing.TYPE_CHECKING:
+    from ._log_spline import ThieleLogSpline
     from ._spline import ThieleSpline
 
 __version__ = "0.4.0"
@@ -28,13 +29,14 @@ __all__ = [
     "SpuriousPoleWarning",
     "ThieleGridInterpolator",
     "ThieleInterpolator",
+    "ThieleLogSpline",
     "ThieleSpline",
     "backend",
 ]
 
 
 class _Package(_types.ModuleType):
-    """This package, which imports `ThieleSpline` and `interpolate` on first use.
+    """This package, which imports the splines and `interpolate` on first use.
 
     They need scipy.interpolate, which takes longer to import than all the rest.
     """
@@ -49,15 +51,17 @@ class _Package(_types.ModuleType):
         """Do nothing: the import system sets it, and `sys.modules` has it already."""
 
     def __getattr__(self, name: str) -> _typing.Any:
-        if name != "ThieleSpline":
+        if name not in ("ThieleSpline", "ThieleLogSpline"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return vars(self)[name]
 
     @property
     def __dict__(self) -> dict[str, _typing.Any]:  # type: ignore[override]
-        """All names, so that `dir` and `vars` list the spline too."""
+        """All names, so that `dir` and `vars` list the splines too."""
+        from ._log_spline import ThieleLogSpline
         from ._spline import ThieleSpline
 
+        globals().setdefault("ThieleLogSpline", ThieleLogSpline)
         globals().setdefault("ThieleSpline", ThieleSpline)
         return globals()
 

@@ -3,25 +3,46 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arithmetic.numbers import Array, read_only
+from ._export import table_source, tables
 from ._input import checks
 from ._input.checks import Flag, Integer
-from ._input.grid import constant, coordinates, derivative_orders, grid_table, require_inside
+from ._input.coordinates import logarithm_of_points
+from ._input.dates import Clock
+from ._input.grid import (
+    constant,
+    coordinates,
+    derivative_orders,
+    grid_table,
+    outer_terms,
+    require_inside,
+    timed_points,
+)
 from ._kernels import kernels_for
 from ._kernels.records import GRID_ORDERS, Grid
 from ._piecewise.grid import grid_through, hermite_basis
+from ._piecewise.logarithms import derivative_in_units
 from ._result import pickles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2  # version 1 has no `extrapolate`, times or logarithms
+_OWN_ATTRIBUTES = (
+    "_axes",
+    "_extrapolate",
+    "_grid",
+    "_system",
+    "_values",
+    "bounds_error",
+    "fill_value",
+)
 
 
 class ThieleGridInterpolator:
@@ -34,7 +55,8 @@ class ThieleGridInterpolator:
     Parameters
     ----------
     points : sequence of 1-D array_like
-        The axes. Each rises or falls strictly, and may be unevenly spaced.
+        The axes. Each rises or falls strictly, and may be unevenly spaced. Dates and durations
+        serve too; derivatives along them are per second.
     values : array_like, shape (n0, n1, ...)
         Real or complex. Further dimensions are components, which are interpolated apart. A NaN or
         a masked value makes that component NaN in the cells that touch it.
@@ -42,7 +64,13 @@ class ThieleGridInterpolator:
         Whether a point outside the grid is an error.
     fill_value : array_like or None, optional
         Otherwise, the result at such a point. None extrapolates, along the Taylor polynomials
-        at the edge.
+        at the edge; in logarithms, along the tangent.
+    extrapolate : {"linear", "constant"}, optional
+        In place of those two: go on along each axis with the tangent at the edge, or its value.
+    log_axes : sequence of int, optional
+        The axes to interpolate in the logarithm of. Calls stay in the caller's units.
+    log_values : bool, optional
+        The same for the values.
 
     Attributes
     ----------
@@ -59,7 +87,7 @@ class ThieleGridInterpolator:
     ------
     ValueError
         If an axis is not monotone, the shapes do not match, a value is infinite, there are more
-        than four axes, or the coefficients would take more than 4 GiB.
+        than four axes, a number has no logarithm, or the coefficients would take more than 4 GiB.
 
     See Also
     --------
@@ -90,19 +118,29 @@ class ThieleGridInterpolator:
         *,
         bounds_error: Flag = True,
         fill_value: ArrayLike | None = np.nan,
+        extrapolate: Literal["linear", "constant"] | None = None,
+        log_axes: Iterable[Integer] | Integer = (),
+        log_values: Flag = False,
     ) -> None:
-        axes, table = grid_table(points, values)
+        self._axes, self._values, self._system = grid_table(points, values, log_axes, log_values)
         self.bounds_error = checks.flag(bounds_error, "bounds_error")
-        self.fill_value = fill_value
+        self.fill_value, self._extrapolate = fill_value, extrapolate
         if fill_value is not None:
-            constant(fill_value, table, len(axes))
-        self._values = table
-        self._grid = grid_through(axes, _real_components(table, len(axes)))
+            constant(fill_value, self._values, len(self._axes))
+        terms = outer_terms(extrapolate, self._system)
+        table = np.log(self._values) if self._system.log_values else self._values
+        grid = grid_through(self._fitted_axes(), _real_components(table, len(terms)))
+        self._grid = grid._replace(outer_terms=terms)
+
+    def _fitted_axes(self) -> tuple[Array, ...]:
+        pairs = zip(self._axes, self._system.log_axes, strict=True)
+        return tuple(np.log(x) if is_log else x for x, is_log in pairs)
 
     @property
     def grid(self) -> tuple[Array, ...]:
         """The axes, each rising."""
-        return tuple(map(read_only, self._grid.axes))
+        pairs = zip(self._axes, self._system.clocks, strict=True)
+        return tuple(read_only(x if clock is None else clock.times(x)) for x, clock in pairs)
 
     @property
     def values(self) -> Array:
@@ -136,20 +174,92 @@ class ThieleGridInterpolator:
         ValueError
             If `bounds_error` is set and a point is outside the grid, or holds NaN.
         """
-        axes, table = self._grid.axes, self._values
-        count = len(axes)
-        points = coordinates(xi, count)
+        if any(self._system.clocks):
+            xi = timed_points(xi, self._system.clocks)
+        return self._at_numbers(xi, nu)
+
+    def _at_numbers(self, xi: Any, nu: Any = None) -> Array:
+        table, count = self._values, len(self._axes)
+        points, orders = coordinates(xi, count), derivative_orders(nu, count)
         x, shape = points.reshape(-1, count), table.shape[count:]
-        out, inside = kernels_for(x).evaluate_grid(self._grid, derivative_orders(nu, count), x)
+        if self._system.has_logarithms:
+            out, inside = self._in_logarithms(x, orders)
+        else:
+            out, inside = kernels_for(x).evaluate_grid(self._grid, orders, x)
         out = out.view(table.dtype).reshape(len(x), *shape)
         if not inside.all():
-            if self.bounds_error:
-                require_inside(x[inside.argmin()], axes)
             outside = np.flatnonzero(~inside)
-            if self.fill_value is not None:
+            if self._extrapolate is None and self.bounds_error:
+                require_inside(x[outside[0]], self._axes, self._system.clocks)
+            if self._extrapolate is None and self.fill_value is not None:
                 out[outside] = constant(self.fill_value, table, count)
             out[outside[np.isnan(x[outside]).any(axis=1)]] = np.nan
         return out.reshape(points.shape[:-1] + shape)
+
+    def _in_logarithms(self, x: Array, nu: tuple[int, ...]) -> tuple[Array, Array]:
+        _, log_axes, log_values = self._system
+        u = np.where(log_axes, logarithm_of_points(x), x)
+        low, high = np.array([nodes[[0, -1]] for nodes in self._axes]).T
+        out = derivative_in_units(
+            lambda orders: kernels_for(u).evaluate_grid(self._grid, orders, u)[0],
+            nu,
+            [x[:, k, None] if is_log else None for k, is_log in enumerate(log_axes)],
+            log_values,
+        )
+        out[np.isnan(u).any(axis=1)] = np.nan
+        return out, ((low <= x) & (x <= high)).all(axis=1)
+
+    def _exported(self) -> tables.Mesh:
+        count, fill = len(self._axes), None
+        if self._extrapolate is None and (self.bounds_error or self.fill_value is not None):
+            fill = constant(np.nan if self.bounds_error else self.fill_value, self._values, count)
+        return tables.Mesh.of(self._grid, self._axes, self._values, self._system, fill)
+
+    def to_function(self) -> Callable[..., Any]:
+        """Return a function that JAX can compile and differentiate.
+
+        It works in the array library of its arguments. It gives NaN where a call would raise, and
+        takes dates as seconds since the first one's whole second.
+
+        Returns
+        -------
+        callable
+            A picklable function with one argument for each axis. They are broadcast together.
+        """
+        return tables.TableFunction(self._exported())
+
+    def to_code(
+        self,
+        language: Literal["c", "fortran", "python"] = "c",
+        *,
+        name: str = "r",
+        dtype: Literal["float64", "float32"] = "float64",
+    ) -> str:
+        """Return the source of one self-contained function, with an argument for each axis.
+
+        It gives NaN where a call would raise.
+
+        Parameters
+        ----------
+        language : {"c", "fortran", "python"}, optional
+            C99, Fortran 95, or Python that ``numba.njit`` compiles.
+        name : str, optional
+            An identifier of that language.
+        dtype : {"float64", "float32"}, optional
+            Of the arguments, the tables and the result.
+
+        Returns
+        -------
+        str
+            The source code.
+
+        Raises
+        ------
+        ValueError
+            For several components, or if `name` is no identifier of the language. Also for over
+            500,000 coefficients: that allows grids of 176**2, 26**3 and 8**4.
+        """
+        return table_source.code(self._exported(), language, name, dtype)
 
     def plot(self, kind: Literal["fit"] = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the function with matplotlib, without showing it.
@@ -178,31 +288,50 @@ class ThieleGridInterpolator:
         """
         from . import _plotting
 
-        return _plotting.draw_grid(self, self.grid, self.values, kind, ax, kwargs)
+        return _plotting.draw_grid(
+            self._at_numbers, self._axes, self.values, self._system, kind, ax, kwargs
+        )
 
     def __getstate__(self) -> pickles.State:
         # The coefficients are kept, so that a later estimator does not change the function.
         return {
             "version": _PICKLE_VERSION,
-            "axes": list(self._grid.axes),
+            "axes": list(self._axes),
             "values": self._values,
             "units": self._grid.units,
             "coefficients": self._grid.coefficients,
             "bounds_error": self.bounds_error,
             "fill_value": self.fill_value,
-        } | pickles.attributes_of(self, {"_grid", "_values", "bounds_error", "fill_value"})
+            "extrapolate": self._extrapolate,
+            "clocks": [clock and tuple(clock) for clock in self._system.clocks],
+            "log_axes": np.flatnonzero(self._system.log_axes).tolist(),
+            "log_values": self._system.log_values,
+        } | pickles.attributes_of(self, _OWN_ATTRIBUTES)
 
     def __setstate__(self, state: pickles.State) -> None:
-        pickles.version_of(state, _PICKLE_VERSION)
+        if pickles.version_of(state, _PICKLE_VERSION) == 1:
+            state = {
+                "extrapolate": None,
+                "clocks": None,
+                "log_axes": (),
+                "log_values": False,
+            } | state
         with pickles.checked():
-            axes, table = grid_table(state["axes"], state["values"])
+            axes, table, system = grid_table(
+                *(state[name] for name in ("axes", "values", "log_axes", "log_values"))
+            )
+            if state["clocks"] is not None:
+                system = system._replace(clocks=tuple(c and Clock(*c) for c in state["clocks"]))
+            terms = outer_terms(state["extrapolate"], system)
             units, c = pickles.decoded([state["units"], state["coefficients"]])
             count, order = len(axes), GRID_ORDERS[len(axes) - 1]
             shape = _real_components(table, count).shape + (order,) * count
             pickles.require_array("coefficients", c, shape, "d")
             pickles.require_array("units", units, (count,), "d")
             self.bounds_error, self.fill_value = state["bounds_error"], state["fill_value"]
-        self._values, self._grid = table, Grid(axes, units, c, hermite_basis(order))
+        self._axes, self._values, self._system = axes, table, system
+        self._extrapolate = state["extrapolate"]
+        self._grid = Grid(self._fitted_axes(), units, c, hermite_basis(order), terms)
         pickles.restore_attributes(self, state)
 
 

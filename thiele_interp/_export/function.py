@@ -8,7 +8,7 @@ import numpy as np
 from .program import Program
 
 
-def _library_of(value: Any) -> Any:
+def library_of(value: Any) -> Any:
     """Return the array library that can stack such values. numpy takes those that are no arrays."""
     if hasattr(value, "__array_namespace__"):
         return value.__array_namespace__()
@@ -35,7 +35,7 @@ class ArithmeticFunction:
         values = [program(x) for program in self._programs]
         if not self._shape:
             return values[0]
-        library = _library_of(values[0] if values else x)
+        library = library_of(values[0] if values else x)
         stacked = library.stack(values) if values else library.zeros((0, *np.shape(x)))
         query = tuple(stacked.shape[1:])
         stacked = library.reshape(stacked, self._shape + query)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.numbers import Array
 from .._result.model import Model
 from .._warnings import warn
 from . import source
@@ -30,10 +31,9 @@ def function(model: Model, target: Target | None) -> ArithmeticFunction:
 
 
 @np.errstate(all="ignore")  # beyond the range of single precision
-def _coarseness(model: Model) -> str:
+def coarseness_of(x: Array) -> str:
     """Return what is wrong with x in single precision, if anything is."""
-    x = nb.to_double(model.x)
-    if not nb.isfinite(model.ends).all() or x.size < 2:
+    if x.size < 2:
         return ""
     width, step = abs(x - x[0]).max(), float(np.spacing(np.float32(abs(x).max())))
     if width >= step * _MIN_INPUTS:
@@ -64,7 +64,11 @@ def code(model: Model, target: Target | None, language: Any, name: Any, dtype: A
     )
     if model.clock is not None:
         comment += " x is in seconds, as for the poles of the fit."
-    if coarseness := single and _coarseness(model):
+    if (
+        coarseness := single
+        and nb.isfinite(model.ends).all()
+        and coarseness_of(nb.to_double(model.x))
+    ):
         comment += f" That leaves out the rounding of x: {coarseness}."
     text = source.text(form.program, model.x, language, name, single, comment)
     if coarseness:

@@ -92,7 +92,7 @@ class _Writer:
         return sorted({self.variable(name) for name, _ in self.program.statements})
 
 
-def _continued(line: str) -> str:
+def continued(line: str) -> str:
     return " &\n        ".join(
         textwrap.wrap(line, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
     )
@@ -138,5 +138,5 @@ def text(program: Program, x: Any, language: str, name: str, single: bool, comme
         ]
         lines += ["    implicit none", f"    {types[0]}, intent(in) :: {argument}"]
         lines += [f"    {types[1]} :: {', '.join(writer.locals())}", *writer.lines()]
-        lines = [*map(_continued, lines), f"end function {name}"]
+        lines = [*map(continued, lines), f"end function {name}"]
     return "\n".join(lines) + "\n"

@@ -109,3 +109,13 @@ class Clock(NamedTuple):
         counts += np.rint((seconds - whole) * ticks).astype(np.int64)
         dtype = np.dtype(f"{self.kind}8[{unit}]")
         return np.where(known, counts.view(dtype), np.array("NaT", dtype))
+
+
+def in_seconds(x: Any, name: str) -> tuple[Any, Clock | None, Array | None]:
+    """Return an axis in seconds, its clock and its times; or as it is, if it holds no times."""
+    if (times := as_times(x)) is None:
+        return x, None, None
+    if np.isnat(times).any():
+        raise ValueError(f"`{name}` must be finite, but holds NaT.")
+    clock = Clock.of(times)
+    return clock.seconds(times, name), clock, times

@@ -8,9 +8,12 @@ import numpy as np
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._kernels.records import GRID_ORDERS
-from .checks import integer, numeric, require_finite, vector
+from .checks import flag, integer, numeric, require_finite, vector
+from .coordinates import Coordinates, logarithm, logarithmic_axis
+from .dates import Clock, as_times, in_seconds
 from .limits import MAX_GRID_BYTES, require_order
 from .lookup import doubles, real_points
+from .spline_options import OUTER_TERMS
 
 
 def _axis(given: Any, axis: int) -> Array:
@@ -42,8 +45,23 @@ def _require_room(values: Array, count: int) -> None:
         )
 
 
-def grid_table(points: Any, values: Any) -> tuple[tuple[Array, ...], Array]:
-    """Return copies of the axes and the values, turned so that each axis rises."""
+def _log_flags(log_axes: Any, count: int) -> tuple[bool, ...]:
+    listed = list(log_axes) if np.iterable(log_axes) else [log_axes]
+    if any(isinstance(axis, bool | np.bool_) for axis in listed):
+        raise TypeError(f"`log_axes` must list the numbers of axes, not flags: {log_axes!r}.")
+    listed = [integer(axis, "log_axes") for axis in listed]
+    if not all(-count <= axis < count for axis in listed):
+        raise ValueError(f"`log_axes` is {log_axes!r}, but the grid has {count} axes.")
+    return tuple(axis in listed or axis - count in listed for axis in range(count))
+
+
+def grid_table(
+    points: Any, values: Any, log_axes: Any = (), log_values: Any = False
+) -> tuple[tuple[Array, ...], Array, Coordinates]:
+    """Return copies of the axes and the values, turned so that each axis rises.
+
+    Times are in seconds. Logarithms are checked, and not yet taken.
+    """
     points = list(points) if np.iterable(points) else [points]
     if any(map(np.isscalar, points)):
         raise ValueError(
@@ -54,7 +72,17 @@ def grid_table(points: Any, values: Any) -> tuple[tuple[Array, ...], Array]:
             f"`points` has {len(points)} axes, and a grid may have 1 to {len(GRID_ORDERS)}. "
             "For more, use scipy's RegularGridInterpolator."
         )
+    points, clocks, _ = zip(
+        *(in_seconds(x, f"points[{axis}]") for axis, x in enumerate(points)), strict=True
+    )
     axes = [_axis(x, axis) for axis, x in enumerate(points)]
+    system = Coordinates(clocks, _log_flags(log_axes, len(axes)), flag(log_values, "log_values"))
+    for k in np.flatnonzero(system.log_axes):
+        if clocks[k] is not None:
+            raise TypeError(
+                f"Axis {k} holds times, which have no logarithm. Take it off `log_axes`."
+            )
+        logarithmic_axis(axes[k], f"points[{k}]", "Drop that row, or take the axis off `log_axes`.")
     values, shape = numeric(values, "values"), tuple(x.size for x in axes)
     if values.shape[: len(axes)] != shape:
         axis = next(k for k, size in enumerate(shape) if values.shape[k : k + 1] != (size,))
@@ -72,8 +100,24 @@ def grid_table(points: Any, values: Any) -> tuple[tuple[Array, ...], Array]:
             f"`values` must be finite, but values[{index}] is not. Write NaN there to leave out "
             "the cells that touch it."
         )
+    if system.log_values:
+        logarithm(values, "values", "Write NaN there, or leave out `log_values`.")
     falling = tuple(axis for axis, x in enumerate(axes) if x[-1] < x[0])
-    return tuple(map(np.sort, axes)), np.flip(values, falling).copy()
+    return tuple(map(np.sort, axes)), np.flip(values, falling).copy(), system
+
+
+def outer_terms(extrapolate: Any, system: Coordinates) -> tuple[int, ...]:
+    """Return how many terms of its Taylor series the function has beyond the ends of each axis."""
+    count = len(system.log_axes)
+    if extrapolate is None:
+        lines = [is_log or system.log_values for is_log in system.log_axes]
+        return tuple(OUTER_TERMS["linear"] if line else GRID_ORDERS[count - 1] for line in lines)
+    if not (isinstance(extrapolate, str) and extrapolate in OUTER_TERMS):
+        raise ValueError(
+            f'`extrapolate` must be None, "linear" or "constant", not {extrapolate!r}. For the '
+            "Taylor polynomials at the edge, give `bounds_error=False, fill_value=None`."
+        )
+    return (OUTER_TERMS[extrapolate],) * count
 
 
 def constant(fill_value: Any, values: Array, count: int) -> Array:
@@ -88,6 +132,26 @@ def constant(fill_value: Any, values: Array, count: int) -> Array:
         raise ValueError(
             f"`fill_value` has shape {fill.shape}, which does not fit components of shape {shape}."
         ) from None
+
+
+def timed_points(xi: Any, clocks: tuple[Clock | None, ...]) -> Any:
+    """Return the points of a call, with the times in seconds."""
+    count = len(clocks)
+    if isinstance(xi, tuple) and len(xi) == 1:
+        xi = xi[0]
+    if count == 1:
+        return clocks[0].seconds(xi, "xi") if clocks[0] else xi
+    if not isinstance(xi, tuple):
+        rows = np.asarray(xi, None if all(clocks) and as_times(xi) is not None else object)
+        if rows.shape[-1:] != (count,):
+            raise ValueError(f"`xi` has shape {rows.shape}, but the grid has dimension {count}.")
+        xi = tuple(np.moveaxis(np.atleast_2d(rows), -1, 0))
+    if len(xi) != count:
+        return xi
+    return tuple(
+        part if clock is None else clock.seconds(part, "xi")
+        for part, clock in zip(xi, clocks, strict=True)
+    )
 
 
 def coordinates(xi: Any, count: int) -> Array:
@@ -127,9 +191,11 @@ def derivative_orders(nu: Any, count: int) -> tuple[int, ...]:
     return tuple(require_order(integer(order, "nu", 0), "nu") for order in orders)
 
 
-def require_inside(point: Array, axes: tuple[Array, ...]) -> None:
-    for axis, (x, nodes) in enumerate(zip(point, axes, strict=True)):
+def require_inside(point: Array, axes: tuple[Array, ...], clocks: tuple[Clock | None, ...]) -> None:
+    for axis, (x, nodes, clock) in enumerate(zip(point, axes, clocks, strict=True)):
         if not nodes[0] <= x <= nodes[-1]:
+            if clock is not None:
+                x, nodes = clock.times(np.asarray(x)), clock.times(nodes)
             raise ValueError(
                 f"A point of `xi` is out of bounds in dimension {axis}: {x} is not within axis "
                 f"{axis}, from {nodes[0]} to {nodes[-1]}. With `bounds_error=False` it gets "

@@ -9,6 +9,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._piecewise.knots import Knots
 from .checks import data_epsilon, numeric, require_finite, vector, working_dtype
+from .dates import Clock, in_seconds
 from .table import axis_of, is_ordered, require_same_length, require_some
 
 
@@ -22,6 +23,7 @@ class Table(NamedTuple):
     axis: int
     eps: Number
     empty: Array | None  # which components have no value at all, if any; they hold zeros
+    clock: Clock | None  # if x is dates or durations, which the knots hold as seconds
 
 
 def doubles(a: Array, name: str) -> Array:
@@ -69,8 +71,9 @@ def _slopes(dydx: Any, y: Array, axis: int) -> Array:
 
 def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> Table:
     """Return the checked table."""
-    given_x, y = vector(x, "x"), numeric(y, "y")
-    x, axis = _abscissae(given_x), axis_of(y, axis)
+    x, clock, times = in_seconds(x, "x")
+    x, y = vector(x, "x"), numeric(y, "y")
+    given_x, x, axis = x if times is None else times, _abscissae(x), axis_of(y, axis)
     require_same_length(x, y, axis)
     rows, shape = _rows(y, "y", axis), y.shape[:axis] + y.shape[axis + 1 :]
     slopes = None if dydx is None else _slopes(dydx, y, axis)
@@ -102,7 +105,7 @@ def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> Table:
     if rows.size and not is_regular:
         _require_two_rows(x, rows, shape)
         knots = _with_jumps(knots.taken(~np.isnan(knots.y)), is_sorted)
-    return Table(knots, x, is_regular, shape, axis, data_epsilon(y), empty)
+    return Table(knots, x, is_regular, shape, axis, data_epsilon(y), empty, clock)
 
 
 def _require_exact_repeats(x: Array, given: Array) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._piecewise.ends import Condition
 from .._piecewise.knots import Knots
-from .._piecewise.spline import Options
+from .._piecewise.spline import CUBIC, Options
 from .checks import flag, numeric
 from .lookup import Table, doubles
 
 Extrapolation = bool | Literal["periodic"]
 
+OUTER_TERMS = {"constant": 1, "linear": 2}  # of the Taylor series
 _NAMED_ORDERS = {"clamped": 1, "natural": 2}  # of the derivative that is zero
 _PERIODIC_ROUNDING = 100  # in units of eps max|y|: sin(20 pi) is 11 of them from sin(0)
 
@@ -75,7 +76,10 @@ def extrapolation(value: Any) -> Extrapolation:
     if not isinstance(value, str):
         return flag(value, "extrapolate")
     if value != "periodic":
-        raise ValueError(f'`extrapolate` must be True, False, None or "periodic", not {value!r}.')
+        raise ValueError(
+            f'`extrapolate` must be True, False, None or "periodic", not {value!r}. The '
+            'constructor also takes "linear" and "constant".'
+        )
     return "periodic"
 
 
@@ -115,6 +119,11 @@ def spline_options(
     conditions = (None, None) if periodic else _conditions(bc_type, table.shape)
     knots = _closed(table) if periodic and table.knots.x.size else table.knots
 
+    terms = OUTER_TERMS.get(extrapolate, CUBIC) if isinstance(extrapolate, str) else CUBIC
+    if terms < CUBIC:
+        if not (fill_value is None or _is(fill_value, "extrapolate")):
+            raise ValueError(f"`fill_value` contradicts `{extrapolate=}`: give one of them.")
+        extrapolate = True
     asked, fill = None if extrapolate is None else extrapolation(extrapolate), None
     beyond: Extrapolation
     if fill_value is None:
@@ -126,10 +135,8 @@ def spline_options(
     elif asked == "periodic":
         raise ValueError('`fill_value` contradicts `extrapolate="periodic"`: give one of them.')
     else:  # the constants are pieces, which the PPoly has to reach
-        fill = _fill(fill_value, table.shape)
+        fill, terms = _fill(fill_value, table.shape), 1
         beyond = not np.isnan(fill).all()
-    return (
-        knots,
-        Options(conditions, periodic, flag(monotone, "monotone"), fill, bool(beyond), table.eps),
-        beyond,
-    )
+    monotone = flag(monotone, "monotone")
+    options = Options(conditions, periodic, monotone, fill, bool(beyond), table.eps, terms)
+    return knots, options, beyond

@@ -11,14 +11,16 @@ from .records import Grid
 _COEFFICIENTS_AT_ONCE = 1 << 18  # the work arrays stay in the cache
 
 
-def _along_axis(nodes: Array, unit: float, basis: Array, nu: int, x: Array) -> tuple[Array, Array]:
+def _along_axis(grid: Grid, axis: int, nu: int, x: Array) -> tuple[Array, Array]:
     """Return the indices of each point's two nodes, and the weights of their coefficients.
 
     The shapes are (2, points) and (2, order, points). The nearer node is first, and is the origin
     of the piece. On a node and beyond the ends its Taylor polynomial holds. The other node is
     then not read, so that its NaN does not spread.
     """
+    nodes, unit, basis = grid.axes[axis], grid.units[axis], grid.basis
     order = len(basis) // 2
+    terms = np.where((nodes[0] <= x) & (x <= nodes[-1]), order, grid.outer_terms[axis])
     below = np.clip(nodes.searchsorted(x, "right") - 1, 0, nodes.size - 1)
     above = np.minimum(below + 1, nodes.size - 1)
     near = np.where(nodes[above] - x < x - nodes[below], above, below)
@@ -29,7 +31,7 @@ def _along_axis(nodes: Array, unit: float, basis: Array, nu: int, x: Array) -> t
 
     weights = np.zeros((2 * order, x.size))
     for power in range(2 * order - 1, nu - 1, -1):
-        factor = math.perm(power, nu) * (~is_taylor | (power < order))
+        factor = math.perm(power, nu) * (~is_taylor | (power < terms))
         weights = np.where(weights == 0, 0, weights * t) + basis[power, :, None] * factor
     scales = (gap / unit) ** np.arange(order)[:, None]
     for _ in range(min(nu, 2 * order - 1)):  # one factor at a time, as a power could overflow
@@ -49,10 +51,7 @@ def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Arr
     step = 1 + _COEFFICIENTS_AT_ONCE // (max(components, 1) * order**count)
     for start in range(0, len(x), step):
         some = slice(start, start + step)
-        found = [
-            _along_axis(nodes, unit, grid.basis, nu[axis], x[some, axis])
-            for axis, (nodes, unit) in enumerate(zip(grid.axes, grid.units, strict=True))
-        ]
+        found = [_along_axis(grid, axis, nu[axis], x[some, axis]) for axis in range(count)]
         for corner in itertools.product((0, 1), repeat=count):
             index = tuple(indices[end] for (indices, _), end in zip(found, corner, strict=True))
             terms = grid.coefficients[index]

@@ -257,3 +257,4 @@ class Grid(NamedTuple):
     units: Array  # powers of two
     coefficients: Array
     basis: Array  # the Hermite polynomials on [0, 1]
+    outer_terms: tuple[int, ...]  # of the Taylor series beyond the ends of each axis

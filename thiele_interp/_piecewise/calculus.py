@@ -81,6 +81,16 @@ def roots_by_unit_pieces(c: Array, breaks: Array, solve: Callable[[Array, Array]
     return found[()]
 
 
+def for_each_component(function: Callable[[Array], Array], roots: Array) -> Array:
+    """Return `function` of the roots, which for N-D y are an array of arrays."""
+    if roots.dtype != object:
+        return function(roots)
+    found = np.empty(roots.shape, object)
+    for index in np.ndindex(roots.shape):
+        found[index] = function(roots[index])
+    return found
+
+
 def taylor_at_ends(c: Array, breaks: Array, order: int) -> Array:
     """Return the pieces beyond both ends, as those of a spline whose pieces have this `order`.
 
@@ -92,11 +102,13 @@ def taylor_at_ends(c: Array, breaks: Array, order: int) -> Array:
     return outer
 
 
-def gauss_rule(breaks: Array, a: float, b: float) -> tuple[Array, Array]:
-    """Return points and weights that integrate pieces exactly, from `a` to `b` within `breaks`."""
+def gauss_rule(
+    breaks: Array, a: float, b: float, order: int = PIECE_ORDER // 2
+) -> tuple[Array, Array]:
+    """Return points and weights from `a` to `b` within `breaks`. The default is exact on pieces."""
     ends = np.unique(np.clip(breaks, min(a, b), max(a, b)))
     if np.isnan(a - b):
         return breaks[:1], np.full(1, np.nan)
-    t, weights = np.polynomial.legendre.leggauss(PIECE_ORDER // 2)
+    t, weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(ends)[:, None] / 2
     return (ends[:-1, None] + half * (1 + t)).ravel(), np.sign(b - a) * (half * weights).ravel()

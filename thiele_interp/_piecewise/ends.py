@@ -62,8 +62,18 @@ def unwrapped(knots: Knots, low: float, high: float) -> Knots:
     return knots
 
 
-def with_fill(knots: Knots, values: Array, where: Array) -> Knots:
-    """Return the knots with constants beyond their ends.
+def with_lines(knots: Knots, terms: int) -> Knots:
+    """Return the knots with so many terms of their Taylor series beyond the ends: 1 or 2."""
+    assert knots.taylor is not None
+    ends = np.stack(knots.ends(), axis=1)
+    values, slopes = knots.y[ends], knots.taylor[0, ends] * (terms - 1)
+    last = knots.x[ends[:, 1]]
+    values[:, 1] += slopes[:, 1] * (np.nextafter(last, np.inf) - last)
+    return with_fill(knots, values, np.ones(ends.shape, bool), slopes.ravel())
+
+
+def with_fill(knots: Knots, values: Array, where: Array, slopes: Array | float = 0.0) -> Knots:
+    """Return the knots with constants beyond their ends, or lines that have these slopes.
 
     `values` and `where` have a row for each component, and columns for below and above.
     """
@@ -72,5 +82,6 @@ def with_fill(knots: Knots, values: Array, where: Array) -> Knots:
     x = np.stack([knots.x[first], np.nextafter(knots.x[last], np.inf)], axis=1)[where]
     y, before = values[where], np.stack([first, last + 1], axis=1)[where]
     taylor = np.zeros((3, y.size))
+    taylor[0] = slopes
     taylor[:2, np.isnan(y)] = np.nan  # not the third: LAPACK would be asked for roots of NaN
     return knots.inserted(before, Knots(x, y, np.zeros(y.size, bool), where.nonzero()[0], taylor))

@@ -74,4 +74,4 @@ def grid_through(axes: tuple[Array, ...], values: Array) -> Grid:
                 raise _out_of_range(axes, [axis, *np.flatnonzero(known)]) from None
             higher: tuple[Any, ...] = (*known[:axis], slice(1, None), *known[axis + 1 :])
             by_powers[higher] += taylor[: order - 1] / (mixed + 1)
-    return Grid(axes, units, c, hermite_basis(order))
+    return Grid(axes, units, c, hermite_basis(order), (order,) * count)

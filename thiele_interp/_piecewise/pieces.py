@@ -26,7 +26,7 @@ def joined(knots: Knots, grid: Array | None) -> Pieces:
     if not in_range:
         _drop_terms_out_of_range(c[:, 1:], knots)
     if grid is None:
-        return _on_shared_breakpoints(c[:, 1:], knots)
+        return on_shared_breakpoints(c[:, 1:], knots)
     breaks = np.concatenate([grid[:1], grid, grid[-1:]])
     if knots.x.size == grid.size:
         return Pieces(c[:, :, None], breaks)
@@ -56,7 +56,7 @@ def _drop_terms_out_of_range(c: Array, knots: Knots) -> None:
         )
 
 
-def _on_shared_breakpoints(c: Array, knots: Knots) -> Pieces:
+def on_shared_breakpoints(c: Array, knots: Knots) -> Pieces:
     """Return each component's pieces, expanded again about the knots of all the others."""
     grid, (first, last) = np.unique(knots.x), knots.ends()
     breaks = np.concatenate([grid[:1], grid, grid[-1:]])
@@ -70,7 +70,7 @@ def _on_shared_breakpoints(c: Array, knots: Knots) -> Pieces:
     source = np.where(is_below, first, source)
 
     shared = c.take(source, axis=1)
-    shared[:4, is_below] = 0  # the Taylor cubic of the first row
+    shared[:4, is_below & knots.joined[first]] = 0  # the Taylor cubic of the first row
     offset = breaks[:-1, None] - knots.x[source]
     moved = offset != 0
     shared[:, moved] = shifted(shared[:, moved], offset[moved])

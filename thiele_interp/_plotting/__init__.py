@@ -8,12 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._arithmetic.numbers import Array
+from .._input.coordinates import Coordinates
+from .._input.dates import Clock
 from .._least_squares.result import View
 from .._minimax.result import Summary
 from .._piecewise.knots import Knots
 from .._result.model import Model
 from . import bode, curves, grid, passivity, plane, regression, spline
-from .date_axis import dated
+from .date_axis import dated, label_of
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
@@ -54,7 +56,7 @@ def draw(
         bode.require_frequencies(model)
     more = None if isinstance(more, View) and kind not in _REGRESSION else more
     ax = _axes(ax)
-    with dated(ax, model) if kind in _ALONG_SAMPLES else nullcontext():
+    with dated(ax, model.clock, model.x) if kind in _ALONG_SAMPLES else nullcontext():
         kinds[kind](ax, model, more, style)
     return ax
 
@@ -62,7 +64,7 @@ def draw(
 def draw_operator(
     model: Model, nu: int, times: int, ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
-    with dated(ax := _axes(ax), model):
+    with dated(ax := _axes(ax), model.clock, model.x):
         curves.operator(ax, model, nu, times, style)
     return ax
 
@@ -75,7 +77,14 @@ def draw_passivity(
 
 
 def draw_spline(
-    curve: "PPoly", rows: Knots | None, kind: str, ax: Axes | None, style: dict[str, Any]
+    curve: "PPoly",
+    rows: Knots | None,
+    clock: Clock | None,
+    error: Callable[[Array], Array] | None,
+    log: str,
+    kind: str,
+    ax: Axes | None,
+    style: dict[str, Any],
 ) -> Axes:
     if not (isinstance(kind, str) and kind == "fit"):
         raise ValueError(f"`kind` must be 'fit' for a spline, not {kind!r}.")
@@ -83,7 +92,8 @@ def draw_spline(
         raise ValueError(
             f"There is nothing to draw: the components have shape {curve.c.shape[2:]}."
         )
-    spline.draw(ax := _axes(ax), curve, rows, style)
+    with dated(ax := _axes(ax), clock, curve.x):
+        spline.draw(ax, curve, rows, error, log, label_of(clock), style)
     return ax
 
 
@@ -91,6 +101,7 @@ def draw_grid(
     r: Callable[..., Array],
     axes: tuple[Array, ...],
     values: Array,
+    coordinates: Coordinates,
     kind: str,
     ax: Axes | None,
     style: dict[str, Any],
@@ -104,9 +115,10 @@ def draw_grid(
     if min(x.size for x in axes) < 2 or np.isnan(values).all():
         raise ValueError("There is nothing to draw: an axis has one point, or there is no value.")
     if len(axes) == 1:
-        grid.curve(ax := _axes(ax), r, axes[0], values, style)
+        with dated(ax := _axes(ax), coordinates.clocks[0], axes[0]):
+            grid.curve(ax, r, axes[0], values, coordinates, style)
     elif values[0, 0].size == 1:
-        grid.contours(ax := _axes(ax), r, axes, style)
+        grid.contours(ax := _axes(ax), r, axes, coordinates, style)
     else:
         raise ValueError(
             f"A contour shows one component, and these have shape {values.shape[2:]}. "

@@ -11,6 +11,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
 from .._input.domains import subdivided
 from .._result.model import Model
+from .date_axis import label_of
 from .scales import Scale
 
 _MAX_LABELS = 16
@@ -49,7 +50,7 @@ class Abscissa(NamedTuple):
             label = r"$\mathrm{Re}\,z$" if np.iscomplexobj(x) else "$x$"
             return cls(label, x.real, (x - x.real)[0], 1.0, model.radius())
         if clock is not None:
-            return cls("date" if clock.kind == "M" else "seconds", x)
+            return cls(label_of(clock), x)
         if not np.iscomplexobj(x):
             return cls("$x$", x)
         if np.ptp(x.real) <= 1e-12 * abs(x).max():

@@ -18,6 +18,7 @@ template <int order> class Axis {
 public:
     void set(const GridJob &job, int axis, Index stride) {
         nodes_ = job.axes[axis].data, last_ = job.axes[axis].size - 1, stride_ = stride;
+        outer_terms_ = int(job.outer_terms[axis]);
         unit_ = job.units[axis], nu_ = int(std::min<Index>(job.nu[axis], 2 * order));
         for (int power = nu_; power < 2 * order; ++power) {
             double factor = 1;
@@ -45,7 +46,7 @@ public:
 
         double weights[2 * order] = {};
         if (is_taylor) {
-            for (int power = order - 1; power >= nu_; --power)
+            for (int power = (holds(x) ? order : outer_terms_) - 1; power >= nu_; --power)
                 for (int k = 0; k < order; ++k)
                     weights[k] = (weights[k] == 0 ? 0 : weights[k] * t) + basis_[power][k];
         } else {
@@ -63,7 +64,7 @@ private:
     const double *nodes_;
     Index last_, stride_;
     double unit_, basis_[2 * order][2 * order];
-    int nu_;
+    int nu_, outer_terms_;
 };
 
 // Sums over the nodes and the powers of axes 0 to `axis`. Those of the later axes remain.

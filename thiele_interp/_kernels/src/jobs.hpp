@@ -203,7 +203,7 @@ constexpr int MAX_AXES = 4, GRID_ORDERS[MAX_AXES] = {4, 4, 3, 3};  // as in reco
 
 struct GridJob {
     Column axes[MAX_AXES];
-    Index nu[MAX_AXES], count, components, points;
+    Index nu[MAX_AXES], outer_terms[MAX_AXES], count, components, points;
     const double *units, *c, *basis, *x;
     double *out;
     bool *inside;

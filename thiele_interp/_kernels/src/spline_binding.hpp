@@ -135,9 +135,9 @@ PyObject *evaluate_point(PyObject *args) {
 }
 
 PyObject *evaluate_grid(PyObject *args) {
-    PyObject *axes, *units_in, *c_in, *basis_in, *nu, *x_in, *out_in, *inside_in;
-    parse(args, "(O!OOO)O!OOO", &PyTuple_Type, &axes, &units_in, &c_in, &basis_in, &PyTuple_Type,
-          &nu, &x_in, &out_in, &inside_in);
+    PyObject *axes, *units_in, *c_in, *basis_in, *terms, *nu, *x_in, *out_in, *inside_in;
+    parse(args, "(O!OOOO)O!OOO", &PyTuple_Type, &axes, &units_in, &c_in, &basis_in, &terms,
+          &PyTuple_Type, &nu, &x_in, &out_in, &inside_in);
     GridJob job{};
     job.count = PyTuple_Size(axes);
     require(0 < job.count && job.count <= MAX_AXES && PyTuple_Size(nu) == job.count,
@@ -153,6 +153,9 @@ PyObject *evaluate_grid(PyObject *args) {
             nodes[axis].emplace(PyTuple_GetItem(axes, axis), READ).column(c.length(axis), false);
         job.nu[axis] = PyLong_AsSsize_t(PyTuple_GetItem(nu, axis));
         require(job.nu[axis] >= 0 && c.length(axis) > 0, "negative order or empty axis");
+        require(PyTuple_Size(terms) == job.count, "wrong number of axes");
+        job.outer_terms[axis] = PyLong_AsSsize_t(PyTuple_GetItem(terms, axis));
+        require(0 < job.outer_terms[axis] && job.outer_terms[axis] <= order, "terms out of range");
         size *= c.length(axis) * order;
     }
     job.units = units.column(job.count, false).data, job.c = c.column(size, false).data;
