@@ -32,6 +32,7 @@ def test_pages(page):
         thiele_interp.LeastSquaresFitter,
         thiele_interp.Operator,
         thiele_interp.ThieleSpline,
+        thiele_interp.ThieleLogSpline,
         thiele_interp.ThieleGridInterpolator,
     ],
 )
@@ -48,6 +49,7 @@ RESULTS = {
     "analytic_continuation": lambda v: abs(v["r"].poles()[v["level"]] - (1.8 - 0.05j)) < 1e-3,
     "best_approximation": lambda v: abs(v["wave"].error / 1.7597e-8 - 1) < 1e-3,
     "calibration": lambda v: abs(v["unknown"] - 4.6 / 0.85) < 2 * v["margin"] < 2,
+    "cross_section": lambda v: abs(v["found"] / v["exact"] - 1) < 1e-4 and v["covered"] > 0.75,
     "divergent_series": lambda v: abs(v["r"](1) - 0.596347362323194) < 1e-8,
     "equation_of_state": lambda v: all(
         v["errors"][title, "Thiele"] < 0.1 * v["errors"][title, "cubic"] for title in v["orders"]
@@ -76,7 +78,7 @@ RESULTS = {
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=name)
 def test_examples_save_a_figure(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for optional in ("dask", "skrf"):
+    for optional in ("dask", "numba", "skrf"):
         if f"import {optional}" in script.read_text(encoding="utf-8"):
             pytest.importorskip(optional)
     names = runpy.run_path(str(script))
