@@ -51,6 +51,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @needs_aaa
 @pytest.mark.parametrize("name", CASES)
 def test_as_accurate_as_aaa(name):

@@ -14,6 +14,7 @@ from thiele_interp import ThieleInterpolator
 RNG = np.random.default_rng
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [30, 300, 3000, 30_000])
 @pytest.mark.parametrize("noise", [1e-2, 1e-6, 1e-11])
 def test_noise_is_averaged_out(size, noise):
@@ -45,6 +46,7 @@ def test_true_poles_survive():
     assert_allclose(real_poles(r, -0.1, 10.1), np.pi * np.array([0.5, 1.5, 2.5]), rtol=1e-6, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", range(13, 30, 2))
 def test_a_pole_in_a_short_table_is_not_taken_for_noise(size):
     x = np.linspace(0, 3, size)
@@ -67,6 +69,7 @@ def test_exact_data_gives_the_default(f, size):
     assert_array_equal(ours.coefficients, default.coefficients)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", range(3, 12))
 def test_a_short_table_is_interpolated(size):
     x = np.arange(size)
@@ -82,6 +85,7 @@ def test_a_peak_takes_no_more_nodes_than_it_needs():
     assert ThieleInterpolator(x, y, "auto").nodes.size <= 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turn", [1, 1j])
 def test_noise_in_a_small_part_of_a_long_table(turn):
     t = np.linspace(0.03, 60, 900)
@@ -98,11 +102,13 @@ def test_a_noisy_function():
     assert_allclose(r(t), np.exp(t), rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_sweep():
     rows = [trust.automatic(seed) for seed in range(100) if not tables.draw(seed).exact]
     assert [name for name, warned, ratio in rows if warned or ratio > trust.CLOSE] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [11, 40, 200, 700])
 @pytest.mark.parametrize("options", [{}, {"pole_free": True}, {"tol": 1e-9}], ids=str)
 @pytest.mark.parametrize("decimals", [4, 20])
@@ -124,6 +130,7 @@ def test_following_the_advice_cures(size, options, decimals):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [1e-3, 1e-8])
 def test_a_warning_gives_the_noise(noise):
     x = np.linspace(0, 1, 400)

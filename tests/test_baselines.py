@@ -51,6 +51,7 @@ def test_shared_sharp_resonances_with_missing_rows():
     assert_allclose(r(s[:-1] + 0.003j), truth(s[:-1] + 0.003j), rtol=1e-7, atol=0)
 
 
+@pytest.mark.slow
 def test_peaks_narrower_than_a_gap():
     rows = list(map(regression.sharp, range(30)))
     assert [name for name, warned, error in rows if warned or error > regression.LOST] == []
@@ -72,6 +73,7 @@ def test_peaks_that_are_not_supported_are_warned_of():
         assert not LeastSquaresFitter(x, y).converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("row", [0, 1, 30, 59])
 def test_one_row_alone_supports_no_pole(row, seed):
@@ -82,6 +84,7 @@ def test_one_row_alone_supports_no_pole(row, seed):
     assert_allclose(r(t), 1 / (t + 0.5), rtol=0, atol=0.05 if row == 30 else 0.3)
 
 
+@pytest.mark.slow
 def test_gross_outliers_make_no_spikes():
     assert [seed for seed in range(40) if regression.spike(seed)] == []
 
@@ -100,6 +103,7 @@ def test_running_out_of_poles_with_a_small_plain_signal():
         assert not LeastSquaresFitter(s, y, max_degree=30, **STABLE).converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitter", FITTERS)
 def test_structure_that_is_taken_for_noise(fitter):
     x = np.linspace(0, 10, 1500)
@@ -113,6 +117,7 @@ def test_structure_that_is_taken_for_noise(fitter):
     assert_allclose(np.array(errors, float), expected, rtol=0.25, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitter", FITTERS)
 @pytest.mark.parametrize("size", [15, 60, 500])
 @pytest.mark.parametrize("kind", ["white", "uneven", "proportional", "rounded"])
@@ -130,6 +135,7 @@ def test_noise_draws_no_warning(kind, size, fitter):
     assert_allclose(r(x), y, rtol=0, atol=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitter", FITTERS)
 @pytest.mark.parametrize("decimals", [1, 2])
 @pytest.mark.parametrize("seed", range(3))
@@ -145,6 +151,7 @@ def test_x_beyond_the_range_of_the_spline():
     assert_allclose(r([0, 0.5]), [1, 1.5], rtol=0, atol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("power", "rows"), [(-2.5, 25), (-1, 20), (-1.5, 40), (-3, 30)])
 def test_a_pole_free_tail_is_right_or_warned_of(power, rows):
     x = np.geomspace(1, 1000, rows)
@@ -157,6 +164,7 @@ def test_a_pole_free_tail_is_right_or_warned_of(power, rows):
         assert_allclose(r(t), t**power, rtol=0.1, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"pole_free": True}, {"tol": "auto"}], ids=str)
 def test_no_ringing_at_an_edge(options):
     x = np.sort(np.r_[np.geomspace(1, 100, 30), 4.999, 5])
@@ -165,6 +173,7 @@ def test_no_ringing_at_an_edge(options):
     assert_allclose(r([4.5, 5.5]), [1e3 / 4.5**2.7, 8e3 / 5.5**2.7], rtol=0.07, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [60, 900])
 @pytest.mark.parametrize("options", [{}, {"tol": 1e-9}, {"growth": 0}], ids=str)
 def test_the_first_cure_for_a_lookup_table_is_the_spline(size, options):
@@ -185,6 +194,7 @@ def test_the_spline_is_not_offered_where_it_cannot_serve():
         assert not any("ThieleSpline" in message for message in messages)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flip", [1, -1])
 @pytest.mark.parametrize("f", [np.sqrt, np.cbrt, lambda x: np.arccos(1 - x)])
 def test_a_branch_point_at_an_end_draws_no_pole_into_the_first_gap(f, flip):
@@ -204,6 +214,7 @@ def test_a_true_pole_in_the_first_gap_is_kept(share):
     assert_allclose(poles[abs(poles).argmin()], share * x[1], rtol=1e-2, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [4, 6, 14, 24])
 def test_a_pole_at_a_cusp_stays_off_the_axis_where_that_fits_as_well(seed):
     x = np.sort(np.random.default_rng(seed).random(40))

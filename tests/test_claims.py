@@ -36,6 +36,7 @@ def test_a_decaying_type_cannot_reach_a_limit():
     assert_allclose([r.error, r.lower_bound], np.pi / 2, rtol=1e-4, atol=0)
 
 
+@pytest.mark.slow
 def test_an_inner_cusp_takes_few_iterations():
     r = MinimaxFitter.for_error(np.cbrt, (-1, 5), 4e-3)
     assert r.converged
@@ -43,12 +44,14 @@ def test_an_inner_cusp_takes_few_iterations():
     assert r.n_iter < 100
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_sweep_of_claims():
     rows = [claims.outcome(seed) for seed in range(5000, 5030)]
     assert [row for row in rows if row[2]] == []
     assert sum(row[1] is False for row in rows) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("cc") and shutil.which("gfortran")), reason="no compiler")
 @pytest.mark.parametrize("seed", range(5000, 5009))
 def test_a_slice_of_the_sweep_of_forms(seed):
@@ -95,6 +98,7 @@ def test_inputs_that_float32_cannot_tell_apart():
         assert "rounding of x" in " ".join(r.to_code(dtype="float32").split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 @pytest.mark.parametrize(("power", "start"), [(1, 0), (2, -np.inf)])
 def test_code_holds_up_to_the_largest_float(dtype, power, start):

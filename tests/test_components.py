@@ -14,6 +14,7 @@ X = np.linspace(0, 1, 300)
 Y = np.exp(X[:, None, None] * np.arange(6).reshape(2, 3) / 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axis", [0, 1, 2, -1, -2])
 @pytest.mark.parametrize("shape", [(), (4,), (5, 1), (0,)])
 def test_shapes_and_values_are_cubic_splines(axis, shape):

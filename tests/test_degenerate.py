@@ -68,6 +68,7 @@ def tables():
         yield tuple(rng.integers(0, 2, rng.integers(5, 13)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(4))
 def test_small_integer_tables_are_interpolated_or_refused(part):
     refused = 0
@@ -92,6 +93,7 @@ def test_a_kink_on_a_sample():
     assert relative_error(r, lambda t: np.maximum(t, 0), np.linspace(-1, 1, 9001)) < 1e-3
 
 
+@pytest.mark.slow
 def test_a_lone_outlier_in_a_long_table_is_reported():
     x = np.linspace(0, 1, 1000)
     y = np.exp(x) + (np.arange(1000) == 400)

@@ -119,6 +119,7 @@ def test_blocks_of_the_pade_table(series, asked, found):
     assert T.from_taylor(series, asked).degree == found
 
 
+@pytest.mark.slow
 def test_coefficients_over_hundreds_of_decades():
     r = T.from_taylor([1 / factorial(k) for k in range(160)])
     assert_allclose(r(5), np.exp(5), rtol=1e-14, atol=0)
@@ -136,6 +137,7 @@ def test_noise_leaves_no_doublets(noise):
     assert_allclose(T.from_taylor(series, tol=10 * noise).poles(), [2], rtol=30 * noise, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build",
     [

@@ -16,6 +16,7 @@ def name(path):
     return path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [ROOT / "README.rst", ROOT / "docs" / "tutorial.rst"], ids=name)
 def test_pages(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
@@ -24,6 +25,7 @@ def test_pages(page):
     assert not failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cls",
     [
@@ -75,6 +77,7 @@ RESULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=name)
 def test_examples_save_a_figure(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

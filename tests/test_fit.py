@@ -120,6 +120,7 @@ def test_clean_up_drops_the_nodes_that_fit_noise():
     assert relative_error(r, runge, midpoints(x)) < 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("power", [311, -311, 1000, -900])
 @pytest.mark.parametrize("f", [wave, lambda x: np.exp(5j * x), lambda x: np.sin(40 * x)])
 def test_scaling_y_by_a_power_of_two_is_exact(f, power):

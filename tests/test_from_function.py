@@ -27,6 +27,7 @@ def grid(domain, spot):
     return t[(a <= t) & (t <= b)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "domain", "spot", "error"),
     [
@@ -87,6 +88,7 @@ def test_an_infinite_end_is_not_where_the_samples_stop():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tol", [1e-3, 1e-7, 1e-11])
 @pytest.mark.parametrize("f", [np.sqrt, lambda x: np.sin(30 * x), lambda x: abs(x - 0.3)])
 def test_a_given_tolerance_holds_between_the_samples(f, tol):
@@ -116,6 +118,7 @@ def test_true_poles_are_kept():
     assert_allclose(r(t), np.tan(10 * t), rtol=1e-11, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [1e-9, 1e-3])
 def test_noise_ends_promptly(level):
     rng = np.random.default_rng(0)
@@ -128,6 +131,7 @@ def test_noise_ends_promptly(level):
     assert relative_error(r, np.exp, grid((-1, 1), 0)) < 10 * level
 
 
+@pytest.mark.slow
 def test_a_jump_ends_with_a_fit_that_is_good_elsewhere():
     recorder = Recorder(lambda x: np.sign(x - 0.3) + x)
     with pytest.warns(ConvergenceWarning, match="discontinuous"):

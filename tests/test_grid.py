@@ -34,6 +34,7 @@ def rough_table(shape, seed=0):
     return points, rng.normal(size=shape), x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("axes", "rounds"), [(2, 3), (3, 1)])
 def test_smooth_functions(axes, rounds):
     chosen = itertools.islice(tables(axes, rounds, seed=1), 0, None, 1 if axes == 2 else 5)
@@ -42,6 +43,7 @@ def test_smooth_functions(axes, rounds):
     assert max(ratios) < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", [np.tanh, np.arctan, lambda u: 1 / (1 + u**2)])
 def test_diagonal_fronts_and_ridges(f):
     for size, steepness, slope in itertools.product((12, 13, 25), (6, 20, 60), (1, 2)):
@@ -53,6 +55,7 @@ def test_diagonal_fronts_and_ridges(f):
         assert error_ratio(Table("", points, on_mesh(truth, points), truth), 3000) < 2
 
 
+@pytest.mark.slow
 def test_terrain():
     assert hold_out_ratio(measured_grids()["elevation"], 2) < 1
 
@@ -71,6 +74,7 @@ def test_the_peer_of_the_benchmark_is_the_cubic_with_a_direct_solver():
     assert_allclose(direct_cubic(points, values)(x), peer(x), rtol=0, atol=1e-12)
 
 
+@pytest.mark.slow
 @each_shape
 def test_it_passes_through_the_values(shape):
     points, values, _ = rough_table(shape)
@@ -81,6 +85,7 @@ def mesh(points):
     return np.stack(np.meshgrid(*points, indexing="ij"), axis=-1)
 
 
+@pytest.mark.slow
 @each_shape
 def test_two_derivatives_are_continuous_across_cells(shape):
     points, values, x = rough_table(shape)
@@ -94,6 +99,7 @@ def test_two_derivatives_are_continuous_across_cells(shape):
                 assert_allclose(r(below, nu=nu), r(above, nu=nu), rtol=0, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(5, 14), (4, 9, 6), (5, 4, 6, 4)], ids=str)
 def test_products_of_cubics_are_exact_with_their_derivatives(shape):
     points, _, x = rough_table(shape)
@@ -129,6 +135,7 @@ def test_one_axis_is_the_spline(size):
         assert_allclose(r(t, nu=(nu,)), expected, rtol=1e-9, atol=1e-12 * 10**nu)
 
 
+@pytest.mark.slow
 @each_shape
 def test_order_direction_and_units_of_the_axes_do_not_matter(shape):
     points, values, x = rough_table(shape)
@@ -149,6 +156,7 @@ def test_axes_that_span_decades():
     assert_allclose(r((d, t)), d**0.7 * t**-1.5, rtol=1e-5, atol=0)
 
 
+@pytest.mark.slow
 @each_shape
 def test_a_nan_spoils_only_the_cells_that_touch_it(shape):
     points, values, x = rough_table(shape)
@@ -170,6 +178,7 @@ def test_the_cells_beside_a_hole_stay_accurate():
     assert_allclose(found[kept], (np.exp(u) * np.cos(v))[kept], rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_components_are_interpolated_apart():
     points, values, x = rough_table((20, 6, 2, 3))
     points, x = points[:2], x[:, :2]

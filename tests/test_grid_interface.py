@@ -16,6 +16,7 @@ X, Y = np.array([0, 1, 2, 4, 5]), np.array([7, 6, 3, 2.0])
 Z = X[:, None] * (Y + 1)  # bilinear, so every method is exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trailing", [(), (1,), (2, 3), (0,)])
 @pytest.mark.parametrize(
     "xi",
@@ -122,6 +123,7 @@ def test_bad_tables(points, values, options, message):
         ThieleGridInterpolator(points, values, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("xi", "nu", "error", "message"),
     [
@@ -177,6 +179,7 @@ def ax():
     pyplot.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [Z, 1j * Z, np.exp(Z), 0 * Z, np.where(Z == 4, np.nan, Z)])
 def test_two_axes_are_drawn_as_a_filled_contour(ax, values):
     assert ThieleGridInterpolator((X, Y), values).plot(ax=ax, cmap="magma") is ax

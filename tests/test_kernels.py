@@ -64,6 +64,7 @@ def test_greedy(kind, extended):
         assert_allclose(ours.scales, theirs.scales, rtol=1e-15, atol=0)
 
 
+@pytest.mark.slow
 @KINDS
 @PRECISIONS
 @pytest.mark.parametrize("degree", [(4, 4), (6, 1), (2, 5)])

@@ -46,6 +46,7 @@ def test_polynomials_are_the_linear_fit():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_true_order_of_a_noisy_system(seed):
     system = synthetic(seed, pairs=1 + seed % 4, rows=150)
@@ -99,6 +100,7 @@ def test_an_oscillation_is_not_taken_for_noise():
         assert np.std(r(midpoints(x)) - f(midpoints(x))) < 5e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("region", "x", "inside"),
     [
@@ -132,6 +134,7 @@ def test_a_constrained_minimum():
     assert r.rss <= 2 * optimize.least_squares(misses, start, bounds=(0, np.inf)).cost * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_poles_among_real_samples():
     x = np.linspace(0, 6, 200)
     y = np.tan(x) + noise(200)
@@ -269,6 +272,7 @@ def test_auto_follows_the_large_values_of_a_short_steep_decay():
     assert_allclose(ThieleInterpolator(x, y, "auto")(x), y, rtol=0, atol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [0, 1e-4])
 @pytest.mark.parametrize("seed", range(8))
 def test_several_poles_on_the_path_are_borne_out_together(seed, size):

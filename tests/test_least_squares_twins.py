@@ -183,6 +183,7 @@ def test_the_compiled_twin_has_no_constants_of_its_own(name, monkeypatch):
         pole_steps.descended(region, start, effort)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [1, (2, 1), 2, (3, 2)])
 @pytest.mark.parametrize(("grid", "real"), [("real", True), ("axis", True), ("axis", False)])
 def test_columns_are_fitted_as_they_are_alone(grid, real, degree, batched):

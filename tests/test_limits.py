@@ -22,6 +22,7 @@ PREAMBLE = """if True:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 @pytest.mark.parametrize(
     ("call", "kind", "limit"),

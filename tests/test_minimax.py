@@ -82,6 +82,7 @@ PUBLISHED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("f", "interval", "degree", "best", "options"), PUBLISHED)
 def test_known_best_errors(f, interval, degree, best, options):
     r = MinimaxFitter(f, interval, degree, **options)
@@ -94,6 +95,7 @@ def test_sqrt_to_the_published_digits(degree, published):
     assert f"{error:.2e}" == published
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "interval", "degree", "weight"),
     [
@@ -216,6 +218,7 @@ def test_scalar_only_functions_and_interpolators():
         assert_allclose(MinimaxFitter(f, (-1, 1), 3).error, 1.5507e-7, rtol=2e-4, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "degree", "options", "message", "most"),
     [
@@ -327,16 +330,19 @@ def test_a_rounded_function_gets_no_false_certificate(rounded, degree):
     assert_allclose(r(t), np.log1p(t), rtol=0, atol=2e-6)
 
 
+@pytest.mark.slow
 def test_a_hopeless_range_gets_our_own_message():
     with pytest.warns(ConvergenceWarning, match="equioscillate"):
         MinimaxFitter(special.erfc, (0, 26), 3, weight="relative")
 
 
+@pytest.mark.slow
 def test_the_warning_names_the_type_that_rounding_allowed():
     with pytest.warns(ConvergenceWarning, match=r"type \(1[45], 1[45]\).*known to about \de-16"):
         MinimaxFitter(lambda x: np.exp(-x), (0, np.inf), 16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [30, 36])
 def test_high_types_of_a_small_power_are_certified(n):
     r = MinimaxFitter(lambda x: x**0.25, (0, 1), n)

@@ -25,6 +25,7 @@ def chirp(x):
     return np.sin(x) ** 2 + np.sin(x**2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "pieces", "degree", "weight", "best"),
     [
@@ -67,6 +68,7 @@ def test_relative_error_holds_up_to_each_zero(f, b, degree):
     assert_allclose(r(1e-100), f(1e-100), rtol=r.error * 1.001, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", further.KINDS)
 def test_a_slice_of_the_sweep(kind):
     outcomes = [further.outcome(kind, seed) for seed in range(4, 14)]
@@ -81,6 +83,7 @@ def test_f_is_not_called_in_a_gap():
     assert "] and [" in repr(r)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::thiele_interp.ConvergenceWarning")
 @pytest.mark.parametrize("f", [lambda x: np.floor(3.3 * x), lambda x: np.sin(20 * x) * (1 + x)])
 def test_higher_types_are_never_worse(f):

@@ -110,6 +110,7 @@ def test_a_function_that_drops_to_double_is_reported():
     assert worst(r(0.5), mpmath.exp(0.5)) < 1e-14
 
 
+@pytest.mark.slow
 def test_minimax_below_double_precision():
     r = MinimaxFitter(mpmath.exp, (mpf(-1), mpf(1)), 7, tol=1e-18)
     # Meinardus's estimate for type (n, n), which is good to a few percent.
@@ -127,6 +128,7 @@ def test_minimax_of_an_even_function():
     assert worst(r(r.nodes), [mpmath.cosh(x) for x in r.nodes]) < 1e-48
 
 
+@pytest.mark.slow
 def test_the_cram_16_constant():
     with mpmath.workdps(30):
         r = MinimaxFitter(lambda x: mpmath.exp(-x), (mpf(0), mpmath.inf), 16, tol=1e-6)

@@ -25,6 +25,7 @@ def test_a_pole_on_a_complex_path():
         r.integrate(1.5 - 0.5j, 1.5 + 0.5j)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_roots_and_poles_of_any_order(seed):
     rng = np.random.default_rng(seed)

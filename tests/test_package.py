@@ -99,6 +99,7 @@ def test_workers_stop_at_ctrl_c(call):
     assert "KeyboardInterrupt" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_long_fit_answers_ctrl_c():
     # Left alone, this fit would take minutes. The timer can only fire if the GIL is released.
     code = """if True:
@@ -170,6 +171,7 @@ def test_pickles_of_format_version_3_open():
     assert_allclose(stored["series"](t), np.exp(t), rtol=1e-13, atol=0)
 
 
+@pytest.mark.slow
 def test_many_components_are_pickled_as_arrays():
     x, rates = np.linspace(0, 1, 30), np.linspace(0.5, 2, 2000)
     y = np.exp(x[:, None] * rates)

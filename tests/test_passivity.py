@@ -31,6 +31,7 @@ def require_passive(r, s, kind):
     assert passivity.excess(r, s, kind) <= 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_networks(kind, seed):

@@ -41,6 +41,7 @@ def line(ax, label):
     return found.get_xydata().T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FITS)
 def test_every_kind_is_labelled_and_renders(name):
     r = FITS[name]()
@@ -106,6 +107,7 @@ def measured(components=None, **options):
     return LeastSquaresFitter(s, y, 2, real=True, poles_in="left", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["fit", "residuals", "error", "poles", "convergence", "bode"])
 def test_least_squares_and_components(kind):
     x = 1j * np.arange(1, 30)

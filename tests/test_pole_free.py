@@ -27,6 +27,7 @@ def assert_like_a_spline(f, x, y):
     assert abs(r(t) - f(t)).max() <= 3 * abs(CubicSpline(x, y)(t) - f(t)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [5, 11, 30])
 @pytest.mark.parametrize("kind", ["even", "graded", "random"])
 @pytest.mark.parametrize(("f", "a", "b"), FUNCTIONS)
@@ -37,6 +38,7 @@ def test_tables_are_interpolated_as_well_as_by_a_spline(f, a, b, kind, size):
     assert_like_a_spline(f, x, f(x) + 0.01 * rng.standard_normal(size))
 
 
+@pytest.mark.slow
 def test_two_hundred_noisy_rows():
     rng = np.random.default_rng(0)
     x = 10 * shares("graded", 200, rng)
@@ -67,6 +69,7 @@ def test_even_a_true_pole_is_removed():
     assert not real_poles(r, 0, 1).size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [60, 5000])
 @pytest.mark.parametrize("margin", [1.2, 3])
 @pytest.mark.parametrize(("f", "a", "b"), FUNCTIONS[:3])

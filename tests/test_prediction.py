@@ -56,6 +56,7 @@ def test_wide_gaps_get_no_pole():
     assert not real_poles(r, 0, 10).size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f", [lambda x: np.exp(x) + np.sin(80 * x) / 100, lambda x: np.sin(150 * x)]
 )
@@ -100,6 +101,7 @@ def test_auto_on_twenty_random_rows():
     assert_follows(r, lambda t: t, x, 0.05)
 
 
+@pytest.mark.slow
 def test_auto_gains_from_more_rows():
     def f(t):
         return np.exp(-30 * (t - 0.4) ** 2) + 0.2 * t
@@ -115,18 +117,21 @@ def test_auto_beyond_double_precision():
         assert max(abs(r(t) - mpmath.exp(t)) for t in midpoints(x)) < 3e-21
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("judge", [regression.least_squares, regression.automatic])
 def test_a_slice_of_the_sweep(judge):
     verdicts = [judge(seed) for seed in range(2000, 2020)]
     assert [v.name for v in verdicts if v.warned or v.excess > regression.WRONG] == []
 
 
+@pytest.mark.slow
 def test_advice_makes_no_fit_worse():
     rows = [row for row in map(regression.advised, range(2000, 2012)) if row]
     assert len(rows) > 4
     assert [name for name, before, after in rows if after > 2 * max(before, 1)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_weak_term_beside_a_true_peak_is_no_pole(seed):
     # A polynomial cannot fit so narrow a peak, so only the size of its term tells against a pole.

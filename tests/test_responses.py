@@ -25,6 +25,7 @@ PATHS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PATHS)
 @pytest.mark.parametrize("options", [{}, {"degree": 4}, {"pole_free": True}], ids=str)
 def test_a_disturbed_row_makes_no_spike(name, options):
@@ -91,6 +92,7 @@ def test_rounding_errors_get_no_poles():
     assert LeastSquaresFitter(1j * w, y, **STABLE).degree == (12, 12)
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_sweep():
     verdicts = [regression.response(seed) for seed in range(2000, 2012)]
     assert [v for v in verdicts if v.warned or v.excess > 3 or v.gain > regression.WILD] == []

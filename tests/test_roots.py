@@ -18,6 +18,7 @@ def assert_roots_of_the_fraction(r, rtol):
         assert_allclose(found, truth, rtol=rtol, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-9, 0), (1e9, 0), (1, 1000)])
 def test_roots_match_mpmath(scale, shift):
     x = np.linspace(-1, 2, 300) * scale + shift

@@ -44,6 +44,7 @@ def test_long_tables_that_blow_up_or_are_weighted_or_complex():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [0, 1234, 9000])
 def test_one_wrong_sample_in_a_long_table_is_not_overlooked(place):
     x = LONG[:9001] * 4
@@ -59,6 +60,7 @@ def mixed(count):
     return x, np.concatenate([np.exp(k * x), np.sin(90 * k * x), k * x**3 - x, 1 / (x + k + 1e-7)])
 
 
+@pytest.mark.slow
 def test_packed_components_are_their_scalar_fits():
     x, y = mixed(12)
     r, t = ThieleInterpolator(x, y, axis=1), np.array([0.3, 0.77, 5, -1e6])
@@ -70,6 +72,7 @@ def test_packed_components_are_their_scalar_fits():
         assert_array_equal([r(t)[i], stored(t)[i]], [alone(t)] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [2, 5, -1])
 @pytest.mark.parametrize("options", [{}, {"tol": "auto"}], ids=str)
 def test_workers_change_no_bit(workers, options):

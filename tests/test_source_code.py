@@ -111,6 +111,7 @@ def run_python(source, x, kind, folder):
 RUNNERS = {"c": run_c, "fortran": run_fortran, "python": run_python}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", RUNNERS)
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 @pytest.mark.parametrize("name", CASES)
@@ -188,6 +189,7 @@ def test_functions_are_picklable_and_accurate(name):
     )
 
 
+@pytest.mark.slow
 def test_poles_curves_and_mpmath():
     x = np.linspace(0, 7, 200)
     assert_allclose(
@@ -220,6 +222,7 @@ def test_the_array_api():
     assert_allclose(components().to_function()(0.3), components()(0.3), rtol=0, atol=1e-14)
 
 
+@pytest.mark.slow
 def test_jax():
     pytest.importorskip("jax")
     # In a process of its own, since JAX starts threads that later forks would warn of.

@@ -43,6 +43,7 @@ def run_bench(folder, lines, nodes, analysis):
     return table[:, 0], table[:, 1:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ports", "top"), [(1, 1.0), (2, 1e12), (3, 1e4), (4, 1e9)])
 @pytest.mark.parametrize("kind", passivity.KINDS)
 def test_ac_analysis(tmp_path, kind, ports, top):

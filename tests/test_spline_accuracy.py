@@ -11,6 +11,7 @@ from timing import geometric_mean
 from thiele_interp import ThieleSpline
 
 
+@pytest.mark.slow
 def test_smooth_functions():
     ratios = [
         table.error(ThieleSpline(table.x, table.y)) / table.error(CubicSpline(table.x, table.y))
@@ -28,6 +29,7 @@ def test_a_peak_narrower_than_a_gap_is_not_overshot():
             assert abs(ThieleSpline(x, y)(t)).max() < 1.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f",
     [np.sin, np.cos, np.tanh, np.sinc, special.erf, lambda x: np.exp(-(x**2)), lambda x: x**4],
@@ -39,6 +41,7 @@ def test_symmetry_does_not_deceive_it(f):
         assert table.error(ThieleSpline(x, f(x))) < table.error(CubicSpline(x, f(x)))
 
 
+@pytest.mark.slow
 def test_monotone_functions():
     ratios = [
         table.error(ThieleSpline(table.x, table.y, monotone=True))
@@ -48,6 +51,7 @@ def test_monotone_functions():
     assert geometric_mean(ratios) < 0.1
 
 
+@pytest.mark.slow
 def test_one_gap_outside():
     ratios = []
     for _, x, y, f in tables(100, seed=3):

@@ -15,6 +15,7 @@ from thiele_interp import Operator, PartialFractions, ThieleInterpolator
 X = np.linspace(0, 10, 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nu", [1, 2, 3])
 @pytest.mark.parametrize("k", [1, 7])
 def test_extrema_and_inflections(nu, k):
@@ -23,6 +24,7 @@ def test_extrema_and_inflections(nu, k):
     assert_allclose(found, truth[(truth > 0) & (truth < 10)], rtol=0, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_extrema_between_poles_at_ends_and_in_tails():
     x = np.linspace(-2.9, 3, 400)
     found = ThieleInterpolator(x, special.gamma(x)).derivative().roots()
@@ -49,6 +51,7 @@ def test_the_peak_of_a_noisy_table():
     assert_allclose(ThieleInterpolator(X, y, "auto").derivative().roots(), [4], rtol=1e-3, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [1e-6, 0.025, 0.5, 0.999])
 def test_quantiles(p):
     x = np.linspace(-9, 9, 400)

@@ -69,6 +69,7 @@ def test_complex_values_slopes_and_conditions():
     assert_array_equal([r(0, 1), r(5, 2), r(6)], [2j, 1 + 1j, -1j])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [2, 3, 5, 13])
 @pytest.mark.parametrize("left", CONDITIONS, ids=str)
 @pytest.mark.parametrize("right", CONDITIONS, ids=str)

@@ -64,6 +64,7 @@ def test_it_passes_through_the_rows_smoothly(seed, monotone):
     assert not r.c[:4, [0, -1]].any()  # cubics beyond the ends
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_known_slopes_are_matched(seed):
     (x, y), rng = table(seed), np.random.default_rng(seed)
@@ -77,6 +78,7 @@ def test_known_slopes_are_matched(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("degree", "rows"), [(0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (2, 9), (3, 30), (5, 8), (7, 10)]
 )
@@ -116,6 +118,7 @@ def test_a_row_changes_the_curve_only_near_itself(seed, monotone, reach):
     assert_array_equal(ThieleSpline(x, y, monotone=monotone)(far), before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", ["plain", "monotone", "dydx"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_units_offsets_and_directions_do_not_matter(seed, option):
@@ -140,6 +143,7 @@ def test_units_do_not_matter_on_rows_that_are_mostly_equal():
     assert_allclose(scaled, ThieleSpline(x, y)(between(x)), rtol=0, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(70))
 def test_monotone_pieces(seed):
     x, y = table(seed)
@@ -153,6 +157,7 @@ def test_monotone_pieces(seed):
         assert_allclose(r(x[0], nu, True), r(x[-1], nu, True), rtol=1e-9, atol=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steepness", [1, 30, 1e6])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_slopes_of_the_right_sign_allow_a_monotone_curve(seed, steepness):

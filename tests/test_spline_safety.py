@@ -57,6 +57,7 @@ def test_a_slice_of_the_sweep(kind):
     assert max(typed.move_outside(table.x, table.y) for table in tables) < 3
 
 
+@pytest.mark.slow
 def test_rounded_slopes_on_uneven_rows():
     rng = np.random.default_rng(0)
     ratios = [typed.error_over_hermite(table, rng) for table in drawn(typed.random_rows, 60, 3)]

@@ -44,6 +44,7 @@ def test_a_jump_in_one_component_alone():
     assert_allclose(r(T).T, [ThieleSpline(X, Y)(T), T >= 2], rtol=1e-12, atol=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -18,6 +18,7 @@ from thiele_interp import ThieleInterpolator as T
 X = np.linspace(0, 1, 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [textbook.taylor, textbook.hermite])
 def test_a_slice_of_the_sweep(case):
     assert [(name, faults) for name, faults in map(case, range(120)) if faults] == []
@@ -136,6 +137,7 @@ def test_plotting_the_passivity_of_a_free_impedance():
     assert_allclose(levels, 3 / (1 + omega**2), rtol=0, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_ideal_circuits():
     assert [row for row in map(circuits.outcome, range(10, 50)) if row[1] != "right"] == []
 
@@ -186,6 +188,7 @@ def type_k(t):
     return np.where(t < 0, np.polyval(below[::-1], t), np.polyval(above[::-1], t) + bump)
 
 
+@pytest.mark.slow
 def test_a_small_kink_needs_no_linear_program(monkeypatch):
     monkeypatch.delattr("scipy.optimize.linprog")
     r, t = MinimaxFitter(type_k, (-200, 1372), 8), np.linspace(-200, 1372, 100_001)

@@ -28,6 +28,7 @@ def pointwise_error(r, f, t):
     return (abs(r(t) - f(t)) / np.maximum(abs(f(t)), np.median(abs(f(t))))).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BLOW_UPS)
 def test_a_function_that_blows_up_is_right_elsewhere(name):
     f, a, b = BLOW_UPS[name]
@@ -66,6 +67,7 @@ def test_a_fill_value_is_not_taken_for_a_pole():
     assert caught
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("x", [np.linspace(0, 100, 31), np.linspace(0, 40, 16, dtype="f")])
 def test_poles_in_a_decaying_tail_are_reported(x):
     with pytest.warns(SpuriousPoleWarning):
@@ -102,6 +104,7 @@ def test_sparsely_sampled_true_poles_are_supported(size):
     assert_allclose(real_poles(r, 0, 20), (np.arange(6) + 0.5) * np.pi, rtol=1e-6, atol=0)
 
 
+@pytest.mark.slow
 @needs_aaa
 @pytest.mark.parametrize("first", range(0, 120, 30))
 def test_a_slice_of_the_sweep_of_tables(first):

@@ -36,6 +36,7 @@ def test_the_band_covers_the_truth():
     assert 0.92 < np.mean(abs(r(t) - curve(t)) < 1.96 * r.standard_error(t)) < 0.98
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [{"real": True}, {}, {"poles_in": "real"}, {"poles_in": "real", "real": True}],

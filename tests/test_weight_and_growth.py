@@ -102,6 +102,7 @@ def test_decay_can_be_integrated(growth, size):
     assert_allclose(r.integrate(0, np.inf), 1, rtol=1e-5, atol=0)  # the tail is extrapolated
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", range(-4, 5))
 @pytest.mark.parametrize("tol", [None, "auto"])
 def test_any_growth(growth, tol):
