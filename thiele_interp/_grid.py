@@ -17,16 +17,16 @@ from ._input.coordinates import logarithm_of_points
 from ._input.dates import Clock
 from ._input.grid import (
     constant,
-    coordinates,
     derivative_orders,
     grid_table,
     outer_terms,
     require_inside,
-    timed_points,
 )
-from ._kernels import kernels_for
+from ._input.grid_points import Points, grid_points, timed_points
+from ._kernels import evaluate_grid_point
 from ._kernels.records import GRID_ORDERS, Grid
 from ._piecewise.grid import grid_through, hermite_basis
+from ._piecewise.grid_values import on_product, scattered
 from ._piecewise.logarithms import derivative_in_units
 from ._result import pickles
 
@@ -38,7 +38,9 @@ _OWN_ATTRIBUTES = (
     "_axes",
     "_extrapolate",
     "_grid",
+    "_is_plain",
     "_system",
+    "_workers",
     "_values",
     "bounds_error",
     "fill_value",
@@ -71,6 +73,8 @@ class ThieleGridInterpolator:
         The axes to interpolate in the logarithm of. Calls stay in the caller's units.
     log_values : bool, optional
         The same for the values.
+    workers : int, optional
+        Threads for building and evaluating; -1 for all cores. They do not change the result.
 
     Attributes
     ----------
@@ -121,16 +125,23 @@ class ThieleGridInterpolator:
         extrapolate: Literal["linear", "constant"] | None = None,
         log_axes: Iterable[Integer] | Integer = (),
         log_values: Flag = False,
+        workers: Integer = 1,
     ) -> None:
         self._axes, self._values, self._system = grid_table(points, values, log_axes, log_values)
         self.bounds_error = checks.flag(bounds_error, "bounds_error")
         self.fill_value, self._extrapolate = fill_value, extrapolate
         if fill_value is not None:
             constant(fill_value, self._values, len(self._axes))
-        terms = outer_terms(extrapolate, self._system)
+        self._workers, terms = checks.workers(workers), outer_terms(extrapolate, self._system)
         table = np.log(self._values) if self._system.log_values else self._values
-        grid = grid_through(self._fitted_axes(), _real_components(table, len(terms)))
-        self._grid = grid._replace(outer_terms=terms)
+        grid = grid_through(self._fitted_axes(), _real_components(table, len(terms)), self._workers)
+        self._take(grid._replace(outer_terms=terms))
+
+    def _take(self, grid: Grid) -> None:
+        self._grid, system = grid, self._system
+        # Whether a single point can go straight to the kernel.
+        is_scalar = self._values.ndim == len(grid.axes) and self._values.dtype.kind == "f"
+        self._is_plain = is_scalar and not (system.has_logarithms or any(system.clocks))
 
     def _fitted_axes(self) -> tuple[Array, ...]:
         pairs = zip(self._axes, self._system.log_axes, strict=True)
@@ -174,40 +185,67 @@ class ThieleGridInterpolator:
         ValueError
             If `bounds_error` is set and a point is outside the grid, or holds NaN.
         """
+        if (value := self._at_point(xi, nu)) is not None:
+            return value
         if any(self._system.clocks):
             xi = timed_points(xi, self._system.clocks)
         return self._at_numbers(xi, nu)
 
+    def _at_point(self, xi: Any, nu: Any) -> Array | None:
+        """Return the result if `xi` is one point inside a plain grid, and otherwise None."""
+        is_row = type(xi) is not tuple
+        if is_row and type(xi) is np.ndarray and xi.shape == (len(self._axes),):
+            xi = xi.tolist()
+        if not self._is_plain or (is_row and not (type(xi) is list and len(xi) == len(self._axes))):
+            return None
+        orders = None if nu is None else derivative_orders(nu, len(self._axes))
+        value = evaluate_grid_point(self._grid, orders, tuple(xi))
+        return None if value is None else np.array([value] if is_row else value)
+
     def _at_numbers(self, xi: Any, nu: Any = None) -> Array:
         table, count = self._values, len(self._axes)
-        points, orders = coordinates(xi, count), derivative_orders(nu, count)
-        x, shape = points.reshape(-1, count), table.shape[count:]
+        points, orders = grid_points(xi, count), derivative_orders(nu, count)
         if self._system.has_logarithms:
-            out, inside = self._in_logarithms(x, orders)
+            out, is_inside = self._in_logarithms(points, orders), False
         else:
-            out, inside = kernels_for(x).evaluate_grid(self._grid, orders, x)
-        out = out.view(table.dtype).reshape(len(x), *shape)
-        if not inside.all():
-            outside = np.flatnonzero(~inside)
-            if self._extrapolate is None and self.bounds_error:
-                require_inside(x[outside[0]], self._axes, self._system.clocks)
-            if self._extrapolate is None and self.fill_value is not None:
-                out[outside] = constant(self.fill_value, table, count)
-            out[outside[np.isnan(x[outside]).any(axis=1)]] = np.nan
-        return out.reshape(points.shape[:-1] + shape)
+            out, is_inside = self._fitted(points, orders)
+        out = out.view(table.dtype)
+        if not is_inside:
+            self._apply_bounds(points.broadcast(), out)
+        return points.arranged(out).reshape(points.shape + table.shape[count:])
 
-    def _in_logarithms(self, x: Array, nu: tuple[int, ...]) -> tuple[Array, Array]:
+    def _fitted(self, points: Points, nu: tuple[int, ...]) -> tuple[Array, bool]:
+        """Return the values as fitted, and whether all points are known to be inside."""
+        if points.places is not None:
+            return on_product(self._grid, nu, points.columns, self._workers), False
+        x = points.columns if points.rows is None else points.rows
+        return scattered(self._grid, nu, x, self._workers)
+
+    def _in_logarithms(self, points: Points, nu: tuple[int, ...]) -> Array:
         _, log_axes, log_values = self._system
-        u = np.where(log_axes, logarithm_of_points(x), x)
-        low, high = np.array([nodes[[0, -1]] for nodes in self._axes]).T
-        out = derivative_in_units(
-            lambda orders: kernels_for(u).evaluate_grid(self._grid, orders, u)[0],
-            nu,
-            [x[:, k, None] if is_log else None for k, is_log in enumerate(log_axes)],
-            log_values,
-        )
-        out[np.isnan(u).any(axis=1)] = np.nan
-        return out, ((low <= x) & (x <= high)).all(axis=1)
+        columns = map(np.ascontiguousarray, points.columns)
+        u = [logarithm_of_points(x) if log else x for x, log in zip(columns, log_axes, strict=True)]
+        fitted = points._replace(columns=tuple(u), rows=None)
+        x = [
+            x[..., None] if log else None
+            for x, log in zip(points.broadcast(), log_axes, strict=True)
+        ]
+        out = derivative_in_units(lambda orders: self._fitted(fitted, orders)[0], nu, x, log_values)
+        _fill(out, map(np.isnan, fitted.broadcast()), np.nan)
+        return out
+
+    def _apply_bounds(self, x: tuple[Array, ...], out: Array) -> None:
+        """Raise or fill at the points outside, and give NaN at those that hold NaN."""
+        if self._extrapolate is None and self.bounds_error:
+            for axis, clock in enumerate(self._system.clocks):
+                require_inside(x[axis], axis, self._axes[axis], clock)
+        elif self._extrapolate is None and self.fill_value is not None:
+            outside = [
+                (t < nodes[0]) | (t > nodes[-1]) for t, nodes in zip(x, self._axes, strict=True)
+            ]
+            if any(mask.any() for mask in outside):
+                _fill(out, outside, constant(self.fill_value, self._values, len(x)).ravel())
+        _fill(out, map(np.isnan, x), np.nan)
 
     def _exported(self) -> tables.Mesh:
         count, fill = len(self._axes), None
@@ -306,6 +344,7 @@ class ThieleGridInterpolator:
             "clocks": [clock and tuple(clock) for clock in self._system.clocks],
             "log_axes": np.flatnonzero(self._system.log_axes).tolist(),
             "log_values": self._system.log_values,
+            "workers": self._workers,
         } | pickles.attributes_of(self, _OWN_ATTRIBUTES)
 
     def __setstate__(self, state: pickles.State) -> None:
@@ -330,8 +369,8 @@ class ThieleGridInterpolator:
             pickles.require_array("units", units, (count,), "d")
             self.bounds_error, self.fill_value = state["bounds_error"], state["fill_value"]
         self._axes, self._values, self._system = axes, table, system
-        self._extrapolate = state["extrapolate"]
-        self._grid = Grid(self._fitted_axes(), units, c, hermite_basis(order), terms)
+        self._extrapolate, self._workers = state["extrapolate"], state.get("workers", 1)
+        self._take(Grid(self._fitted_axes(), units, c, hermite_basis(order), terms))
         pickles.restore_attributes(self, state)
 
 
@@ -341,3 +380,10 @@ def _real_components(values: Array, count: int) -> Array:
     if flat.dtype.kind == "c":
         return np.where(np.isnan(flat), complex(np.nan, np.nan), flat).view(float)
     return flat
+
+
+def _fill(out: Array, masks: Iterable[Array], value: Any) -> None:
+    """Write `value` at the points that any of the masks selects."""
+    for mask in masks:
+        if mask.any():
+            np.copyto(out, value, where=mask[..., None])

@@ -10,9 +10,9 @@ from .._arithmetic.numbers import Array
 from .._kernels.records import GRID_ORDERS
 from .checks import flag, integer, numeric, require_finite, vector
 from .coordinates import Coordinates, logarithm, logarithmic_axis
-from .dates import Clock, as_times, in_seconds
+from .dates import Clock, in_seconds
 from .limits import MAX_GRID_BYTES, require_order
-from .lookup import doubles, real_points
+from .lookup import doubles
 from .spline_options import OUTER_TERMS
 
 
@@ -134,70 +134,25 @@ def constant(fill_value: Any, values: Array, count: int) -> Array:
         ) from None
 
 
-def timed_points(xi: Any, clocks: tuple[Clock | None, ...]) -> Any:
-    """Return the points of a call, with the times in seconds."""
-    count = len(clocks)
-    if isinstance(xi, tuple) and len(xi) == 1:
-        xi = xi[0]
-    if count == 1:
-        return clocks[0].seconds(xi, "xi") if clocks[0] else xi
-    if not isinstance(xi, tuple):
-        rows = np.asarray(xi, None if all(clocks) and as_times(xi) is not None else object)
-        if rows.shape[-1:] != (count,):
-            raise ValueError(f"`xi` has shape {rows.shape}, but the grid has dimension {count}.")
-        xi = tuple(np.moveaxis(np.atleast_2d(rows), -1, 0))
-    if len(xi) != count:
-        return xi
-    return tuple(
-        part if clock is None else clock.seconds(part, "xi")
-        for part, clock in zip(xi, clocks, strict=True)
-    )
-
-
-def coordinates(xi: Any, count: int) -> Array:
-    """Return the points of a call, with shape (..., count)."""
-    if isinstance(xi, tuple) and len(xi) != 1:
-        if len(xi) != count:
-            raise ValueError(f"`xi` has {len(xi)} coordinates, but the grid has dimension {count}.")
-        parts = [real_points(part, "xi") for part in xi]
-        try:
-            x = np.empty((*np.broadcast(*parts).shape, count))
-        except ValueError:
-            shapes = ", ".join(str(part.shape) for part in parts)
-            raise ValueError(f"The arrays in `xi` do not broadcast: {shapes}.") from None
-        for axis, part in enumerate(parts):
-            x[..., axis] = part
-        return x
-    x = real_points(xi[0] if isinstance(xi, tuple) else xi, "xi")
-    if x.ndim == 1 and x.size % count == 0:
-        return x.reshape(-1, count)
-    if x.shape[-1:] == (count,):
-        return x
-    if count == 1:
-        return x[..., None]
-    raise ValueError(
-        f"`xi` has shape {x.shape}, but the grid has dimension {count}: give the coordinates "
-        "along the last axis, or as a tuple."
-    )
-
-
 def derivative_orders(nu: Any, count: int) -> tuple[int, ...]:
     """Return the order of the derivative along each axis."""
     if nu is None:
         return (0,) * count
+    if type(nu) is tuple and len(nu) == count and all(type(n) is int and 0 <= n < 9 for n in nu):
+        return nu
     orders = tuple(nu) if np.iterable(nu) else (nu,)
     if len(orders) != count:
         raise ValueError(f"`nu` must hold an order for each of the {count} axes, not {nu!r}.")
     return tuple(require_order(integer(order, "nu", 0), "nu") for order in orders)
 
 
-def require_inside(point: Array, axes: tuple[Array, ...], clocks: tuple[Clock | None, ...]) -> None:
-    for axis, (x, nodes, clock) in enumerate(zip(point, axes, clocks, strict=True)):
-        if not nodes[0] <= x <= nodes[-1]:
-            if clock is not None:
-                x, nodes = clock.times(np.asarray(x)), clock.times(nodes)
-            raise ValueError(
-                f"A point of `xi` is out of bounds in dimension {axis}: {x} is not within axis "
-                f"{axis}, from {nodes[0]} to {nodes[-1]}. With `bounds_error=False` it gets "
-                "`fill_value`, or is extrapolated if that is None."
-            )
+def require_inside(x: Array, axis: int, nodes: Array, clock: Clock | None) -> None:
+    if (outside := ~((nodes[0] <= x) & (x <= nodes[-1]))).any():
+        first, ends = x[outside][:1], nodes[[0, -1]]
+        if clock is not None:
+            first, ends = clock.times(first), clock.times(ends)
+        raise ValueError(
+            f"A point of `xi` is out of bounds in dimension {axis}: {first[0]} is not within axis "
+            f"{axis}, from {ends[0]} to {ends[1]}. With `bounds_error=False` it gets "
+            "`fill_value`, or is extrapolated if that is None."
+        )

@@ -28,6 +28,7 @@ def _choose() -> ModuleType:
 
 _active = _choose()
 evaluate_point = _active.evaluate_point  # bound once: the lookup would be a tenth of the call
+evaluate_grid_point = _active.evaluate_grid_point
 
 
 def kernels_for(a: Array) -> ModuleType:

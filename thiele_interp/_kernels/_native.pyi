@@ -3,7 +3,18 @@ from types import ModuleType
 from typing import Any
 
 from .._arithmetic.numbers import Array
-from .records import Choice, Fallback, Fractions, Grid, Levels, Outside, Runs, Stop, Weighting
+from .records import (
+    Choice,
+    Fallback,
+    Fractions,
+    Grid,
+    Levels,
+    Outside,
+    Runs,
+    Stop,
+    Sweep,
+    Weighting,
+)
 
 def greedy(
     x: Array,
@@ -137,5 +148,25 @@ def evaluate_point(
     c: Array, breaks: Array, x: float, nu: int, extrapolate: bool, /
 ) -> float | None: ...
 def evaluate_grid(
-    grid: Grid, nu: tuple[int, ...], x: Array, out: Array, inside: Array, /
+    grid: Grid,
+    nu: tuple[int, ...],
+    x: Array | tuple[Array, ...],
+    out: Array,
+    inside: Array | None,
+    /,
 ) -> None: ...
+def evaluate_grid_point(
+    grid: Grid, nu: tuple[int, ...] | None, point: tuple[Any, ...], /
+) -> float | None: ...
+def estimate_along(
+    c: Array,
+    sweep: Sweep,
+    first: int,
+    lines: int,
+    noise: Array | None,
+    allowed: Array | None,
+    sizes: Array | None,
+    weighting: Weighting,
+    fallback: Fallback,
+    /,
+) -> bool: ...

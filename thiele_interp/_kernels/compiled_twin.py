@@ -20,6 +20,7 @@ from .records import (
     Runs,
     Series,
     Stop,
+    Sweep,
 )
 from .threads import raise_if_cancelled
 
@@ -33,6 +34,7 @@ survey = _native.survey
 farthest = _native.farthest
 evaluate_pieces = _native.evaluate_pieces
 evaluate_point = _native.evaluate_point
+evaluate_grid_point = _native.evaluate_grid_point
 
 
 def _blank_runs(x: Array, y: Array, stop: Stop, extended: bool) -> Runs:
@@ -178,8 +180,27 @@ def limit_outer_pieces(c: Array, breaks: Array, lowest_powers: tuple[int, int]) 
     _native.limit_outer_pieces(c, breaks, lowest_powers, OUTSIDE)
 
 
-def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:
-    out = np.empty((len(x), grid.coefficients.shape[len(nu)]))
-    inside = np.empty(len(x), bool)
+def evaluate_grid(
+    grid: Grid, nu: tuple[int, ...], x: Array | tuple[Array, ...], out: Array | None = None
+) -> tuple[Array, Array]:
+    inside = np.empty(len(x[0] if isinstance(x, tuple) else x), bool)
+    out = np.empty((inside.size, grid.coefficients.shape[len(nu)])) if out is None else out
     _native.evaluate_grid(grid, nu, x, out, inside)
     return out, inside
+
+
+def evaluate_product(grid: Grid, nu: tuple[int, ...], x: tuple[Array, ...], out: Array) -> None:
+    _native.evaluate_grid(grid, nu, x, out, None)
+
+
+def estimate_along(
+    c: Array,
+    sweep: Sweep,
+    lines: range,
+    noise: Array | None,
+    allowed: Array | None,
+    sizes: Array | None,
+) -> bool:
+    return _native.estimate_along(
+        c, sweep, lines.start, len(lines), noise, allowed, sizes, WEIGHTING, FALLBACK
+    )

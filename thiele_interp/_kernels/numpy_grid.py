@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -40,14 +41,19 @@ def _along_axis(grid: Grid, axis: int, nu: int, x: Array) -> tuple[Array, Array]
 
 
 @np.errstate(all="ignore")
-def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Array]:
-    """Return derivative `nu` at the rows of `x`, and whether each row is within the grid.
+def evaluate_grid(
+    grid: Grid, nu: tuple[int, ...], x: Array | tuple[Array, ...], out: Array | None = None
+) -> tuple[Array, Array]:
+    """Return derivative `nu` at the points, and whether each is within the grid.
 
+    `x` has a row for each point, or is a tuple of its columns.
     The values have a column for each component. They mean nothing where `x` holds NaN.
     """
     count, order = len(grid.axes), len(grid.basis) // 2
     components = grid.coefficients.shape[count]
-    out = np.zeros((len(x), components))
+    x = np.column_stack(x) if isinstance(x, tuple) else x
+    out = np.empty((len(x), components)) if out is None else out
+    out[...] = 0
     step = 1 + _COEFFICIENTS_AT_ONCE // (max(components, 1) * order**count)
     for start in range(0, len(x), step):
         some = slice(start, start + step)
@@ -60,3 +66,30 @@ def evaluate_grid(grid: Grid, nu: tuple[int, ...], x: Array) -> tuple[Array, Arr
             out[some] += terms
     low, high = np.array([nodes[[0, -1]] for nodes in grid.axes]).T
     return out, ((low <= x) & (x <= high)).all(axis=1)
+
+
+def evaluate_grid_point(
+    grid: Grid, nu: tuple[int, ...] | None, point: tuple[Any, ...]
+) -> float | None:
+    """Return the value at a tuple of numbers, or None unless that is one number inside the grid."""
+    if len(point) != len(grid.axes) or not all(isinstance(x, float | int) for x in point):
+        return None
+    out, inside = evaluate_grid(grid, nu or (0,) * len(point), np.array([point], float))
+    return out.item() if out.size == 1 and inside[0] else None
+
+
+@np.errstate(all="ignore")
+def evaluate_product(grid: Grid, nu: tuple[int, ...], x: tuple[Array, ...], out: Array) -> None:
+    """Write derivative `nu` on the outer product of the vectors `x` to `out`, an axis at a time."""
+    count = len(x)
+    spans = [_along_axis(grid, axis, nu[axis], x[axis]) for axis in range(count)]
+    step = 1 + _COEFFICIENTS_AT_ONCE // max(out[:1].size * len(grid.basis) ** (count - 1), 1)
+    for start in range(0, x[0].size, step):
+        some = slice(start, start + step)
+        own = [(spans[0][0][:, some], spans[0][1][..., some]), *spans[1:]]
+        used = [np.unique(nodes) for nodes, _ in own]
+        terms = grid.coefficients[np.ix_(*used)]
+        for axis, (nodes, weights) in enumerate(own):
+            terms = np.moveaxis(terms, (axis, count + 1), (0, 1))[used[axis].searchsorted(nodes)]
+            terms = np.moveaxis(np.einsum("epk...,ekp->p...", terms, weights), 0, axis)
+        out[some] = terms

@@ -18,6 +18,9 @@ from .numpy_greedy import greedy as greedy
 from .numpy_greedy import greedy_with_audit as greedy_with_audit
 from .numpy_greedy import preferred as preferred
 from .numpy_grid import evaluate_grid as evaluate_grid
+from .numpy_grid import evaluate_grid_point as evaluate_grid_point
+from .numpy_grid import evaluate_product as evaluate_product
+from .numpy_lines import estimate_along as estimate_along
 from .numpy_monotone import monotone_coefficients as monotone_coefficients
 from .numpy_roots import aberth as aberth
 from .numpy_roots import cancelling as cancelling

@@ -258,3 +258,17 @@ class Grid(NamedTuple):
     coefficients: Array
     basis: Array  # the Hermite polynomials on [0, 1]
     outer_terms: tuple[int, ...]  # of the Taylor series beyond the ends of each axis
+
+
+STENCIL = 11  # nodes of the linear rule for derivatives on a grid; as in jobs.hpp
+
+
+class Sweep(NamedTuple):
+    """Which derivatives to estimate along one axis of a grid."""
+
+    x: Array
+    known: Array  # the places in a node of the coefficients to differentiate
+    order: int
+    step: int  # in a node, from one power of this axis to the next
+    share: float  # of the result that is added: it is averaged over the axes
+    rule: Array | None  # the linear rule, with shape (4, STENCIL, nodes)

@@ -20,31 +20,40 @@ _SMOOTH_SIGN_CHANGES, _NOISY_SIGN_CHANGES = 0.5, 0.75
 _ZERO = 0.01
 
 
-def _differences(x: Array, lines: Array, order: int) -> Array:
-    """Return the divided differences of each line, scaled so that white noise keeps its size."""
+@np.errstate(all="ignore")
+def difference_weights(x: Array, order: int) -> Array:
+    """Return those of the divided differences, scaled so that white noise keeps its size."""
     t = sliding_window_view(x, order + 1)
     t = (t - t[:, :1]) / (t[:, -1:] - t[:, :1])
     weights = np.ones(t.shape)
     for shift in range(1, order + 1):
         weights /= t - np.roll(t, shift, axis=1)
-    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
-    return np.einsum("lsk,sk->ls", sliding_window_view(lines, order + 1, axis=1), weights)
+    return (weights / np.linalg.norm(weights, axis=1, keepdims=True)).T.copy()
+
+
+def differences_of(lines: Array, weights: Array) -> Array:
+    return np.einsum("lks,ks->ls", sliding_window_view(lines, weights.shape[1], axis=1), weights)
+
+
+def noise_order(nodes: int) -> int:
+    """Return the order of the differences that measure the noise; 0 if the line is too short."""
+    order = 2 * (min(nodes // _ROWS_PER_ORDER, _MAX_ORDER) // 2)  # even, to be centred on a node
+    return order if order >= _MIN_ORDER else 0
 
 
 @np.errstate(all="ignore")
-def noise_of_lines(x: Array, lines: Array) -> Array:
-    """Return the size of the noise at each entry of `lines`; 0 where it cannot be told."""
-    order = 2 * (min(x.size // _ROWS_PER_ORDER, _MAX_ORDER) // 2)  # even, to be centred on a row
-    if order < _MIN_ORDER:
-        return np.zeros(lines.shape)
-    differences = _differences(x, lines, order)
+def noise_of_lines(differences: Array, order: int) -> Array:
+    """Return the size of the noise at each node, from the differences of that order."""
     sizes = abs(differences)
-    count = np.count_nonzero(~np.isnan(sizes), axis=1)
-    median = np.sort(sizes, axis=1)[np.arange(len(lines)), count // 2]  # NaN goes last
-    signs = differences / np.hypot(
-        sizes, _ZERO * np.nansum(sizes, axis=1)[:, None] / count[:, None]
-    )
-    changes = np.nansum(np.maximum(-signs[:, 1:] * signs[:, :-1], 0), axis=1) / (count - 1)
+    ordered = np.sort(sizes, axis=1)  # NaN goes last
+    count = np.full(len(sizes), sizes.shape[1])
+    if np.isnan(ordered[:, -1]).any():
+        count, differences = np.count_nonzero(sizes >= 0, axis=1), np.nan_to_num(differences)
+    median = ordered[np.arange(len(sizes)), count // 2]
+    # Scaled first, as the squares could overflow.
+    signs = differences / (_ZERO * abs(differences).sum(axis=1) / count)[:, None]
+    signs /= np.sqrt(1 + signs * signs)
+    changes = np.fmax(-signs[:, 1:] * signs[:, :-1], 0).sum(axis=1) / (count - 1)
     share = np.interp(changes, (_SMOOTH_SIGN_CHANGES, _NOISY_SIGN_CHANGES), (0, 1))
 
     # Where a line spans decades, its small values have less noise than its median.

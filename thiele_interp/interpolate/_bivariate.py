@@ -10,7 +10,7 @@ from scipy import interpolate as scipy
 from .._arithmetic.numbers import Array
 from .._grid import ThieleGridInterpolator
 from .._piecewise.calculus import gauss_rule
-from ._base import FitpackStandIn, all_finite, doubles, if_possible, real_doubles, scalar
+from ._base import FitpackStandIn, all_finite, doubles, if_possible, real_doubles
 
 
 class RectBivariateSpline(FitpackStandIn, scipy.RectBivariateSpline):
@@ -59,18 +59,15 @@ class RectBivariateSpline(FitpackStandIn, scipy.RectBivariateSpline):
         """
         if self._scipys is None:
             return super().__call__(x, y, dx, dy, grid)
-        (left, right), (bottom, top) = self._ranges
+        nu = self._orders
         if dx or dy:
             if not (0 <= dx < self.degrees[0] and 0 <= dy < self.degrees[1]):
                 return self._scipys(x, y, dx, dy, grid)  # an error, unless there are no points
-            nu = self._orders[0] + int(dx), self._orders[1] + int(dy)
-        else:
-            nu = self._orders
-        if (a := scalar(x)) is not None and (b := scalar(y)) is not None:
-            point = min(max(a, left), right), min(max(b, bottom), top)
-            value = self._function(point, nu=nu)
+            nu = nu[0] + int(dx), nu[1] + int(dy)
+        if (value := self._function._at_point((x, y), nu if any(nu) else None)) is not None:
             return value.reshape(1, 1) if grid else value
 
+        (left, right), (bottom, top) = self._ranges
         u, v = real_doubles(x), real_doubles(y)
         if grid:
             u, v = u.reshape(-1, 1), v.reshape(1, -1)

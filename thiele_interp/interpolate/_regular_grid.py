@@ -10,7 +10,6 @@ from scipy import interpolate as scipy
 
 from .._arithmetic.numbers import Array
 from .._grid import ThieleGridInterpolator
-from .._input.grid import coordinates
 from ._base import StandIn, all_finite, doubles, if_possible, real_doubles
 from ._bivariate import RectBivariateSpline
 
@@ -75,6 +74,13 @@ class RegularGridInterpolator(StandIn, scipy.RegularGridInterpolator):
         if function is None:
             return super().__call__(xi, method, nu=nu)
 
+        if nu is not None and not (type(nu) is tuple and {*map(type, nu)} == {int}):
+            if np.ndim(nu) != 1:
+                raise ValueError(f"`nu` must hold an order for each axis, not {nu}.")
+            nu = tuple(map(int, nu))
+        if self._count > 1 and (value := function._at_point(xi, nu)) is not None:
+            return value
+
         fill = self.fill_value
         if not (fill is None or isinstance(fill, float)) and np.shape(fill)[:1] == (1,):
             fill = np.asarray(fill)[0]
@@ -84,8 +90,6 @@ class RegularGridInterpolator(StandIn, scipy.RegularGridInterpolator):
             raise ValueError(
                 f"`xi` has dimension {points.shape[-1]}, but the grid has dimension {self._count}."
             )
-        if nu is not None and np.ndim(nu := np.asarray(nu, int).tolist()) != 1:
-            raise ValueError(f"`nu` must hold an order for each axis, not {nu}.")
         return function(points, nu=nu)
 
 
@@ -108,7 +112,9 @@ def interpn(
             return RegularGridInterpolator(points, values, method, bounds_error, fill_value)(xi)
     result = scipy.interpn(points, values, xi, method, bounds_error, fill_value)
     if method == "splinef2d":
-        x, y = np.moveaxis(coordinates(_points(xi), 2), -1, 0)
+        xi = _points(xi)
+        rows = np.stack(np.broadcast_arrays(*xi), axis=-1) if isinstance(xi, tuple) else xi
+        x, y = np.moveaxis(rows.reshape(*result.shape, 2), -1, 0)
         spline = RectBivariateSpline(points[0], points[1], values)
         (left, *_, right), (bottom, *_, top) = spline.get_knots()
         inside = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)

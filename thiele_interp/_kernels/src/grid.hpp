@@ -1,132 +1,128 @@
-// Evaluating a tensor product of Hermite pieces. numpy_grid.py states it.
+// Evaluating a tensor product of Hermite pieces at scattered points. numpy_grid.py states it.
 
 namespace grid {
-
-constexpr Index BLOCK = 32;  // points whose coefficients are fetched together
 
 constexpr int raised(int base, int exponent) {
     return exponent ? base * raised(base, exponent - 1) : 1;
 }
 
-// A point's two nodes along one axis, the nearer first, and the weights of their coefficients.
-template <int order> struct Span {
-    Index offsets[2];
-    double weights[2 * order];
+// The coefficients of the last axis's powers, at the near and the far node. A fourth entry of three
+// means nothing.
+typedef double Quad __attribute__((vector_size(32)));
+struct RowPair {
+    Quad near, far;
 };
 
-template <int order> class Axis {
-public:
-    void set(const GridJob &job, int axis, Index stride) {
-        nodes_ = job.axes[axis].data, last_ = job.axes[axis].size - 1, stride_ = stride;
-        outer_terms_ = int(job.outer_terms[axis]);
-        unit_ = job.units[axis], nu_ = int(std::min<Index>(job.nu[axis], 2 * order));
-        for (int power = nu_; power < 2 * order; ++power) {
-            double factor = 1;
-            for (int k = 0; k < nu_; ++k) factor *= power - k;
-            for (int k = 0; k < 2 * order; ++k)
-                basis_[power][k] = factor * job.basis[2 * order * power + k];
-        }
-    }
+INLINE void add_multiple(Quad &sum, double factor, const Quad &terms) {
+#if THIELE_WIDTH >= 4
+    sum = _mm256_fmadd_pd(_mm256_set1_pd(factor), terms, sum);
+#else
+    sum += factor * terms;
+#endif
+}
 
-    INLINE void locate(const double *x, Index points, Index *below) const {
-        std::fill_n(below, points, 0);
-        piecewise::bisect(nodes_, last_ + 1, x, points, below);
-    }
-    INLINE bool holds(double x) const { return (nodes_[0] <= x) & (x <= nodes_[last_]); }
+// The last row of a node may be the last of the array.
+template <int order> INLINE void load_row(Quad &row, const double *from, bool is_last) {
+    if (order == 3 && is_last)
+        row = Quad{from[0], from[1], from[2], 0};
+    else
+        __builtin_memcpy(&row, from, sizeof row);
+}
 
-    INLINE void fill(double x, Index below, Span<order> &span) const {
-        const Index above = std::min(below + 1, last_);
-        const Index near = below + (above - below) * (nodes_[above] - x < x - nodes_[below]);
-        const bool is_taylor =
-            !(nodes_[0] <= x && x < nodes_[last_]) || (x == nodes_[near] && nu_ < order);
-        const Index far = is_taylor ? near : below + above - near;
-        const double gap = is_taylor ? unit_ : nodes_[far] - nodes_[near];
-        const double t = (x - nodes_[near]) / gap;
-        span.offsets[0] = near * stride_, span.offsets[1] = far * stride_;
+template <int order> INLINE double dot(const RowPair &rows, const RowPair &weights) {
+#if THIELE_WIDTH >= 4
+    const Quad terms = _mm256_fmadd_pd(rows.near, weights.near, rows.far * weights.far);
+#else
+    const Quad terms = rows.near * weights.near + rows.far * weights.far;
+#endif
+    return order == 3 ? terms[0] + terms[2] + terms[1]
+                      : (terms[0] + terms[2]) + (terms[1] + terms[3]);
+}
 
-        double weights[2 * order] = {};
-        if (is_taylor) {
-            for (int power = (holds(x) ? order : outer_terms_) - 1; power >= nu_; --power)
-                for (int k = 0; k < order; ++k)
-                    weights[k] = (weights[k] == 0 ? 0 : weights[k] * t) + basis_[power][k];
-        } else {
-            for (int power = 2 * order - 1; power >= nu_; --power)
-                for (int k = 0; k < 2 * order; ++k) weights[k] = weights[k] * t + basis_[power][k];
-        }
-        double scales[order] = {1};
-        for (int k = 1; k < order; ++k) scales[k] = scales[k - 1] * (gap / unit_);
-        for (int j = 0; j < std::min(nu_, 2 * order - 1); ++j)
-            for (double &scale : scales) scale /= gap;
-        for (int k = 0; k < 2 * order; ++k) span.weights[k] = weights[k] * scales[k % order];
-    }
+template <int order> INLINE void weights_of(const Spans<order> &spans, Index j, RowPair &rows) {
+    const auto &w = spans.weights;
+    rows.near = Quad{w[0][j], w[1][j], w[2][j], w[order - 1][j]};
+    rows.far = Quad{w[order][j], w[order + 1][j], w[order + 2][j], w[2 * order - 1][j]};
+}
 
-private:
-    const double *nodes_;
-    Index last_, stride_;
-    double unit_, basis_[2 * order][2 * order];
-    int nu_, outer_terms_;
+// A point's cell: the place of its nearest node, and the step to the far one along each axis.
+template <int count> struct Cell {
+    Index start, steps[count];
 };
 
-// Sums over the nodes and the powers of axes 0 to `axis`. Those of the later axes remain.
+// Sums over the nodes and the powers of the axes from `axis` on, but for the last one.
 template <int count, int order, int axis>
-INLINE void contract(const double *c, const Span<order> *spans, double *out) {
-    constexpr int size = raised(order, count - 1 - axis);
-    double sums[size] = {}, inner[size * order];
-    for (int end = 0; end < 2; ++end) {
-        const double *terms = c + spans[axis].offsets[end];
-        if constexpr (axis > 0) {
-            contract<count, order, axis - 1>(terms, spans, inner);
-            terms = inner;
+INLINE void contract(const double *c, const Cell<count> &cell, const Spans<order> *spans, Index j,
+                     bool is_last, RowPair &sums) {
+    if constexpr (axis == count - 1) {
+        load_row<order>(sums.near, c, is_last);
+        load_row<order>(sums.far, c + cell.steps[axis], is_last);
+    } else {
+        sums.near = sums.far = Quad{};
+        PRAGMA(GCC unroll 8)
+        for (int i = 0; i < 2 * order; ++i) {
+            const int k = i % order;
+            const Index step = i / order * cell.steps[axis] + k * raised(order, count - 1 - axis);
+            RowPair inner;
+            contract<count, order, axis + 1>(c + step, cell, spans, j, is_last && k == order - 1,
+                                             inner);
+            add_multiple(sums.near, spans[axis].weights[i][j], inner.near);
+            add_multiple(sums.far, spans[axis].weights[i][j], inner.far);
         }
-        for (int k = 0; k < order; ++k)
-            for (int j = 0; j < size; ++j)
-                sums[j] += spans[axis].weights[end * order + k] * terms[k * size + j];
     }
-    std::copy_n(sums, size, out);
 }
 
-// Asks for the first component at a cell's corners. Random points would otherwise wait on memory.
-template <int count, int order> INLINE void prefetch(const double *c, const Span<order> *spans) {
+// Asks for one component at a cell's corners. Random points would otherwise wait on memory.
+template <int count, int order> INLINE void prefetch(const double *c, const Cell<count> &cell) {
     constexpr int LINE = 8, size = raised(order, count);  // doubles in a cache line, and in a node
+    PRAGMA(GCC unroll 16)
     for (int corner = 0; corner < 1 << count; ++corner) {
-        const double *node = c;
-        for (int axis = 0; axis < count; ++axis) node += spans[axis].offsets[corner >> axis & 1];
-        for (int j = 0; j < size + LINE - 1; j += LINE)
-            __builtin_prefetch(node + std::min(j, size - 1));
+        const double *node = c + cell.start;
+        for (int axis = 0; axis < count; ++axis) node += (corner >> axis & 1) * cell.steps[axis];
+        for (int j = 0; j < size; j += LINE) __builtin_prefetch(node + j);
     }
 }
 
-template <int count, int order> void evaluate(const GridJob &job, Pulse &pulse) {
+template <int count, int order> void evaluate(const GridJob &given, Pulse &pulse) {
     constexpr int size = raised(order, count);
+    constexpr Index CACHED = 1 << 16;  // coefficients that stay in the second cache
+    constexpr Index AHEAD = count < 3 ? 8 : count == 3 ? 2 : 1;  // points: some 64 cache lines
+    const GridJob job = given;  // a copy, which the compiler knows that no store changes
     Axis<order> axes[count];
-    Index stride = job.components * size;
+    Index strides[count], total = job.components * size;
     for (int axis = count - 1; axis >= 0; --axis) {
-        axes[axis].set(job, axis, stride);
-        stride *= job.axes[axis].size;
+        axes[axis].set(job, axis);
+        strides[axis] = total, total *= job.axes[axis].size;
     }
-    double x[count][BLOCK];
-    Index below[count][BLOCK];
-    Span<order> spans[BLOCK][count];
-    for (Index start = 0; start < job.points; start += BLOCK) {
-        const Index points = std::min(BLOCK, job.points - start);
-        for (int axis = 0; axis < count; ++axis) {
-            for (Index j = 0; j < points; ++j) x[axis][j] = job.x[(start + j) * count + axis];
-            axes[axis].locate(x[axis], points, below[axis]);
-        }
+    Spans<order> spans[count];
+    Cell<count> cells[BLOCK];
+    for (Index start = 0; start < job.points[0]; start += BLOCK) {
+        const Index points = std::min(BLOCK, job.points[0] - start);
+        for (int axis = 0; axis < count; ++axis) axes[axis].fill(start, spans[axis]);
         for (Index j = 0; j < points; ++j) {
-            bool inside = true;
+            Cell<count> &cell = cells[j];
+            std::int64_t inside = 1;
+            cell.start = 0;
             for (int axis = 0; axis < count; ++axis) {
-                axes[axis].fill(x[axis][j], below[axis][j], spans[j][axis]);
-                inside &= axes[axis].holds(x[axis][j]);
+                cell.start += spans[axis].nodes[0][j] * strides[axis];
+                cell.steps[axis] =
+                    (spans[axis].nodes[1][j] - spans[axis].nodes[0][j]) * strides[axis];
+                inside &= spans[axis].is_within[j];
             }
             job.inside[start + j] = inside;
-            if (job.components) prefetch<count>(job.c, spans[j]);
         }
-        for (Index j = 0; j < points; ++j)
-            for (Index i = 0; i < job.components; ++i)
-                contract<count, order, count - 1>(job.c + i * size, spans[j],
-                                                  job.out + (start + j) * job.components + i);
-        if (pulse.interrupted(points * (job.components + 1) * size)) return;
+        for (Index i = 0; i < job.components; ++i)
+            for (Index j = 0; j < points; ++j) {
+                if (total > CACHED)
+                    for (Index k = j ? j + AHEAD : 1; k <= j + AHEAD && k < points; ++k)
+                        prefetch<count, order>(job.c + i * size, cells[k]);
+                RowPair sums, weights;
+                const double *c = job.c + cells[j].start + i * size;
+                contract<count, order, 0>(c, cells[j], spans, j, true, sums);
+                weights_of(spans[count - 1], j, weights);
+                job.out[(start + j) * job.components + i] = dot<order>(sums, weights);
+            }
+        if (pulse.interrupted(points * (job.components + 1) * (size << count) / 8)) return;
     }
 }
 

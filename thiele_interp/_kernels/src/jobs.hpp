@@ -203,10 +203,25 @@ constexpr int MAX_AXES = 4, GRID_ORDERS[MAX_AXES] = {4, 4, 3, 3};  // as in reco
 
 struct GridJob {
     Column axes[MAX_AXES];
-    Index nu[MAX_AXES], outer_terms[MAX_AXES], count, components, points;
-    const double *units, *c, *basis, *x;
+    Index nu[MAX_AXES], outer_terms[MAX_AXES], count, components;
+    const double *units, *c, *basis;
+    const double *x[MAX_AXES];  // the coordinates along each axis, `stride` apart
+    Index points[MAX_AXES], stride;
     double *out;
     bool *inside;
+};
+
+constexpr int STENCIL = 11;  // as in records.py
+
+struct LinesJob {
+    double *c;
+    Column x, noise;
+    const std::int64_t *known;
+    Index after, size, count, order, step, first, lines;
+    double share;
+    const double *rule, *allowed, *sizes;
+    Weighting weighting;
+    Fallback fallback;
 };
 
 struct BasisJob;  // these are in regions.hpp
@@ -229,6 +244,8 @@ struct Kernels {
     bool (*hermite_pieces)(const HermiteJob &);
     void (*evaluate_pieces)(const PiecesJob &, Pulse &);
     void (*evaluate_grid)(const GridJob &, Pulse &);
+    void (*evaluate_product)(const GridJob &, Pulse &);
+    bool (*estimate_along)(const LinesJob &, Pulse &);
 };
 
 }  // namespace thiele

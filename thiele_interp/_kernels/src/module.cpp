@@ -334,6 +334,8 @@ PyObject *bind_tops(PyObject *args) {
 #include "roots_binding.hpp"
 #include "spline_binding.hpp"
 
+#include "grid_binding.hpp"
+
 PyObject *call_while_running(PyObject *args) {
     PyObject *function;
     parse(args, "O", &function);
@@ -391,6 +393,8 @@ PyMethodDef methods[] = {
     {"evaluate_pieces", guarded<evaluate_pieces>, METH_VARARGS, nullptr},
     {"evaluate_point", guarded<evaluate_point>, METH_VARARGS, nullptr},
     {"evaluate_grid", guarded<evaluate_grid>, METH_VARARGS, nullptr},
+    {"evaluate_grid_point", guarded<evaluate_grid_point>, METH_VARARGS, nullptr},
+    {"estimate_along", guarded<estimate_along>, METH_VARARGS, nullptr},
     {"call_while_running", guarded<call_while_running>, METH_VARARGS, nullptr},
     {"use_instruction_set", guarded<use_instruction_set>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},

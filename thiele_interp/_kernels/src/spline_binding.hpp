@@ -133,37 +133,3 @@ PyObject *evaluate_point(PyObject *args) {
     kernels->evaluate_pieces(job, never);
     return PyFloat_FromDouble(value);
 }
-
-PyObject *evaluate_grid(PyObject *args) {
-    PyObject *axes, *units_in, *c_in, *basis_in, *terms, *nu, *x_in, *out_in, *inside_in;
-    parse(args, "(O!OOOO)O!OOO", &PyTuple_Type, &axes, &units_in, &c_in, &basis_in, &terms,
-          &PyTuple_Type, &nu, &x_in, &out_in, &inside_in);
-    GridJob job{};
-    job.count = PyTuple_Size(axes);
-    require(0 < job.count && job.count <= MAX_AXES && PyTuple_Size(nu) == job.count,
-            "wrong number of axes");
-    Buffer units(units_in, READ), c(c_in, READ), basis(basis_in, READ), x(x_in, READ);
-    Buffer out(out_in, WRITE), inside(inside_in, WRITE);
-    std::optional<Buffer> nodes[MAX_AXES];
-    const Index order = GRID_ORDERS[job.count - 1];
-    job.components = c.length(int(job.count)), job.points = x.length(0);
-    Index size = job.components;
-    for (int axis = 0; axis < job.count; ++axis) {
-        job.axes[axis] =
-            nodes[axis].emplace(PyTuple_GetItem(axes, axis), READ).column(c.length(axis), false);
-        job.nu[axis] = PyLong_AsSsize_t(PyTuple_GetItem(nu, axis));
-        require(job.nu[axis] >= 0 && c.length(axis) > 0, "negative order or empty axis");
-        require(PyTuple_Size(terms) == job.count, "wrong number of axes");
-        job.outer_terms[axis] = PyLong_AsSsize_t(PyTuple_GetItem(terms, axis));
-        require(0 < job.outer_terms[axis] && job.outer_terms[axis] <= order, "terms out of range");
-        size *= c.length(axis) * order;
-    }
-    job.units = units.column(job.count, false).data, job.c = c.column(size, false).data;
-    job.basis = basis.column(4 * order * order, false).data;
-    job.x = x.column(job.points * job.count, false).data;
-    job.out = out.column(job.points * job.components, false).data;
-    job.inside = inside.items<bool>(job.points);
-    require(job.inside, "not an array");
-    without_gil([&](Pulse &pulse) { kernels->evaluate_grid(job, pulse); });
-    Py_RETURN_NONE;
-}

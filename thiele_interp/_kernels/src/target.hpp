@@ -16,7 +16,10 @@
 #include "fallback.hpp"
 #include "estimator.hpp"
 #include "pieces.hpp"
+#include "grid_axis.hpp"
 #include "grid.hpp"
+#include "grid_product.hpp"
+#include "grid_lines.hpp"
 // clang-format on
 
 // Least squares. Each builds on the one before.
@@ -65,7 +68,9 @@ constexpr Kernels KERNELS = {THIELE_NAME,
                              monotone_coefficients,
                              hermite_pieces,
                              evaluate_pieces,
-                             evaluate_grid};
+                             evaluate_grid,
+                             evaluate_product,
+                             estimate_along};
 
 #undef BY_KIND
 #undef THIELE_NAME
