@@ -39,6 +39,9 @@ _PREFIX = 141
 _LONG_SERIES = 500
 _LEADING_NOISE = 3  # coefficients at the start that may be rounded zeros
 _FAR_BELOW = 20  # powers of two by which those are below the first true one, in the user's units
+# A fraction that stops early, and misses a later coefficient by this much, has merged close poles.
+# One with a true multiple pole stays below it for about a hundred terms.
+_LOST = 3e-8
 _MATCHED = 1e-9  # relative: what rounding the levels can make of a coefficient
 
 
@@ -105,15 +108,36 @@ def _as_doubles(terms: Array, powers: Array) -> Array:
     return np.array([float(c) if abs(c) < sys.float_info.max else math.inf for c in exact])
 
 
-def _largest_residual(fraction: Fraction, scaled: Array, sizes: Array) -> float:
-    """Return the largest relative term of q times the series less p, for the fraction as it is."""
+def _polynomials(fraction: Fraction, count: int) -> tuple[Array, Array]:
+    """Return so many coefficients of p and q, as doubles."""
     steps = nb.matching([fraction.x_unit], fraction.nodes.real)
     source = fraction if nb.is_mp(steps) else fraction.extended()
-    p, q = (part[:, 0] for part in source.expand(fraction.nodes[:1], steps, scaled.size)[:2])
-    p, q = (nb.to_double(part / abs(q).max()) for part in (p, q))
+    p, q = (part[:, 0] for part in source.expand(fraction.nodes[:1], steps, count)[:2])
+    return nb.to_double(p / abs(q).max()), nb.to_double(q / abs(q).max())
+
+
+def _largest_residual(fraction: Fraction, scaled: Array, sizes: Array) -> float:
+    """Return the largest relative term of q times the series less p, for the fraction as it is."""
+    p, q = _polynomials(fraction, scaled.size)
     residual = abs(np.convolve(q, scaled)[: p.size] - p)
     relative = residual / (np.convolve(abs(q), sizes)[: p.size] + abs(p))
     return float(relative[np.isfinite(relative)].max(initial=0))  # the rest are beyond doubles
+
+
+def _series_error(fraction: Fraction, linearised: float, scaled: Array, sizes: Array) -> float:
+    """Return the largest relative error of the series of p / q, after the terms that it matches.
+
+    That is the series of (q c - p) / q. Where poles cluster, it far exceeds the `linearised` error.
+    """
+    (p, q), count = _polynomials(fraction, scaled.size), fraction.nodes.size
+    residual = (np.convolve(q, scaled)[: p.size] - p)[count:]
+    # The true size of this residual may be far below its rounding here.
+    relative = abs(residual) / np.convolve(abs(q), sizes)[count : p.size]
+    errors = residual * min(linearised / np.fmax.reduce(relative, initial=0), 1) / q[0]
+    recurrence = q[1 : count + 1] / q[0]
+    for k in range(errors.size - 1):
+        errors[k + 1 : k + 1 + count] -= errors[k] * recurrence[: errors.size - k - 1]
+    return float(np.fmax.reduce(abs(errors) / sizes[count:], initial=0))
 
 
 def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
@@ -124,7 +148,10 @@ def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
     return count if is_flat else None
 
 
-def _solved(series: Series, degree: Degree, goal: Goal, is_noisy: bool) -> Chain:
+def _solved(series: Series, degree: Degree, goal: Goal | None, is_noisy: bool) -> Chain:
+    """Return the shortest chain that meets the goal; without one, that which uses every term."""
+    if goal is None:
+        return chains.run(series, degree, Stop(0, 0, 0, series.terms.size))
     chain = chains.run(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
     count = chains.collapse(chain, goal) or (_at_the_noise(chain, goal) if is_noisy else None)
     chain = chains.head(chain, count or chain.order.size)
@@ -151,7 +178,9 @@ def _more_digits(terms: Array) -> Iterator[Number]:
         yield decimal.Decimal(10) ** -(digits // 2)
 
 
-def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: Any) -> Chain:
+def _of_objects(
+    terms: Array, powers: Array, logs: Array, degree: Degree, tol: Any, uses_all: bool
+) -> Chain:
     is_mp = nb.is_mp_number(terms[0])
     with _more_digits(terms) as eps:
         kind = type(eps)
@@ -162,7 +191,8 @@ def _of_objects(terms: Array, powers: Array, logs: Array, degree: Degree, tol: A
             sizes = np.array([kind(2) ** round(a) if a > -math.inf else kind(0) for a in logs])
         one = np.array([kind(1)])
         series = Series(one * 0, one, terms[:, None], sizes[:, None])
-        chain = _solved(series, degree, _goal(kind(tol) if tol else eps * _TOL_ULPS), bool(tol))
+        goal = None if uses_all else _goal(kind(tol) if tol else eps * _TOL_ULPS)
+        chain = _solved(series, degree, goal, bool(tol))
         if not is_mp:
             high = chain.high.astype(float)
             low = np.array([float(a - kind(b)) for a, b in zip(chain.high, high, strict=True)])
@@ -214,31 +244,38 @@ def _of_prefix(taylor: Taylor, tol: Number | None) -> Model:
     return Model([fit._replace(converged=False)], model.x, model.rows, model.eps)
 
 
-def _of_type(taylor: Taylor, degree: Degree, tol: Number | None) -> Model:
+def _of_type(taylor: Taylor, degree: Degree, tol: Number | None, uses_all: bool = False) -> Model:
     terms, x = taylor.terms, taylor.center
     logs = _log2_sizes(terms)
     x_power, y_power = _powers(logs)
     powers = np.arange(terms.size) * x_power - y_power
     logs = _log2_noise(logs, tol) + powers
     if terms.dtype.hasobject:
-        chain = _of_objects(terms, powers, logs, degree, tol)
+        chain = _of_objects(terms, powers, logs, degree, tol, uses_all)
     else:
         scaled = nb.ldexp(terms, powers)[:, None]
         series = Series(np.zeros(1), np.ones(1), scaled, np.exp2(logs)[:, None])
-        chain = _solved(series, degree, _goal(tol or taylor.eps * _TOL_ULPS), bool(tol))
+        goal = None if uses_all else _goal(tol or taylor.eps * _TOL_ULPS)
+        chain = _solved(series, degree, goal, bool(tol))
     if nb.is_complex(x) and not nb.is_mp(x):
         low = None if chain.low is None else chain.low.astype(complex)
         chain = chain._replace(high=chain.high.astype(complex), low=low)
     fraction = chains.as_fraction(chain, x, 2.0**x_power, 2.0**y_power)
+    doubles, sizes = _as_doubles(terms, powers), np.exp2(logs)
+    allowed, errors = (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, chain.errors.copy()
+    is_matched = errors[-1] <= max(allowed, _MATCHED)
+    if errors.size < terms.size and errors[-1] > 0:
+        errors[-1] = max(errors[-1], _series_error(fraction, float(errors[-1]), doubles, sizes))
+        if not (uses_all or (is_matched and errors[-1] <= max(allowed, _LOST))):
+            return _of_type(taylor, degree, tol, uses_all=True)
     value = terms[:1] if nb.is_mp(x) or not terms.dtype.hasobject else terms[:1].astype(float)
     values = value[chain.order]
     # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
     rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _TOL_ULPS * _AMPLIFIED
     tidy = bool(chain.errors[:-1].min(initial=math.inf) < rounding)
-    largest = _largest_residual(fraction, _as_doubles(terms, powers), np.exp2(logs))
-    converged = max(largest, chain.errors[-1]) <= max(
-        (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, _MATCHED
+    converged = max(_largest_residual(fraction, doubles, sizes), chain.errors[-1]) <= max(
+        allowed, _MATCHED
     )
     error = min(chain.errors[-1], tol or 0)
-    fit = Fit(fraction, values, chain.errors, error, bool(converged), tidy=tidy)
+    fit = Fit(fraction, values, errors, error, bool(converged), tidy=tidy)
     return Model([fit], x, value[None], taylor.eps)
