@@ -151,3 +151,11 @@ def test_too_few_nodes_are_named_as_the_cause():
 def test_another_string_is_refused():
     with pytest.raises(ValueError, match=r'`tol` must be.*"auto", not \'Auto\''):
         ThieleInterpolator([0, 1], [0, 1], "Auto")
+
+
+@pytest.mark.parametrize("seed", [0, 5, 10, 26, 37])
+def test_a_tie_with_local_curves_does_not_pass_through_the_noise(seed):
+    x = np.linspace(0, 10, 40)
+    r = ThieleInterpolator(x, np.sin(x) + np.random.default_rng(seed).normal(0, 0.05, 40), "auto")
+    assert max(r.degree) <= 6
+    assert_allclose(r(x[1:] - 0.1), np.sin(x[1:] - 0.1), rtol=0, atol=0.12)

@@ -36,6 +36,7 @@ _EXPLAINED = 0.2  # of the spread: a short table that is predicted so well has a
 _AGREEING = 10  # times the mean error of prediction: an interpolant this close is a refinement
 _DENSE = 8  # samples a parameter. With so many, what neighbours share is likely correlated noise
 _CORRELATED = 4  # times better than a smooth fit: how well neighbours predict such noise
+_CHANCE = 2.5  # over the root of the count: how far two mean errors of noise may differ
 _AT_NOISE = 2  # deviations: a mean error of prediction that the noise alone explains
 _NOISE_MARGIN = 1.5  # times the expected peak of the noise: what a smoothed fit may miss by
 _SPLINE_ERRORS = (0.1, 1, 3)  # of the spline's own error, by which a fit may leave the spline
@@ -196,7 +197,9 @@ class _Task(NamedTuple):
         `level` is the noise relative to the data.
         """
         is_dense = self.x.size > _DENSE * smooth.fit.values.size
-        allowed = self.local_error(noise) * (_CORRELATED if is_dense else 1)
+        # On noise the two errors are close, and chance must not decide for passing through it.
+        chance = 1 + noise.shown * _CHANCE / np.sqrt(self.x.size)
+        allowed = self.local_error(noise) * (_CORRELATED if is_dense else chance)
         if (noise.shown or noise.rounded) and level < _MAX_NOISE:  # a cubic may do no better
             allowed = max(allowed, _AT_NOISE * noise.deviation)
         return bool(smooth.fit.converged and smooth.prediction <= allowed)
