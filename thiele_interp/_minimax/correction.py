@@ -66,6 +66,8 @@ def corrections(problem: Problem, degree: Degree) -> Iterator[tuple[Fraction, Ar
             np.concatenate([base, subdivided(extrema, _LP_SHARES).ravel(), *watched[-12:]])
         )
         u, t, values, weights = problem.usable(u)
+        problem.effort.add_linear_program(t.size, sum(degree) + 3)
+        problem.effort.check()
         sizes = np.ones(t.size) if weights is None else weights
         log_q = current.log_denominator(t)
         target, q = values * sizes / problem.scale, np.exp(log_q - log_q.min())

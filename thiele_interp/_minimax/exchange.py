@@ -97,6 +97,7 @@ def exchanged(
         deviation = error / least - 1 if least else math.inf
         current = Iterate(points.u, fraction, extrema[kept], peaks[kept], error, 0.0, deviation)
         log.report(current)
+        problem.effort.check()
         if deviation <= tol and accuracy <= tol:
             return current
         gained = (
@@ -130,6 +131,8 @@ def _by_lawson(problem: Problem, degree: Degree, u: Array) -> Iterator[Reference
     iteration = lawson.Lawson(t, values, weights, degree)
     for steps in _LAWSON_STEPS:
         for _ in range(steps):
+            problem.effort.add_lawson_step(t.size, sum(degree) + 2)
+            problem.effort.check()
             iteration.step()
         if np.isfinite(iteration.errors).all():
             kept = reference(iteration.errors, sum(degree) + 2)

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
+from . import starts
 from .problem import Degree, Problem
 from .verdict import Outcome, Verdict
 
 _HIGHEST = 200  # degree: beyond it, doubles have long been used up
 _HIGHEST_POLYNOMIAL = 500  # polynomials gain far less with each
+_CHEAP = 20  # degree: up to it, a type that is too high costs little
 _FAILURES = 3  # types in a row that are not certified and gain next to nothing
 
 
@@ -21,6 +23,16 @@ def _extrapolated_degree(
     if not 0 < at_b < at_a < math.inf:
         return math.inf
     return b + (b - a) * math.log(at_b / error) / math.log(at_a / at_b)
+
+
+def _enough_for_greedy(problem: Problem, degree: Degree, error: Number) -> int | None:
+    """Return the denominator's degree at which a greedy fit reaches `error`, up to this type.
+
+    The best error is lower still. A type far above that one is lost in rounding, and slow.
+    """
+    errors = starts.greedy_run(problem, degree, 0, extended=True)[0].errors
+    count = int((errors <= error).argmax())
+    return (count + 1 - degree[0] + degree[1]) // 2 if errors[count] <= error else None
 
 
 def lowest(
@@ -80,4 +92,8 @@ def lowest(
             if insufficient[1:]
             else math.inf
         )
-        n = min(max(math.ceil(min(guess, 2 * n + 2)), n + 1), highest)
+        step = 2 * n + 2
+        if growth is not None and step > _CHEAP:
+            enough = _enough_for_greedy(problem, degree(step), error)
+            step = enough if enough is not None and enough > n else step
+        n = min(max(math.ceil(min(guess, step)), n + 1), highest)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.lazy import lazy
 from .._arithmetic.numbers import Array, Number
 from .._input import domains
 from .._input.function import Sampler
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .._trust.noise import roughness
+from .effort import Effort
 from .removable import Patched, Zeros
 
 Degree = tuple[int, int]
@@ -158,8 +160,13 @@ class Problem:
         kept = np.concatenate([[True], t[1:] > t[:-1]]) & (weights is None or weights > 0)
         return u[kept], t[kept], values[kept], None if weights is None else weights[kept]
 
+    @lazy
+    def effort(self) -> Effort:
+        return Effort()
+
     def error(self, fraction: Fraction, u: Array) -> Array:
         t, values, weights = self.sample(u)
+        self.effort.add_evaluation(t.size, fraction.nodes.size)
         errors = values - fraction(t)
         return errors if weights is None else errors * weights
 

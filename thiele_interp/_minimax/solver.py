@@ -15,6 +15,7 @@ from . import exchange, starts
 from .certificate import reference
 from .continuation import Exchanges
 from .correction import corrections
+from .effort import OutOfWork
 from .levelling import Iterate, IterationLog, Leveller, OutOfIterations
 from .problem import Degree, Problem
 from .symmetry import Folded
@@ -32,6 +33,7 @@ _CROWDED = 0.2  # a deviation, caused by the spacing of floats, that ends all pr
 _WORTH_JUDGING = 0.5  # a deviation below which a certificate may succeed or explain
 _TOL_MARGIN = 0.8  # the iteration's peaks are estimates, so it levels a little further
 _MAX_LOWER = 5  # lower types that are solved in full, when a type is not certified
+_BOUNDED_DEGREE = 80  # m + n: higher types take long even when all goes well
 _LP_MAX_DEGREE = 40  # m + n: the reach of a linear program in doubles
 _LP_MIN_ERROR = 1e-6  # the same for the relative error
 
@@ -48,6 +50,7 @@ class _Solver:
     ) -> None:
         self.whole, self.problem, self.tol, self.log = whole, problem, tol, log
         self.asked, self.degree = degree, problem.degree(degree)
+        problem.effort = whole.effort
         self.verdicts: list[Verdict] = []
         self.exchanges = Exchanges(problem, self.degree, tol * _TOL_MARGIN, log, self.judge)
         self._rough: dict[Degree, Iterate | None] = {}
@@ -62,6 +65,7 @@ class _Solver:
         return self.verdicts[-1]
 
     def leveller(self, degree: Degree, tol: Number = ROUGH) -> Leveller:
+        self.whole.effort.check()
         return Leveller(self.problem, degree, tol, self.log)
 
     def at_rounding(self) -> Verdict | None:
@@ -219,12 +223,14 @@ class _Solver:
             yield self.exchanges.of_type(degree)
         for start in self.first_starts(degree) if interval else ():
             yield self.finish(start, degree)
+        yield self.conclusive(None, self.problem.grid)  # low types of an oscillation have r = 0
+        if sum(self.asked) <= _BOUNDED_DEGREE and not nb.is_mp(self.whole.grid):
+            self.whole.effort.begin_last_resorts()
         if interval and accelerate and self.has_inner_cusp():
             # There few sets of nodes give no pole, and the exchange needs none.
             yield self.exchanges.of_type(degree)
         for start in self.continued_starts(degree) if interval else ():
             yield self.finish(start, degree)
-        yield self.conclusive(None, self.problem.grid)
         yield self.exchanges.of_type(degree, 0) if accelerate else None
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
@@ -242,6 +248,8 @@ class _Solver:
                     return verdict
         except OutOfIterations:
             outcome = Outcome.OUT_OF_ITERATIONS
+        except OutOfWork:
+            pass
         except _OutOfPrecision as limit:
             [outcome] = limit.args
         self.judge(None, self.problem.grid)
@@ -277,6 +285,7 @@ def solve(
     whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
 ) -> Verdict:
     """Return the verdict on the type. If it is not certified, lower types may have found better."""
+    whole.effort.begin_type()
     best, (m, n) = _solved(whole, degree, tol, log, initial), degree
     if best.outcome is not Outcome.STUCK:
         return best
@@ -284,6 +293,8 @@ def solve(
     lower = [(m, 0), (m, n - 1), (m - 1, n), (m - 1, n - 1), (m - 2, n - 2), (m // 2, n // 2)]
     for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MAX_LOWER]:
         if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
+            if not own[1]:  # a polynomial always converges, and is what a hopeless type can return
+                whole.effort.begin_type()
             verdict = _solved(whole, own, tol, IterationLog(log.max_iter, True, None), None)
             if verdict.converged:
                 covered.append(own)
