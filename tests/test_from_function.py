@@ -167,3 +167,10 @@ def test_max_nodes():
 def test_bad_arguments(f, domain, error, message):
     with pytest.raises(error, match=message):
         from_function(f, domain)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("f", [np.tanh, np.arctan])
+def test_different_limits_on_the_whole_line(f):
+    with pytest.warns(ConvergenceWarning, match="limits of `f` at -inf and inf differ"):
+        ThieleInterpolator.from_function(f, (-np.inf, np.inf))

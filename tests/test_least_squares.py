@@ -281,3 +281,10 @@ def test_several_poles_on_the_path_are_borne_out_together(seed, size):
     y = (strengths * s[:, None] / (s[:, None] ** 2 + places**2)).sum(axis=1)
     r = LeastSquaresFitter(s, y + noise(150, size), real=True)
     assert abs(r.poles() - 1j * places[:, None]).min(axis=1).max() < 1e-4
+
+
+def test_one_weight_for_all_rows():
+    x = np.linspace(0, 3, 50)
+    y = 1 / (x + 1) + np.random.default_rng(0).normal(0, 0.05, 50)
+    one, many = (LeastSquaresFitter(x, y, weight=w) for w in (20.0, np.full(50, 20.0)))
+    assert_allclose(one(x), many(x), rtol=0, atol=0)

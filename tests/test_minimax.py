@@ -315,10 +315,8 @@ def test_pickling_needs_no_f():
 
 
 def test_inherited_constructors_give_plain_interpolators():
-    with pytest.warns(RuntimeWarning, match="only interpolates"):
-        assert type(MinimaxFitter.from_function(np.exp, (0, 1))) is ThieleInterpolator
-    with pytest.warns(RuntimeWarning, match="only interpolates"):
-        assert type(MinimaxFitter.from_coefficients([0], [1])) is ThieleInterpolator
+    assert type(MinimaxFitter.from_function(np.exp, (0, 1))) is ThieleInterpolator
+    assert type(MinimaxFitter.from_coefficients([0], [1])) is ThieleInterpolator
 
 
 @pytest.mark.parametrize("degree", [(7, 0), (4, 4), (12, 0)])

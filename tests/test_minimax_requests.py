@@ -10,7 +10,7 @@ from helpers import Recorder, circle
 from numpy.testing import assert_allclose
 from scipy import optimize, special
 
-from thiele_interp import MinimaxFitter
+from thiele_interp import ConvergenceWarning, MinimaxFitter, ThieleInterpolator
 
 
 def measured(r, f, pieces, relative=False):
@@ -151,3 +151,38 @@ def test_mpmath():
 def test_clear_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("f", "degree"),
+    [(np.cos, 4), (np.sin, (5, 2)), (np.exp, (2, 4)), (np.exp, (6, 0)), (np.exp, 3)],
+)
+def test_copies_of_three_arrays_rebuild_a_fit(f, degree):
+    r, t = MinimaxFitter(f, (-1, 1), degree), np.linspace(-1, 1, 41)
+    nodes, coefficients, flags = (a.tolist() for a in (r.nodes, r.coefficients, r.reciprocals))
+    for again in (
+        ThieleInterpolator.from_coefficients(nodes, coefficients, reciprocals=flags),
+        ThieleInterpolator.from_coefficients(r.nodes, r.coefficients),
+    ):
+        assert_allclose(again(t), r(t), rtol=1e-13, atol=1e-14)
+        assert again.degree == r.degree
+
+
+def test_a_table_is_sent_to_from_samples():
+    x = np.linspace(0, 1, 9)
+    for args, kwargs in [((), {"degree": 3}), ((1e-10, 20), {})]:
+        with pytest.raises(TypeError, match="from_samples"):
+            MinimaxFitter(x, np.exp(x), *args, **kwargs)
+
+
+@pytest.mark.slow
+def test_the_work_on_a_hopeless_request_is_bounded():
+    calls = []
+
+    def step(x):
+        calls.append(None)
+        return np.sign(x)
+
+    with pytest.warns(ConvergenceWarning, match="discontinuous"):
+        assert MinimaxFitter(step, (-1, 1), 4).error < 1.01
+    assert len(calls) < 100_000

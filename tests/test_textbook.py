@@ -123,10 +123,7 @@ def test_constructors_respect_subclasses(name):
     assert type(r) is Mine
     assert_allclose(r(0), 1, rtol=1e-14, atol=0)
     for fitter in (MinimaxFitter, LeastSquaresFitter):
-        with pytest.warns(
-            RuntimeWarning, match=rf"Interpolator\.{name}, or else {fitter.__name__}"
-        ):
-            assert type(getattr(fitter, name)(*CONSTRUCTORS[name])) is T
+        assert type(getattr(fitter, name)(*CONSTRUCTORS[name])) is T
 
 
 def test_plotting_the_passivity_of_a_free_impedance():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
@@ -108,6 +109,8 @@ class ThieleInterpolator:
         The values there.
     coefficients : ndarray
         The inverse differences.
+    reciprocals : ndarray of bool
+        For each level, whether its reciprocal is taken. In Thiele's own form, none is.
     degree : (int, int)
         The type (m, n).
     errors : ndarray
@@ -174,8 +177,8 @@ class ThieleInterpolator:
 
     __slots__ = ("__weakref__", "_extrapolate", "_model")
 
-    # For a subclass that the named constructors cannot make: the call that does.
-    _own_constructor: ClassVar[str | None] = None
+    # False for a subclass that the named constructors cannot make.
+    _only_interpolates: ClassVar[bool] = True
 
     def __init__(
         self,
@@ -218,15 +221,9 @@ class ThieleInterpolator:
         self._extrapolate = extrapolate
 
     @classmethod
-    def _of(cls, model: Model, constructor: str) -> ThieleInterpolator:
+    def _of(cls, model: Model) -> ThieleInterpolator:
         """Return the result of a named constructor: an instance of this class, if that can be."""
-        if cls._own_constructor is not None:
-            warn(
-                f"Call ThieleInterpolator.{constructor}, or else {cls._own_constructor}: "
-                f"{cls.__name__}.{constructor} only interpolates, and gives a ThieleInterpolator.",
-                RuntimeWarning,
-            )
-        self = object.__new__(cls if cls._own_constructor is None else ThieleInterpolator)
+        self = object.__new__(cls if cls._only_interpolates else ThieleInterpolator)
         self._model, self._extrapolate = model, True
         return self
 
@@ -286,7 +283,7 @@ class ThieleInterpolator:
         """
         rule = checks.stopping_rule(tol, max_nodes)
         model = fit_function(f, domain, *rule, weight, checks.growth(growth), regressed)
-        return cls._of(model, "from_function")
+        return cls._of(model)
 
     @classmethod
     def from_derivatives(
@@ -333,7 +330,7 @@ class ThieleInterpolator:
         number = rule if rule is None or nb.is_mp(data.x) else float(rule)
         goal = Goal.of(number, data.eps, most, True, None, False)
         model = Model.of_samples(fit_derivatives(data, orders, goal, 1), data, None)
-        return cls._of(model, "from_derivatives")
+        return cls._of(model)
 
     @classmethod
     def from_taylor(
@@ -392,18 +389,22 @@ class ThieleInterpolator:
         """
         series, kind = derivatives.taylor(coefficients, degree, center)
         tol = checks.tolerance(tol, "tol")
-        return cls._of(
-            pade.approximant(series, kind, tol, is_asked=degree is not None), "from_taylor"
-        )
+        return cls._of(pade.approximant(series, kind, tol, is_asked=degree is not None))
 
     @classmethod
-    def from_coefficients(cls, nodes: ArrayLike, coefficients: ArrayLike) -> ThieleInterpolator:
+    def from_coefficients(
+        cls, nodes: ArrayLike, coefficients: ArrayLike, *, reciprocals: ArrayLike | None = None
+    ) -> ThieleInterpolator:
         """Return the fraction ``a[0] + (x - z[0]) / (a[1] + (x - z[1]) / (a[2] + ...))``.
 
         Parameters
         ----------
         nodes, coefficients : array_like, shape (n,)
             The z and the a. The last node does not enter the formula.
+        reciprocals : array_like of bool, shape (n,), optional
+            Where this is true, the tail ``a[k] + (x - z[k]) / ...`` is replaced by its reciprocal.
+            That makes the level above it a step of Newton's polynomial, and so gives every type.
+            With a fit's `nodes`, `coefficients` and `reciprocals`, this rebuilds it in doubles.
 
         Returns
         -------
@@ -413,7 +414,8 @@ class ThieleInterpolator:
         Raises
         ------
         ValueError
-            If the lengths differ, an entry is not finite, or the last coefficient is 0.
+            If the lengths differ, an entry is not finite, or the fraction divides by a last
+            coefficient of 0.
 
         Examples
         --------
@@ -422,8 +424,9 @@ class ThieleInterpolator:
         >>> print(r([0, 3]))
         [ 8. 14.]
         """
-        fraction = to_fraction(*checks.coefficients(nodes, coefficients), coefficients)
-        return cls._of(Model.of_fraction(fraction), "from_coefficients")
+        z, a = checks.coefficients(nodes, coefficients)
+        fraction = to_fraction(z, a, checks.reciprocals(reciprocals, z.size), coefficients)
+        return cls._of(Model.of_fraction(fraction))
 
     def __getstate__(self) -> pickles.State:
         return pickles.dump(self._model, self._extrapolate) | pickles.attributes_of(self)
@@ -485,6 +488,13 @@ class ThieleInterpolator:
         a fit, use a pickle.
         """
         return of_fraction(self._fit("coefficients").fraction)
+
+    @property
+    def reciprocals(self) -> Array:
+        """For each level, whether its reciprocal is taken; see `from_coefficients`."""
+        fraction = self._fit("reciprocals").fraction
+        flags = fraction.inverted
+        return nb.read_only(np.zeros(fraction.nodes.size, bool) if flags is None else flags)
 
     @property
     def degree(self) -> tuple[int, int]:

@@ -89,7 +89,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         The weighted sum of squares.
     rms : float
         The root of the mean of those squares.
-    nodes, values, coefficients, errors, support_points, support_values : ndarray
+    nodes, values, coefficients, reciprocals, errors, support_points, support_values : ndarray
         As for `ThieleInterpolator`. The values are the fit's own, and not the data's.
     axis : int
         The axis of `y` that runs along `x`.
@@ -124,8 +124,8 @@ class LeastSquaresFitter(ThieleInterpolator):
     "thiele_interp".
 
     The result has all the methods of a `ThieleInterpolator`. Its constructors, such as
-    `from_function`, only interpolate. Called on this class, they give a `ThieleInterpolator` and a
-    `RuntimeWarning`; call them on that class instead.
+    `from_function`, only interpolate. Called on this class, they give a `ThieleInterpolator`;
+    to fit, call ``LeastSquaresFitter(x, y)``.
 
     Examples
     --------
@@ -140,7 +140,7 @@ class LeastSquaresFitter(ThieleInterpolator):
 
     __slots__ = ("_view",)
 
-    _own_constructor = "LeastSquaresFitter(x, y)"
+    _only_interpolates = False
 
     def __init__(
         self,

@@ -75,7 +75,7 @@ class MinimaxFitter(ThieleInterpolator):
         Whether the fit is certified to be the best, within `tol`.
     degree : (int, int)
         The type (m, n).
-    nodes, values, coefficients, errors, support_points, support_values : ndarray
+    nodes, values, coefficients, reciprocals, errors, support_points, support_values : ndarray
         As for `ThieleInterpolator`.
     axis : int
         Always 0.
@@ -102,11 +102,11 @@ class MinimaxFitter(ThieleInterpolator):
     Remez's exchange, and certified in the same way.
 
     The result is a full `ThieleInterpolator`. Unless m is n or n + 1, and `f` is neither
-    even nor odd, some of its levels are not Thiele's, so a copy of its `coefficients` does not
-    describe it: export it by `partial_fractions` or `to_polynomials`.
+    even nor odd, some of its levels are not Thiele's: `reciprocals` says which.
 
     The inherited constructors, such as `from_function`, only interpolate. Called on this class,
-    they give a `ThieleInterpolator` and a `RuntimeWarning`; call them on that class instead.
+    they give a `ThieleInterpolator`; for a best approximation, call
+    ``MinimaxFitter(f, interval, degree)``.
 
     Examples
     --------
@@ -119,8 +119,9 @@ class MinimaxFitter(ThieleInterpolator):
 
     __slots__ = ("_summary",)
 
-    _own_constructor = "MinimaxFitter(f, interval, degree)"
+    _only_interpolates = False
 
+    @arguments.refusing_tables
     def __init__(
         self,
         f: Callable[..., Any],

@@ -217,11 +217,23 @@ def coefficients(nodes: Any, values: Any) -> tuple[Array, Array]:
         raise ValueError(f"`nodes` and `coefficients` must match in length: {z.size} and {a.size}.")
     require_finite(z, "nodes")
     require_finite(a, "coefficients")
-    if a.size > 1 and a[-1] == 0:
-        raise ValueError("The last of `coefficients` must not be 0: the fraction divides by it.")
     if nb.is_mp(z) or nb.is_mp(a):
         return nb.to_mp(z), nb.to_mp(a)
     return z.astype(working_dtype(z)), a.astype(np.result_type(working_dtype(z), working_dtype(a)))
+
+
+def reciprocals(value: Any, size: int) -> Array | None:
+    """Return a private copy of a fraction's flags, if they are given."""
+    if value is None:
+        return None
+    flags = vector(value, "reciprocals")
+    if flags.size != size:
+        raise ValueError(
+            f"`nodes` and `reciprocals` must match in length: {size} and {flags.size}."
+        )
+    if not ((flags == 0) | (flags == 1)).all():
+        raise ValueError("`reciprocals` must hold only True and False.")
+    return flags.astype(bool)
 
 
 def component(index: tuple[Any, ...], shape: tuple[int, ...]) -> int:

@@ -66,8 +66,8 @@ def for_table(weight: Any, x: Array, shape: tuple[int, ...], axis: int) -> Array
                 values = [weight(point) for point in x]
         weight = values
     weights = checks.numeric(weight, "weight")
-    if weights.shape == x.shape:
-        return weights[None]
+    if weights.shape in (x.shape, ()):
+        return np.broadcast_to(weights, x.shape)[None]
     if weights.shape != shape:
         raise ValueError(
             f"`weight` must have the shape of `x`, {x.shape}, or of `y`, {shape}, but has shape "

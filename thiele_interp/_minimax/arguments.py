@@ -1,7 +1,8 @@
 """Checks of MinimaxFitter's own arguments."""
 
+import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec
 
 import numpy as np
 
@@ -10,6 +11,22 @@ from .._arithmetic.numbers import Array, Number
 from .._input import checks, table
 from .._input.table import Samples
 from .problem import Degree, Weight
+
+Arguments = ParamSpec("Arguments")
+
+
+def refusing_tables(init: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Return the constructor, with a check that comes before Python counts its arguments."""
+
+    @functools.wraps(init)
+    def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        if len(args) > 1 and not callable(args[1]) and np.iterable(args[1]):
+            raise TypeError(
+                "`f` must be callable. For a table, use MinimaxFitter.from_samples(x, y, degree)."
+            )
+        init(*args, **kwargs)
+
+    return checked
 
 
 def _interval(value: Any) -> Array:

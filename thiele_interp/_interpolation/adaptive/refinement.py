@@ -28,6 +28,7 @@ _MAX_IDLE_ROUNDS = 10  # without progress: a front 1e-10 wide takes so many to r
 _MAX_CHECKS = 8
 _MANY_SAMPLES = 1024  # with nodes to match, noise could be chased for minutes: so it is measured
 _NOISY_SAMPLES = 2000  # enough to average noise down by a digit
+_SETTLED = 100  # times its last changes: how far apart two limits of f are to count as such
 _JUMP_ERROR = 0.2  # a relative error that only a jump explains
 
 # Whether to use double-double, and the place of the first node among the samples. Over
@@ -191,8 +192,25 @@ def _refined(record: Record, goal: Goal) -> tuple[_Refinement, Fit, str]:
     return refinement, fit or refinement.fallback(), cause
 
 
+def _different_limits(record: Record) -> str:
+    """Return the limits of f at both ends of the whole line, if they differ."""
+    y = record.table(0)[1]
+    if y.size < 4 or (span := record.domain.span) is None or nb.isfinite(span).any():
+        return ""
+    drift = abs(y[0] - y[1]) + abs(y[-1] - y[-2]) + record.f.eps**0.5 * abs(y).max()
+    differ = abs(y[0] - y[-1]) > _SETTLED * drift
+    return f"{nb.show(y[0])} and {nb.show(y[-1])}" if differ else ""
+
+
 def _warn(record: Record, fit: Fit, goal: Goal, cause: str) -> None:
     level = record.noise(record.table(0).model.scale)
+    if not fit.converged and (limits := _different_limits(record)):
+        warn(
+            f"Split `domain`, and fit each half: the limits of `f` at -inf and inf differ, "
+            f"{limits}, and those of a rational function are equal.",
+            ConvergenceWarning,
+        )
+        return
     if level > goal.limit / 8:
         cure = f'Use tol="auto": `f` is noisy, at about {nb.show(level, 2)} of its size'
     else:
