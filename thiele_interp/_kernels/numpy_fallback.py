@@ -136,9 +136,8 @@ def _doubt(w: Window, sides: Sides, judged: Estimate, cubic: Array, cubic_varian
         + FALLBACK.miss_doubt * np.minimum(miss, FALLBACK.miss_to_cubic * cubic_variance)
     )
     lesser_rise = np.minimum(*(np.where(h != 0, abs(h * secant), w.rise) for h, secant in sides))
-    size = np.minimum(
-        (judged.series**2).sum(axis=0), np.minimum(FALLBACK.own_size_limit * w.rise**2, 1)
-    )
+    size = np.minimum((judged.series**2).sum(axis=0), 1)
+    size = np.minimum(size, FALLBACK.own_size_limit * (w.rise**2 + size**2))
     scale = lesser_rise**2 + FALLBACK.larger_rise * w.rise**2 + FALLBACK.own_size * size
     return doubt / (scale + _least_variance(w))
 

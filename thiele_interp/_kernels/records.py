@@ -221,7 +221,8 @@ class Fallback(NamedTuple):
     # series are added.
     larger_rise: float = 0.046
     own_size: float = 0.24
-    own_size_limit: float = 100.0  # in squared rises, so that a plateau stays flat
+    # On a plateau, a series below the inverse root of this counts for less, and so is flattened.
+    own_size_limit: float = 100.0
     # The monotone share is the doubt less the onset. The limited series comes from the cubic once
     # `great_doubt` times the doubt has passed the onset by 1.
     doubt_onset: float = 0.1

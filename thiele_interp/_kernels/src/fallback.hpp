@@ -125,8 +125,8 @@ INLINE Vec doubt_of(const Window &w, const Neighbours &near, Estimate judged, Cu
     Vec lesser_rise = w.rise;
     for (const auto &[h, secant] : near.sides)
         lesser_rise = h != 0 ? smaller(absolute(h * secant), lesser_rise) : lesser_rise;
-    const Vec size = smaller(square(judged.series.a) + bending(judged.series),
-                             smaller(fallback.own_size_limit * square(w.rise), splat(1)));
+    Vec size = smaller(square(judged.series.a) + bending(judged.series), splat(1));
+    size = smaller(size, fallback.own_size_limit * (square(w.rise) + square(size)));
     return doubt / (square(lesser_rise) + fallback.larger_rise * square(w.rise) +
                     fallback.own_size * size + least_variance(w, fallback));
 }
