@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +123,12 @@ def test_plots_have_a_date_axis():
         assert isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter)
         assert_allclose(axis.get_view_interval(), dates.date2num(DAYS[[0, -1]]), rtol=0, atol=0.5)
     pyplot.close("all")
+
+
+def test_pickles_of_format_version_2_open():
+    stored = pickle.loads((Path(__file__).parent / "data" / "tables_2.pickle").read_bytes())
+    later = np.datetime64("2024-01-11")
+    assert_allclose(stored["dated"](later), 96, rtol=1e-12, atol=0)
+    assert stored["dated"].error(later) > 4
+    assert_allclose([stored["log"](200), stored["function"](200)], 200**-2, rtol=1e-12, atol=0)
+    assert_allclose(stored["grid"]((later, 200)), 200**2, rtol=1e-12, atol=0)
