@@ -1,4 +1,4 @@
-"""ThieleGridInterpolator beside RegularGridInterpolator's cubic: accuracy, speed and memory.
+"""ThieleGridInterpolator beside RegularGridInterpolator's cubic: accuracy, and memory.
 
 Run ``python benchmarks/grid.py [seed]``. Memory is read from /proc, so it needs Linux.
 """
@@ -10,14 +10,10 @@ import numpy as np
 from grid_tables import error_ratio, hold_out_ratio, measured_grids, on_mesh, tables
 from grid_tables import smooth_functions as functions
 from growth import peak_memory
-from scipy.interpolate import RegularGridInterpolator
-from spline import report, times_faster
+from spline import report
 from timing import with_one_blas_thread
 
 from thiele_interp import ThieleGridInterpolator
-
-# The default, iterative solver is the peer's fastest. For accuracy it gets a direct one.
-cubic = partial(RegularGridInterpolator, method="cubic")
 
 
 def accuracy(seed):
@@ -36,20 +32,6 @@ def even_tables(size, axes, count, rng):
         yield points, on_mesh(f, points)
 
 
-def speed(rng):
-    print(f"\n{'Times faster than the cubic':58} Tables      Mean     Least")
-    for size, axes in ((200, 2), (40, 3)):
-        ratios = {"build": [], "evaluate random points": [], "evaluate one point": []}
-        for table in even_tables(size, axes, 10, rng):
-            builds = partial(ThieleGridInterpolator, *table), partial(cubic, *table)
-            ratios["build"].append(times_faster(*builds))
-            r, peer, x = builds[0](), builds[1](), rng.random((200_000, axes))
-            for name, xi in zip(list(ratios)[1:], (x, x[0]), strict=True):
-                ratios[name].append(times_faster(partial(r, xi), partial(peer, xi)))
-        for name, found in ratios.items():
-            report(f"{name}, {size}**{axes}", found, min)
-
-
 def memory(rng):
     print(f"\n{'Peak memory of building':30}      GB  Over that of the values")
     for size, axes in ((2000, 2), (100, 3), (20, 4)):
@@ -63,4 +45,3 @@ if __name__ == "__main__":
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 2026
     memory(np.random.default_rng(seed))
     accuracy(seed)
-    speed(np.random.default_rng(seed))

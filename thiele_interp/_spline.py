@@ -204,7 +204,7 @@ class ThieleSpline(PPoly):
 
         It comes from fits that leave out some rows, which the first call makes. It is no bound:
         on real tables it covers 94% of held-out rows, and ten times it covers over 99%. Its RMS is
-        typically 4 times the true one, or 8 times for exact values of a smooth function. It cannot
+        typically 4 times the true one, or 7 times for exact values of a smooth function. It cannot
         see a feature that falls between the rows. Outside the table it grows.
 
         Parameters
