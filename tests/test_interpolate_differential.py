@@ -53,9 +53,11 @@ def compare(kind, seed):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("start", [0, pytest.param(100, marks=pytest.mark.slow)])
-def test_drawn_calls(kind, start):
+@pytest.mark.parametrize(
+    "seeds", [range(30), pytest.param(range(30, 400), marks=pytest.mark.slow)], ids=str
+)
+def test_drawn_calls(kind, seeds):
     if kind is aaa and not hasattr(scipy.interpolate, "AAA"):
         pytest.skip("needs scipy 1.15")
-    for seed in range(start, 100 + 3 * start):
+    for seed in seeds:
         compare(kind, seed)

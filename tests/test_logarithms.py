@@ -72,6 +72,11 @@ def test_rough_tables_with_jumps_and_holes(seed):
         assert_allclose(one(roots), level, rtol=1e-8, atol=0)
 
 
+def test_constant_ends():
+    r = ThieleLogSpline(X, X**2, extrapolate="constant")
+    assert_allclose([r(0), r.integrate(30, 32)], [0.01, 1800], rtol=1e-13, atol=0)
+
+
 def test_without_extrapolation():
     r = ThieleLogSpline(X, X**2, extrapolate=False)
     assert_allclose(r([0.09, X[0], X[-1], 31]), [np.nan, 0.01, 900, np.nan], rtol=1e-14, atol=0)

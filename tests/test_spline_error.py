@@ -17,6 +17,7 @@ X = np.linspace(0, 2 * np.pi, 25)
 T = midpoints(X)
 
 
+@pytest.mark.slow
 def test_on_formulas():
     found = np.array([on_formula(table) for table in tables(100, 77)])
     assert (found.mean(axis=0)[:2] > [0.88, 0.99]).all()
@@ -97,6 +98,7 @@ def test_it_follows_the_rules_for_points_outside():
     assert_allclose(r.error(T + X[-1]), r.error(T), rtol=1e-9, atol=0)
 
 
+@pytest.mark.slow
 def test_a_long_table_is_judged_as_its_parts_are():
     x = np.arange(25_000.0)
     y = np.sin(x / 3)

@@ -26,7 +26,8 @@ def test_a_spline_outside(mode, slopes):
     area = 1 - left / 2 + 26 / 3 + 18 + 2 * right
     assert_allclose([r.integrate(0, 5), np.diff(r.antiderivative()([0, 5]))[0]], area, 1e-13, 0)
     assert_allclose(np.r_[r.roots(), r.solve(21)], [0.5, 5] if left else [], rtol=1e-13, atol=0)
-    assert_allclose(r.solve(9, extrapolate=False), [3], rtol=1e-15, atol=0)
+    for beyond in (False, True):
+        assert_allclose(r.solve(9, extrapolate=beyond), [3.0], rtol=1e-15, atol=0, strict=True)
     assert r.solve(21, extrapolate=False).size == 0
 
 

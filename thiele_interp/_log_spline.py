@@ -41,8 +41,8 @@ class ThieleLogSpline:
         With n entries along `axis`. Each component leaves out its own NaN and masked rows.
     axis : int, optional
         The axis of `y` that goes with `x`.
-    extrapolate : bool, optional
-        Whether to go on beyond the ends, or to give NaN.
+    extrapolate : bool, "linear" or "constant", optional
+        Whether to go on beyond the ends, or to give NaN. True is ``"linear"``.
     log : {"xy", "x", "y"}, optional
         Which logarithms to take.
     monotone : bool, optional
@@ -53,7 +53,7 @@ class ThieleLogSpline:
     axis : int
         The axis of the result along which the points lie.
     extrapolate : bool
-        As given.
+        Whether the curve goes on beyond the ends.
     log : str
         As given.
 
@@ -77,7 +77,7 @@ class ThieleLogSpline:
         x: ArrayLike,
         y: ArrayLike,
         axis: Integer = 0,
-        extrapolate: Flag = True,
+        extrapolate: Flag | Literal["linear", "constant"] = True,
         *,
         log: Literal["xy", "x", "y"] = "xy",
         monotone: Flag = False,
@@ -93,10 +93,10 @@ class ThieleLogSpline:
         if "y" in log:
             cure = 'Write NaN there to leave that row out, or use `log="x"`.'
             y = logarithm(doubles(checks.numeric(y, "y"), "y"), "y", cure)
-        goes_on = extrapolate is None or checks.flag(extrapolate, "extrapolate")
-        self._spline = ThieleSpline(
-            x, y, axis, extrapolate="linear" if goes_on else False, monotone=monotone
-        )
+        beyond: Any = extrapolate
+        if not (isinstance(beyond, str) and beyond in ("linear", "constant")):
+            beyond = (beyond is None or checks.flag(beyond, "extrapolate")) and "linear"
+        self._spline = ThieleSpline(x, y, axis, extrapolate=beyond, monotone=monotone)
 
     @property
     def axis(self) -> int:

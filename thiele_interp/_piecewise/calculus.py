@@ -72,7 +72,9 @@ def roots_by_unit_pieces(c: Array, breaks: Array, solve: Callable[[Array, Array]
         roots = np.where(is_on_row, nearest, roots)
         roots = roots[~(abs(np.diff(roots, append=np.inf)) < _SAME_ROOT)]
         i = np.clip(places.searchsorted(roots, "right") - 1, 0, places.size - 1)
-        return breaks[i] + (roots - places[i]) * widths[np.minimum(i, widths.size - 1)]
+        x = breaks[i] + (roots - places[i]) * widths[np.minimum(i, widths.size - 1)]
+        # The last row is met again one float on, where a line or a constant takes over.
+        return x[~(x <= np.nextafter(np.append(-np.inf, x[:-1]), np.inf)) | (roots != places[-1])]
 
     # One component at a time: scipy drops a root that equals the last one of the component before.
     found = np.empty(c.shape[2:], object)
