@@ -152,7 +152,9 @@ def univariate(rng):
     modes = 0, 1, 2, 3, "extrapolate", "zeros", "raise", "const"
     kwargs = {
         "w": rarely(rng, pick(rng, None, np.full(x.size, 2.0)), np.zeros(x.size), [1]),
-        "bbox": rarely(rng, pick(rng, [None] * 2, [None] * 2, [-4, 40], [None, 41]), [1, 2], [0]),
+        "bbox": rarely(
+            rng, pick(rng, [None] * 2, [None] * 2, [-4, 40], [None, 41]), [0, 1, 2], [0]
+        ),
         "k": rarely(rng, pick(rng, 1, 2, 3, 3, 3, 4, 5), 0, 6, 3.0),
         "ext": rarely(rng, pick(rng, *modes), 4, "clip"),
         "check_finite": pick(rng, False, True),

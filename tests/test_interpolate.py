@@ -92,7 +92,7 @@ def test_signatures(name):
             if not inspect.isfunction(theirs) or member in ("extend", "__getattr__"):
                 continue
         ours, theirs = (
-            [(p.name, p.kind, repr(p.default)) for p in inspect.signature(f).parameters.values()]
+            [(p.name, p.kind, p.default) for p in inspect.signature(f).parameters.values()]
             for f in (ours, theirs)
         )
         assert ours[: len(theirs)] == theirs

@@ -62,7 +62,7 @@ def test_a_grid_goes_on_along_each_axis(mode, count):
         (lambda: ThieleGridInterpolator([X], X, extrapolate=True), "fill_value=None"),
         (lambda: ThieleSpline(np.array(["2020", "NaT"], "M8[D]"), [0, 1]), "NaT"),
         (lambda: ThieleSpline(np.array([0, 2**60, 2**60 + 1], "m8[ns]"), [0, 1, 2]), "the same"),
-        (lambda: ThieleGridInterpolator([DAYS], X)(NOON + 999), "2024-02-25"),
+        (lambda: ThieleGridInterpolator([DAYS], X)(np.datetime64("2030")), "2024-02-25"),
     ],
 )
 def test_refusals(call, message):

@@ -257,6 +257,8 @@ class ThieleSpline(PPoly):
         ThieleSpline
             With pieces of lower degree.
         """
+        if nu < 0:
+            return self.antiderivative(-nu)
         other = super().derivative(nu)
         other._clock = self._clock
         return other

@@ -110,8 +110,9 @@ def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
             )
         case Outcome.OUT_OF_ITERATIONS:
             return (
-                f"No best approximation was certified within max_iter={n_iter} iterations. The "
-                f"best pole-free iterate has an error of {error}, and {state}. Raise `max_iter`."
+                f"No best approximation was certified within max_iter={n_iter} iterations: the "
+                "error does not yet equioscillate. The best pole-free iterate has an error of "
+                f"{error}, and {state}. Raise `max_iter`."
             )
     return (
         f"The error could not be made to equioscillate. The best pole-free iterate has an error "

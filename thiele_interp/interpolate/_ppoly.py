@@ -83,16 +83,14 @@ class SplinePPoly(StandIn, PPoly):
 
     def derivative(self, nu: int = 1) -> Self:
         """Return the derivative of order `nu`."""
-        if self._ends is None or nu < 0:
+        if self._ends is None:
             return super().derivative(nu)
-        return object.__new__(type(self))._take(self._whole().derivative(nu), self.extrapolate)
+        whole = self._whole().derivative(nu)
+        return object.__new__(type(self))._take(whole, whole.extrapolate)
 
     def antiderivative(self, nu: int = 1) -> Self:
         """Return the antiderivative of order `nu` that is zero at the first row."""
-        if self._ends is None or nu <= 0:
-            return super().antiderivative(nu)
-        whole = self._whole().antiderivative(nu)
-        return object.__new__(type(self))._take(whole, whole.extrapolate)
+        return super().antiderivative(nu) if self._ends is None else self.derivative(-nu)
 
     def integrate(self, a: float, b: float, extrapolate: Extrapolate = None) -> Array:
         """Return the integral from `a` to `b`."""

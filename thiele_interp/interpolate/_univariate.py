@@ -46,8 +46,10 @@ class UnivariateSpline(FitpackStandIn, scipy.UnivariateSpline):
         x, y = doubles(x).real.ravel(), doubles(y).real.ravel()
         if k < 2 or not (is_axis(x) and all_finite(y) and all_finite(super().get_coeffs())):
             return
+        knots = super().get_knots()
+        if not (knots.size and knots[0] <= x[0] and x[-1] <= knots[-1]):  # `bbox` is too small
+            return
         if (curve := if_possible(ThieleSpline, x, y)) is not None:
-            knots = super().get_knots()
             self._curve, self._degree, self._range = curve, int(k), (knots.item(0), knots.item(-1))
             self._set_aside(scipy.UnivariateSpline)
 
