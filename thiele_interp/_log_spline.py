@@ -97,6 +97,7 @@ class ThieleLogSpline:
         if not (isinstance(beyond, str) and beyond in ("linear", "constant")):
             beyond = (beyond is None or checks.flag(beyond, "extrapolate")) and "linear"
         self._spline = ThieleSpline(x, y, axis, extrapolate=beyond, monotone=monotone)
+        self._spline._options = self._spline._options._replace(log_values="y" in log)
 
     @property
     def axis(self) -> int:

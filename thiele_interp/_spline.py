@@ -32,6 +32,7 @@ from ._piecewise.knots import Knots
 from ._piecewise.pieces import Pieces
 from ._piecewise.spline import Options, spline
 from ._result import pickles
+from ._trust.noise import last_digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -240,7 +241,9 @@ class ThieleSpline(PPoly):
         if (values := evaluate(c, breaks, points, 0, beyond)) is None or not values.size:
             return abs(self._in_seconds()(points)) * np.nan  # it is empty, or has been rearranged
         if self._errors is None:
-            self._errors = error_pieces(self._rows, self._options)
+            y, is_log = np.nan_to_num(self._rows.y), self._options.log_values
+            steps = last_digits(np.exp(y)) / np.exp(y) if is_log else last_digits(y)
+            self._errors = error_pieces(self._rows, self._options, steps)
         errors = np.asarray(evaluate(*self._errors, points, 0, beyond)).reshape(values.shape)
         return with_points_at(axis, np.where(np.isnan(values), np.nan, abs(errors)), points)
 

@@ -80,7 +80,7 @@ def _changes(knots: Knots, options: Options, out: Array) -> Array:
     return found
 
 
-def _in_gaps(knots: Knots, changes: Array, first: Array, last: Array) -> Array:
+def _in_gaps(knots: Knots, changes: Array, steps: Array, first: Array, last: Array) -> Array:
     """Return the error in the middle of the gap after each row, or before a segment's last."""
     i = np.minimum(np.arange(knots.x.size), np.maximum(last - 1, first))
     residual, of_halves, change, *_, noise = changes
@@ -89,15 +89,22 @@ def _in_gaps(knots: Knots, changes: Array, first: Array, last: Array) -> Array:
     sums = np.append(0, np.cumsum(np.fmin(residual / of_halves, 1)))
     low, high = np.maximum(i - REACH, first), np.minimum(i + 1 + REACH, last) + 1
     roughness = _ROUGH * (sums[high] - sums[low]) / (high - low)
-    size *= _SAFETY * np.clip(roughness * roughness * roughness, _SMOOTH, 1)
+    # Round numbers may be exact, so their last digit counts only as far as the residuals show it.
+    rounding = np.minimum(steps[nearby].max(axis=0) / 2, size)
+    size = np.maximum(
+        size * _SAFETY * np.clip(roughness * roughness * roughness, _SMOOTH, 1), rounding
+    )
     size = np.maximum(size, _NOISE * noise[nearby].max(axis=0))
     size = np.where(last == first + 1, _TWO_ROWS * abs(knots.y[last] - knots.y[first]), size)
     return size + _ROUNDING * np.maximum(abs(knots.y[i]), abs(knots.y[np.minimum(i + 1, last)]))
 
 
 @np.errstate(all="ignore")
-def error_pieces(knots: Knots, options: Options) -> Pieces:
-    """Return the estimate, as a piecewise polynomial with a column for each component."""
+def error_pieces(knots: Knots, options: Options, steps: Array) -> Pieces:
+    """Return the estimate, as a piecewise polynomial with a column for each component.
+
+    `steps` has the last digit of each row, or 0 if the table is not rounded.
+    """
     knots = knots._replace(y=np.nan_to_num(knots.y))  # the NaN of an empty component
     index, stops = np.arange(knots.x.size), np.flatnonzero(~knots.joined)
     sizes = np.diff(stops, prepend=-1)
@@ -106,7 +113,7 @@ def error_pieces(knots: Knots, options: Options) -> Pieces:
     out = is_inner & np.vstack([place % n == np.arange(n)[:, None] for n in (_FOLDS, 2)])
     parts = [_changes(*part, out) for part in real_parts(knots, options)]
     changes = np.hypot(*parts) if len(parts) > 1 else abs(parts[0])
-    size = _in_gaps(knots, changes, first, last)
+    size = _in_gaps(knots, changes, steps, first, last)
 
     c, gap = np.zeros((PIECE_ORDER, index.size)), np.diff(knots.x, append=np.inf)
     c[-1] = _AT_ROWS * size

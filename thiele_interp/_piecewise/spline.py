@@ -26,6 +26,7 @@ class Options(NamedTuple):
     extrapolate: bool = True  # if not, a component is NaN beyond its own rows
     eps: float = EPS  # the relative precision of y
     outer_terms: int = CUBIC  # of the Taylor series beyond the ends; 1 under a fill value
+    log_values: bool = False  # whether y holds the logarithms of the table's values
 
 
 def spline(knots: Knots, grid: Array | None, options: Options) -> Pieces:
