@@ -242,6 +242,7 @@ def test_aaa_has_scipys_signature():
 
 @pytest.mark.parametrize("method", ["cubic", "cubicspline", "pchip", "akima"])
 def test_under_pandas(monkeypatch, method):
+    pytest.importorskip("scipy", "1.15")  # recent pandas refuses the oldest that we support
     series = pytest.importorskip("pandas").Series(np.where(np.arange(14) == 5, np.nan, Y), X)
     before = abs(series.interpolate(method) - Y).max()
     for name in REPLACED:
