@@ -354,6 +354,7 @@ class ThieleGridInterpolator:
                 "clocks": None,
                 "log_axes": (),
                 "log_values": False,
+                "workers": 1,
             } | state
         with pickles.checked():
             axes, table, system = grid_table(
@@ -369,7 +370,7 @@ class ThieleGridInterpolator:
             pickles.require_array("units", units, (count,), "d")
             self.bounds_error, self.fill_value = state["bounds_error"], state["fill_value"]
         self._axes, self._values, self._system = axes, table, system
-        self._extrapolate, self._workers = state["extrapolate"], state.get("workers", 1)
+        self._extrapolate, self._workers = state["extrapolate"], state["workers"]
         self._take(Grid(self._fitted_axes(), units, c, hermite_basis(order), terms))
         pickles.restore_attributes(self, state)
 

@@ -36,13 +36,18 @@ def doubles(a: Array, name: str) -> Array:
     return a.astype(working_dtype(a), order="C")
 
 
+def real_doubles(a: Any) -> Array:
+    """Return `a` as contiguous, aligned doubles, with no checks."""
+    a = np.asarray(a, float, order="C")
+    return a if a.flags.aligned else a.copy()
+
+
 def real_points(x: Any, name: str) -> Array:
     """Return the points of a call as contiguous doubles, copied only if they have to be."""
     points = numeric(x, name)
     if points.dtype.kind in "cO" and doubles(points, name).dtype.kind == "c":
         raise TypeError(f"`{name}` must be real: a spline has no values at complex points.")
-    points = np.asarray(points, float, order="C")
-    return points if points.flags.aligned else points.copy()
+    return real_doubles(points)
 
 
 def _rows(a: Array, name: str, axis: int) -> Array:

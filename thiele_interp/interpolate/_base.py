@@ -61,12 +61,6 @@ def doubles(a: Any) -> Array:
     return a.astype(complex if a.dtype.kind == "c" else float, copy=False)
 
 
-def real_doubles(a: Any) -> Array:
-    """Return `a` as contiguous, aligned doubles."""
-    a = np.asarray(a, float, order="C")
-    return a if a.flags.aligned else a.copy()
-
-
 def scalar(x: Any) -> float | None:
     """Return `x` as a float, if it is one real number."""
     if isinstance(x, _NUMBERS) or (type(x) is np.ndarray and not x.ndim and x.dtype.kind in "fi"):

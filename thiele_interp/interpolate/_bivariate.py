@@ -9,8 +9,9 @@ from scipy import interpolate as scipy
 
 from .._arithmetic.numbers import Array
 from .._grid import ThieleGridInterpolator
+from .._input.lookup import real_doubles
 from .._piecewise.calculus import gauss_rule
-from ._base import FitpackStandIn, all_finite, doubles, if_possible, real_doubles
+from ._base import FitpackStandIn, all_finite, doubles, if_possible
 
 
 class RectBivariateSpline(FitpackStandIn, scipy.RectBivariateSpline):

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import interpolate as scipy
 
 from .._arithmetic.numbers import Array
+from .._input.lookup import real_doubles
 from .._piecewise.evaluation import with_points_at
 from .._spline import ThieleSpline
-from ._base import StandIn, all_finite, doubles, if_possible, is_axis, real_doubles, scalar
+from ._base import StandIn, all_finite, doubles, if_possible, is_axis, scalar
 
 
 def _degree(kind: Any) -> int:

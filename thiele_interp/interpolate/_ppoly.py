@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
 from .._arithmetic.numbers import Array
+from .._input.lookup import real_doubles
 from .._kernels import evaluate_point
 from .._piecewise.calculus import has_safe_scale, taylor_at_ends
 from .._piecewise.evaluation import evaluate, ppoly_attributes, with_points_at
 from .._spline import ThieleSpline
-from ._base import StandIn, real_doubles, scalar
+from ._base import StandIn, scalar
 
 Extrapolate = bool | Literal["periodic"] | None
 

@@ -10,7 +10,8 @@ from scipy import interpolate as scipy
 
 from .._arithmetic.numbers import Array
 from .._grid import ThieleGridInterpolator
-from ._base import StandIn, all_finite, doubles, if_possible, real_doubles
+from .._input.lookup import real_doubles
+from ._base import StandIn, all_finite, doubles, if_possible
 from ._bivariate import RectBivariateSpline
 
 _DEGREES = {"cubic": 3, "quintic": 5}

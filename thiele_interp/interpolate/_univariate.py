@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import interpolate as scipy
 
 from .._arithmetic.numbers import Array
+from .._input.lookup import real_doubles
 from .._spline import ThieleSpline
-from ._base import FitpackStandIn, all_finite, doubles, if_possible, is_axis, real_doubles, scalar
+from ._base import FitpackStandIn, all_finite, doubles, if_possible, is_axis, scalar
 
 _EXTRAPOLATE, _ZEROS, _RAISE, _CONST = range(4)
 _NAMES = "extrapolate", "zeros", "raise", "const"
