@@ -79,7 +79,8 @@ def test_it_is_loaded_on_first_use_and_hides_nothing():
         "print(thiele_interp.interpolate.interp1d.__name__);"
         "from scipy import interpolate; from thiele_interp import *; print(interpolate.__name__)"
     )
-    found = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    command = [sys.executable, "-P", "-c", code]  # -P: the installed package, not the checkout
+    found = subprocess.run(command, capture_output=True, text=True, check=True)
     assert found.stdout.split() == ["False", "interp1d", "scipy.interpolate"]
 
 
