@@ -2,10 +2,12 @@
 
 # The unit is one evaluation of the error at a few points. These are the costs of larger steps.
 _TERMS_A_UNIT = 15_000  # levels of a fraction times points
+_LEVELS_A_SAMPLE = 15  # sampling f, and finding the peaks among the samples
 _PRODUCTS_A_UNIT = 150_000  # in the factorisations of Lawson's iteration
 _LAWSON_OVERHEAD = 3
+_FIT_OVERHEAD = 4  # an interpolant, and the bookkeeping of its peaks
 _ENTRIES_A_UNIT = 25  # of a linear program
-_BUDGET = 32_000  # a few seconds. The hardest fits that were seen to be certified took 29,000
+_BUDGET = 38_000  # a few seconds. The hardest fits that were seen to be certified took 37,000
 _RENEWED = 0.1  # of the budget: what a further type has at least
 
 
@@ -14,30 +16,30 @@ class OutOfWork(Exception):
 
 
 class Effort:
-    """The work that one request has done since its first starts failed."""
+    """The work that one request has done. First starts count, but are never cut short."""
 
     def __init__(self) -> None:
-        self._spent, self._is_counting = 0.0, False
+        self._spent, self._is_bounded = 0.0, False
 
     def begin_type(self) -> None:
         """Let the first starts of a further type run freely. Its last resorts get what is left."""
-        self._spent, self._is_counting = min(self._spent, _BUDGET * (1 - _RENEWED)), False
+        self._spent, self._is_bounded = min(self._spent, _BUDGET * (1 - _RENEWED)), False
 
     def begin_last_resorts(self) -> None:
-        self._is_counting = True
+        self._is_bounded = True
 
-    def _add(self, units: float) -> None:
-        self._spent += units * self._is_counting
+    def add_fit(self) -> None:
+        self._spent += _FIT_OVERHEAD
 
     def add_evaluation(self, points: int, levels: int) -> None:
-        self._add(1 + points * levels / _TERMS_A_UNIT)
+        self._spent += 1 + points * (levels + _LEVELS_A_SAMPLE) / _TERMS_A_UNIT
 
     def add_lawson_step(self, points: int, columns: int) -> None:
-        self._add(_LAWSON_OVERHEAD + points * columns**2 / _PRODUCTS_A_UNIT)
+        self._spent += _LAWSON_OVERHEAD + points * columns**2 / _PRODUCTS_A_UNIT
 
     def add_linear_program(self, points: int, columns: int) -> None:
-        self._add(points * columns / _ENTRIES_A_UNIT)
+        self._spent += points * columns / _ENTRIES_A_UNIT
 
     def check(self) -> None:
-        if self._spent > _BUDGET:
+        if self._is_bounded and self._spent > _BUDGET:
             raise OutOfWork

@@ -44,6 +44,7 @@ def levelled(problem: Problem, points: Reference, degree: Degree) -> tuple[Fract
     may have a pole.
     """
     _, t, values, weights = problem.usable(points.u)
+    problem.effort.add_fit()
     if t.size < sum(degree) + 2:
         return None
     sizes = abs(t) * 0 + 1 if weights is None else weights

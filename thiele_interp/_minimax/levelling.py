@@ -191,6 +191,7 @@ class Leveller:
         best, least_spread, idle = start, math.inf, 0
         while current is not None:
             self.log.report(current)
+            self.problem.effort.check()
             best = min(current, best, key=lambda it: (it.spread, it.error))
             if current.spread < math.inf and current.deviation <= self.tol and current is not start:
                 return current

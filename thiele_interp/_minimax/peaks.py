@@ -15,6 +15,9 @@ Curve = Callable[[Array], Array]
 
 _BRACKET_SHARES = np.linspace(0, 1, 25)  # each subdivision narrows a peak's bracket 12 times
 _MP_BRACKET_SHARES = np.linspace(0, 1, 7)  # mpmath points cost more
+# Beside a cusp the drop falls with each subdivision. At a jump it does not, and the peak gains
+# nothing. So many subdivisions of that kind in a row end the search, which at 0 could go on for long.
+_ROUNDS_AT_A_JUMP = 4
 
 
 def _subdivide(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
@@ -35,19 +38,23 @@ def refined_peaks(
 ) -> tuple[Array, Array]:
     """Return the place and value of each bracket's peak of that sign, to relative `accuracy`."""
     places, peaks = np.empty_like(left), np.empty_like(left)
-    active = np.arange(left.size)
+    active, last_drops, idle = np.arange(left.size), left * 0, np.zeros(left.size, int)
     for iteration in range(4 * nb.precision(left)):
         grid, values = _subdivide(curve, left, right)
         values[values * signs[active, None] < 0] = 0  # that is a neighbour's peak
         place, peak, before, after, drops = tops(grid, values)
+        allowed = abs(peak) * accuracy + noise
+        if iteration:
+            idle = (idle + 1) * (abs(drops - last_drops) + abs(peak - peaks[active]) <= allowed)
         places[active], peaks[active] = place, peak
         # A top that stays on the edge of its bracket is an end of the interval.
-        going = (drops > abs(peak) * accuracy + noise) & (after - before < (right - left) / 2)
+        going = (drops > allowed) & (after - before < (right - left) / 2)
         if iteration:
-            going &= (place != left) & (place != right)
+            going &= (place != left) & (place != right) & (idle < _ROUNDS_AT_A_JUMP)
         if not np.count_nonzero(going):
             break
         active, left, right = active[going], before[going], after[going]
+        last_drops, idle = drops[going], idle[going]
     return places, peaks
 
 

@@ -173,6 +173,7 @@ class Problem:
     def interpolant(self, nodes: Array, degree: Degree, accuracy: Number) -> Fraction:
         """Return the interpolant at `nodes`; in double-double if `accuracy` needs it."""
         t, values, weights = self.sample(nodes)
+        self.effort.add_fit()
         if accuracy > 30 * self.rounding or nb.is_mp(t):
             fraction = run_of_type(t, values, degree).fraction
             residuals = abs(fraction(t) - values) * (1 if weights is None else weights)
