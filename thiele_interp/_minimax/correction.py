@@ -49,7 +49,9 @@ def _step(
     bounds = [(None, None)] * (m + 1) + [(-1, 1)] * (n + 1) + [(None, None)]
     cost = np.append(np.zeros(m + n + 2), 1)
     options = {"presolve": False}  # the program is dense, so that would find nothing
-    solution = linprog(cost, np.vstack(rows), np.zeros(2 * t.size), bounds=bounds, options=options).x
+    solution = linprog(
+        cost, np.vstack(rows), np.zeros(2 * t.size), bounds=bounds, options=options
+    ).x
     if solution is None or solution[-1] > -1e-9 * error:
         return None
     return numerators @ solution[: m + 1] / (denominators @ solution[m + 1 : -1])

@@ -16,7 +16,7 @@ Curve = Callable[[Array], Array]
 _BRACKET_SHARES = np.linspace(0, 1, 25)  # each subdivision narrows a peak's bracket 12 times
 _MP_BRACKET_SHARES = np.linspace(0, 1, 7)  # mpmath points cost more
 # Beside a cusp the drop falls with each subdivision. At a jump it does not, and the peak gains
-# nothing. So many subdivisions of that kind in a row end the search, which at 0 could go on for long.
+# nothing. So many such subdivisions in a row end the search, which at 0 could go on for long.
 _ROUNDS_AT_A_JUMP = 4
 
 
