@@ -131,7 +131,7 @@ def test_the_binding_refuses_arrays_that_do_not_fit():
         with pytest.raises(ValueError, match=r"."):
             _native.evaluate(fractions, points, out)
     with pytest.raises(ValueError, match="out of range"):
-        compiled_twin.greedy(x, x[None], 1.0, Stop(3), opening=np.array([8]))
+        compiled_twin.greedy(x, x[None], 1.0, Stop(3), first_nodes=np.array([8]))
 
 
 @KINDS

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from thiele_interp import LeastSquaresFitter
+from thiele_interp import LeastSquaresFitter, backend
+from thiele_interp._kernels import kernels_for, numpy_twin
+from thiele_interp._kernels.records import StepLimits
 from thiele_interp._least_squares import (
     basis,
     columns,
-    compiled,
     constants,
     jacobian,
     pole_steps,
@@ -21,7 +22,7 @@ from thiele_interp._least_squares import (
 from thiele_interp._least_squares.regions import Region
 from thiele_interp._least_squares.regression import Regression
 
-needs_compiler = pytest.mark.skipif(not compiled.AVAILABLE, reason="on the numpy backend")
+needs_compiler = pytest.mark.skipif(backend() == "numpy", reason="on the numpy backend")
 T = np.linspace(0.05, 1, 83)
 GRIDS = {"real": T, "axis": 1j * T, "circle": np.exp(3j * T)}
 POLES = np.array([-0.2 + 0.4j, -0.1 + 0.8j, -0.6])
@@ -41,7 +42,9 @@ def problem_of(grid, real, components, noise, own_weights=False):
 @pytest.mark.parametrize("grid", GRIDS)
 def test_bases(grid, real, m):
     given = GRIDS[grid], 1 + T, POLES, m, real, 70
-    assert_allclose(compiled.orthonormal(*given), basis.orthonormal(*given), rtol=1e-9, atol=1e-11)
+    assert_allclose(
+        kernels_for(T).orthonormal(*given), numpy_twin.orthonormal(*given), rtol=1e-9, atol=1e-11
+    )
 
 
 @needs_compiler
@@ -53,11 +56,11 @@ def test_descents_and_held_out_errors(grid, real, noise, components, own_weights
     problem = problem_of(grid, real, components, noise, own_weights)
     start = problem.state(POLES * 1.05, 5 if real else 3)
     region = Region(problem, None)
-    ours, minimal = pole_steps.descended(region, start, compiled.Effort(3, 100, 1e-10))
+    ours, minimal = pole_steps.descended(region, start, StepLimits(3, 100, 1e-10))
     twin = pole_steps._minimised(region, start, 100, 1e-10)[0]
     assert minimal
     assert_allclose(ours.rss, twin.rss, rtol=1e-5, atol=0)
-    found = compiled.held_out_squares(problem, twin.poles, twin.m)
+    found = kernels_for(T).held_out_squares(constants, problem.as_arrays(), twin.poles, twin.m)
     assert_allclose(
         found, prediction._held_out_squares(problem, twin), rtol=1e-3, atol=noise**2 * 1e-6
     )
@@ -75,7 +78,7 @@ def test_both_keep_poles_in_their_region(grid, name):
     problem = Regression(x, y[None], np.ones((1, x.size)), real)
     region = Region(problem, name, np.zeros(0, complex))
     start = problem.state(region.confined(np.array([pole * 0.9]), True), 2)
-    ours = pole_steps.descended(region, start, compiled.Effort(0, 300, 1e-10))[0]
+    ours = pole_steps.descended(region, start, StepLimits(0, 300, 1e-10))[0]
     assert_allclose(np.sort(region.confined(ours.poles)), np.sort(ours.poles), rtol=1e-9, atol=0)
     assert_allclose(
         ours.rss, pole_steps._minimised(region, start, 300, 1e-10)[0].rss, rtol=1e-3, atol=0
@@ -104,7 +107,7 @@ def short_descents():
             for effort in ((1, 0, 1e-4), (2, 0, 1e-4), (0, 1, 1e-4), (0, 3, 1e-10)):
                 # Near their limit, the normal equations magnify rounding.
                 if start.rss > 1e-6 * problem.data_ss or effort[2] < constants.FINAL_TOL:
-                    yield Region(problem, None), start, compiled.Effort(*effort)
+                    yield Region(problem, None), start, StepLimits(*effort)
     for grid, name, pole, start in (
         ("axis", "left", 0.003 + 0.5j, -0.05 + 0.45j),  # unstable
         ("axis", "left", 30, -5),  # reached through infinity
@@ -118,7 +121,7 @@ def short_descents():
         region = Region(problem, name, np.zeros(0, complex))
         for steps in (1, 6):
             state = problem.state(np.array([start + 0j]), 2 if np.imag(start) else 1)
-            yield region, state, compiled.Effort(0, steps, 1e-10)
+            yield region, state, StepLimits(0, steps, 1e-10)
 
 
 def assert_the_same_steps():
@@ -197,7 +200,7 @@ def test_columns_are_fitted_as_they_are_alone(grid, real, degree, batched):
     y = (y + 1e-5 * rng.standard_normal(y.shape)) * 10.0 ** np.arange(-9, 9, 3)
     given = {"real": real, "weight": 1 + T}
     r = LeastSquaresFitter(x, y, degree, **given)
-    assert len(batched) >= 4 or not compiled.AVAILABLE
+    assert len(batched) >= 4 or backend() == "numpy"
     for k in range(6):
         one, alone = r.component(k), LeastSquaresFitter(x, y[:, k], degree, **given)
         assert one.degree == alone.degree

@@ -25,10 +25,10 @@ class Candidates:
     """The runs made for one table, and the verdicts on their convergents."""
 
     def __init__(
-        self, x: Array, y: Array, goal: Goal, model: ErrorModel, opening: Array | None = None
+        self, x: Array, y: Array, goal: Goal, model: ErrorModel, first_nodes: Array | None = None
     ) -> None:
         self.x, self.y, self.goal, self.model = x, y, goal, model
-        self.weights, self.opening = model.weights, opening
+        self.weights, self.first_nodes = model.weights, first_nodes
         self.runs: list[Run] = []
         self.accurate: list[Fit] = []  # those screened for poles that met the limit
         self.unstable = False  # whether evaluation has contradicted a carried error
@@ -41,11 +41,11 @@ class Candidates:
         scales = np.minimum(np.maximum(run.scales, self.model.scale * share), self.model.scale)
         return Run(run.fraction, run.order, run.errors, scales)
 
-    def run(self, stop: Stop, extended: bool, opening: Array | None = None) -> Run:
-        opening = self.opening if opening is None else opening
+    def run(self, stop: Stop, extended: bool, first_nodes: Array | None = None) -> Run:
+        first_nodes = self.first_nodes if first_nodes is None else first_nodes
         stop = stop._replace(ceiling=self.model.scale)
         run = run_with_growth(
-            self.x, self.y, stop, self.goal.growth, extended, opening, self.weights
+            self.x, self.y, stop, self.goal.growth, extended, first_nodes, self.weights
         )
         return self.floored(run)
 

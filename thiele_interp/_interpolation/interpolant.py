@@ -21,10 +21,10 @@ from .recovery import recovered
 
 
 def fit_under(
-    x: Array, y: Array, goal: Goal, model: ErrorModel, opening: Array | None = None
+    x: Array, y: Array, goal: Goal, model: ErrorModel, first_nodes: Array | None = None
 ) -> Fit:
     """Return the fit of one row under a given error model."""
-    return recovered(Candidates(x, y, goal, model, opening)).under(model, x, y)
+    return recovered(Candidates(x, y, goal, model, first_nodes)).under(model, x, y)
 
 
 class Attempts(NamedTuple):
@@ -41,11 +41,11 @@ class Attempts(NamedTuple):
         y: Array,
         goal: Goal,
         weights: Array | None = None,
-        opening: Array | None = None,
+        first_nodes: Array | None = None,
     ) -> "Attempts":
         x_unit = x_unit_of(x)
         runs, counts, audits = kernels_for(x).greedy_with_audit(
-            x, y, x_unit, goal.stop(), choice_for(goal, x), opening, weights
+            x, y, x_unit, goal.stop(), choice_for(goal, x), first_nodes, weights
         )
         return cls(runs, Batch(runs.nodes, runs.high, counts, runs.y_units, x_unit), audits)
 
@@ -71,7 +71,7 @@ class Attempts(NamedTuple):
         y: Array,
         goal: Goal,
         weights: Array | None = None,
-        opening: Array | None = None,
+        first_nodes: Array | None = None,
     ) -> Fit:
         """Return the finished fit of one row, whose values are `y`."""
         runs = self.runs
@@ -87,13 +87,15 @@ class Attempts(NamedTuple):
             fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
         else:
             fit = recovered(
-                Candidates(x, y, goal, ErrorModel.uniform(y, weights), opening), self.run(row)
+                Candidates(x, y, goal, ErrorModel.uniform(y, weights), first_nodes), self.run(row)
             )
         if weights is not None:
             fit = fit.under(ErrorModel.uniform(y, weights), x, y)
         elif audit.spread > SPREAD_OUT:
             return fit
-        return pointwise(fit, x, y, goal, weights, partial(fit_under, x, y, goal, opening=opening))
+        return pointwise(
+            fit, x, y, goal, weights, partial(fit_under, x, y, goal, first_nodes=first_nodes)
+        )
 
 
 def _is_acceptable(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, goal: Goal) -> Any:
@@ -106,11 +108,13 @@ def _is_acceptable(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, 
 
 
 def fit_row(
-    x: Array, y: Array, goal: Goal, weights: Array | None = None, opening: Array | None = None
+    x: Array, y: Array, goal: Goal, weights: Array | None = None, first_nodes: Array | None = None
 ) -> Fit:
     """Return the fit of one row at the sorted, distinct points `x`."""
     if goal.growth is not None and y.any():
-        refit = partial(fit_under, x, y, goal, opening=opening)
+        refit = partial(fit_under, x, y, goal, first_nodes=first_nodes)
         return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)
     goal = goal if goal.growth is None else goal._replace(growth=None)
-    return Attempts.of(x, y[None], goal, weights, opening).fit(0, x, y, goal, weights, opening)
+    return Attempts.of(x, y[None], goal, weights, first_nodes).fit(
+        0, x, y, goal, weights, first_nodes
+    )

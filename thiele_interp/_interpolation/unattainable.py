@@ -41,8 +41,8 @@ def _augmented(
         nearest = nb.search(x, t).clip(max=x.size - 1)
         more_weights = np.concatenate([weights, weights[nearest]])[order]
     # They go first: a run that circles between two exact pieces would never reach them.
-    opening = np.flatnonzero(order >= x.size)
-    fit = fit_row(more_x[order], more_y[order], goal, more_weights, opening)
+    first_nodes = np.flatnonzero(order >= x.size)
+    fit = fit_row(more_x[order], more_y[order], goal, more_weights, first_nodes)
     return fit.measured_at(x, y, goal, ErrorModel.uniform(y, weights)) if fit.is_clean else None
 
 

@@ -4,13 +4,17 @@ from typing import Any
 
 from .._arithmetic.numbers import Array
 from .records import (
+    Chain,
     Choice,
     Fallback,
     Fractions,
     Grid,
     Levels,
     Outside,
+    RegressionArrays,
     Runs,
+    Series,
+    StepLimits,
     Stop,
     Sweep,
     Weighting,
@@ -21,7 +25,7 @@ def greedy(
     y: Array,
     x_unit: float,
     stop: Stop,
-    opening: Array | None,
+    first_nodes: Array | None,
     weights: Array | None,
     inverted: Array | None,
     runs: Runs,
@@ -30,23 +34,7 @@ def greedy(
     audits: Array = ...,
     /,
 ) -> None: ...
-def confluent(
-    x: Array,
-    steps: Array,
-    series: Array,
-    sizes: Array,
-    m: int,
-    n: int,
-    patience: int,
-    tol: float,
-    plateau: float,
-    order: Array,
-    inverted: Array,
-    high: Array,
-    low: Array,
-    errors: Array,
-    /,
-) -> int: ...
+def confluent(series: Series, degree: tuple[int, int], stop: Stop, run: Chain, /) -> int: ...
 def evaluate(
     fractions: Fractions, x: Array, out: Array, centre: complex = ..., reach: float = ..., /
 ) -> bool: ...
@@ -106,20 +94,17 @@ def basis(
 ) -> None: ...
 def descend(
     constants: ModuleType,
-    problem: tuple[Any, ...],
-    region: tuple[Any, ...],
+    problem: RegressionArrays,
+    region: object,
     start: Array,
     m: int,
-    vector_steps: int,
-    vector_tol: float,
-    steps: int,
-    tol: float,
+    limits: StepLimits,
     poles: Array,
     results: Array,
     /,
 ) -> None: ...
 def held_out(
-    constants: ModuleType, problem: tuple[Any, ...], poles: Array, m: int, out: Array, /
+    constants: ModuleType, problem: RegressionArrays, poles: Array, m: int, out: Array, /
 ) -> None: ...
 def taylor_coefficients(
     x: Array,

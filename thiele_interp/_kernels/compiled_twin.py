@@ -1,11 +1,16 @@
-"""The kernels of `numpy_twin`, compiled. Arrays are contiguous float64 or complex128."""
+"""The kernels of `numpy_twin`, compiled. Arrays are contiguous float64 or complex128.
+
+The last two have their twins in `_least_squares`, beside the classes that those are written on.
+"""
 
 from collections.abc import Sequence
+from types import ModuleType
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from . import _native
+from .numpy_arnoldi import CONSTANT_SHARE
 from .records import (
     FALLBACK,
     OUTSIDE,
@@ -14,11 +19,14 @@ from .records import (
     WEIGHTING,
     Chain,
     Choice,
+    Descents,
     Fractions,
     Grid,
     Levels,
+    RegressionArrays,
     Runs,
     Series,
+    StepLimits,
     Stop,
     Sweep,
 )
@@ -58,12 +66,12 @@ def greedy(
     x_unit: float,
     stop: Stop,
     extended: bool = False,
-    opening: Array | None = None,
+    first_nodes: Array | None = None,
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> Runs:
     runs = _blank_runs(x, y, stop, extended)
-    _native.greedy(x, y, x_unit, stop, opening, weights, inverted, runs)
+    _native.greedy(x, y, x_unit, stop, first_nodes, weights, inverted, runs)
     return runs
 
 
@@ -73,24 +81,21 @@ def greedy_with_audit(
     x_unit: float,
     stop: Stop,
     choice: Choice,
-    opening: Array | None,
+    first_nodes: Array | None,
     weights: Array | None,
 ) -> tuple[Runs, Array, Array]:
     runs, rows = _blank_runs(x, y, stop, False), len(y)
     counts, audits = np.empty(rows, np.int64), np.empty((rows, 5))
-    _native.greedy(x, y, x_unit, stop, opening, weights, None, runs, choice, counts, audits)
+    _native.greedy(x, y, x_unit, stop, first_nodes, weights, None, runs, choice, counts, audits)
     return runs, counts, audits
 
 
 def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
     most = sum(degree) + 1
     dtype = complex if "c" in (series.x.dtype.kind, series.terms.dtype.kind) else float
-    arrays = [np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)]
-    order, inverted, high, low, errors = arrays
-    count = _native.confluent(
-        *series, *degree, stop.patience, stop.tol, stop.plateau, order, inverted, high, low, errors
-    )
-    return Chain(order[:count], inverted[:count], high[:count], low[:count], errors[:count])
+    run = Chain(*(np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)))
+    count = _native.confluent(series, degree, stop, run)
+    return Chain(*(field[:count] for field in run if field is not None))
 
 
 def preferred(
@@ -204,3 +209,34 @@ def estimate_along(
     return _native.estimate_along(
         c, sweep, lines.start, len(lines), noise, allowed, sizes, WEIGHTING, FALLBACK
     )
+
+
+def orthonormal(x: Array, weights: Array, poles: Array, m: int, real: bool, count: int) -> Array:
+    rows = np.empty((m + 1, x.size), x.dtype if real else complex)
+    x, weights, poles = map(np.ascontiguousarray, (x, weights, poles))
+    _native.basis(x, weights, poles, m, real, count, CONSTANT_SHARE, rows)
+    return rows
+
+
+def descend(
+    constants: ModuleType,
+    problem: RegressionArrays,
+    region: object,
+    start: Array,
+    degree: tuple[int, int],
+    limits: StepLimits,
+    fits: int = 1,
+) -> Descents:
+    """Return one descent from `start`; or, for several `fits`, one for each component."""
+    poles, results = np.full((fits, degree[1]), np.nan, complex), np.empty((fits, 3))
+    start = np.ascontiguousarray(start)
+    _native.descend(constants, problem, region, start, degree[0], limits, poles, results)
+    return Descents(poles, *results.T)
+
+
+def held_out_squares(
+    constants: ModuleType, problem: RegressionArrays, poles: Array, m: int
+) -> Array:
+    squares = np.zeros((2, problem.x.size))
+    _native.held_out(constants, problem, np.ascontiguousarray(poles), m, squares)
+    return squares

@@ -15,7 +15,12 @@ from .threads import raise_if_cancelled
 
 
 def _convergents(
-    x: Any, y: Array, weights: Array | None, opening: Array, inverted: Array | None, extended: bool
+    x: Any,
+    y: Array,
+    weights: Array | None,
+    first_nodes: Array,
+    inverted: Array | None,
+    extended: bool,
 ) -> Iterator[tuple[int, Any, Number]]:
     """Yield the sample chosen, its coefficient, and the largest error that is left.
 
@@ -33,7 +38,7 @@ def _convergents(
         raise_if_cancelled()
         if inverted is not None and inverted[level]:
             new, old = old, new
-        chosen = int(opening[level]) if level < opening.size else chosen
+        chosen = int(first_nodes[level]) if level < first_nodes.size else chosen
         here = slice(chosen, chosen + 1)
         a = -nb.divide(old[1, here], new[1, here])
         if not abs(leading(a)[0]) < math.inf:
@@ -57,7 +62,7 @@ def greedy(
     x_unit: float,
     stop: Stop,
     extended: bool = False,
-    opening: Array | None = None,
+    first_nodes: Array | None = None,
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> Runs:
@@ -65,7 +70,7 @@ def greedy(
 
     This and `_convergents` are the paper's algorithm:
 
-    1. Start at the sample of smallest |y|, or at those listed in `opening`.
+    1. Start at the sample of smallest |y|, or at those listed in `first_nodes`.
     2. Take the inverse difference at the newest node as the next coefficient.
     3. Stop if the error at the other samples is within `tol` of their largest |y|.
     4. Otherwise make the sample of largest error a node, and go to 2.
@@ -84,7 +89,7 @@ def greedy(
         y_unit = 1.0 if nb.is_mp(y) else nb.unit_of(max(abs(row.real).max(), abs(row.imag).max()))
         row = row / y_unit
         sizes = abs(row)
-        start = sizes.argmin(keepdims=True) if opening is None else opening
+        start = sizes.argmin(keepdims=True) if first_nodes is None else first_nodes
         sizes = sizes if weights is None else sizes * weights
         scale, record = sizes.max(), math.inf
         count, record_count, on_plateau = 0, 0, False
@@ -149,14 +154,14 @@ def greedy_with_audit(
     x_unit: float,
     stop: Stop,
     choice: Choice,
-    opening: Array | None,
+    first_nodes: Array | None,
     weights: Array | None,
 ) -> tuple[Runs, Array, Array]:
     """Return a greedy run for each row of `y`, its node count at the knee, and the audit there.
 
     A hopeless run is cut to one node, whose audit costs nothing and still describes `y`.
     """
-    runs = greedy(x, y, x_unit, stop, False, opening, weights)
+    runs = greedy(x, y, x_unit, stop, False, first_nodes, weights)
     rows, counts = np.arange(len(y)), runs.counts
     if choice.steps_back:
         counts = preferred((runs.errors, runs.scales, counts), *choice[:3], 1, True)[:, 0]

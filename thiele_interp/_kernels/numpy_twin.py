@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
+from .numpy_arnoldi import orthonormal as orthonormal
 from .numpy_confluent import confluent as confluent
 from .numpy_evaluation import audit as audit
 from .numpy_evaluation import evaluate as evaluate

@@ -273,3 +273,39 @@ class Sweep(NamedTuple):
     step: int  # in a node, from one power of this axis to the next
     share: float  # of the result that is added: it is averaged over the axes
     rule: Array | None  # the linear rule, with shape (4, STENCIL, nodes)
+
+
+class RegressionArrays(NamedTuple):
+    """The arrays and the sizes of a `Regression`, under the same names."""
+
+    x: Array
+    weights: Array  # one row for all components, or one for each
+    values: Array
+    real: bool
+    centre: complex
+    radius: float
+    equations: float
+    data_ss: float
+    rss_floor: float
+
+
+class StepLimits(NamedTuple):
+    """The most steps of vector fitting and of Levenberg-Marquardt, and when to stop early."""
+
+    vector_steps: int
+    steps: int
+    tol: float  # a relative change of the rss that is not worth another step
+
+    @property
+    def vector_tol(self) -> float:
+        """The tolerance of vector fitting, which is loose: it does not end at a minimum."""
+        return max(self.tol, 1e-3)
+
+
+class Descents(NamedTuple):
+    """A row for each fit. With real coefficients a pair takes one entry, and NaN pads the row."""
+
+    poles: Array
+    counts: Array
+    rss: Array
+    minimal: Array

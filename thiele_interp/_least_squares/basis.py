@@ -5,7 +5,6 @@ import numpy as np
 from .._arithmetic.numbers import Array
 from .._kernels.numpy_arnoldi import as_equations as as_equations
 from .._kernels.numpy_arnoldi import orders as orders
-from .._kernels.numpy_arnoldi import orthonormal as orthonormal
 
 
 def with_conjugates(poles: Array, real: bool) -> Array:

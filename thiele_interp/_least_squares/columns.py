@@ -10,14 +10,13 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from .._arithmetic.numbers import Array
-from .._kernels import kernels_for
-from .._kernels.records import Batch, Stop
+from .._kernels import backend, kernels_for
+from .._kernels.records import Batch, StepLimits, Stop
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import x_unit_of
 from .._trust.fit import Fit
-from . import compiled
+from . import constants
 from .arguments import Request, pole_limit
-from .compiled import Effort
 from .conversion import IN_DOUBLES
 from .regression import Regression
 from .result import Block
@@ -25,7 +24,7 @@ from .search import FINAL, Search
 
 BATCH_SIZE = 256  # components
 _MIN_BATCH = 4  # components: fewer are not worth setting up for
-_EFFORT = Effort(3, 100, FINAL.tol)
+_LIMITS = StepLimits(3, 100, FINAL.tol)
 _SAME_RSS = 1e-6  # relative: the rss of two descents to one minimum
 _EXACT_RSS = 1e-24  # of the data: an rss that a lower type may reach too
 _MAX_POLE_DISTANCE = 1e3  # radii: a pole that may be on its way to infinity
@@ -33,7 +32,7 @@ _MAX_POLE_DISTANCE = 1e3  # radii: a pole that may be on its way to infinity
 
 def are_alike(wanted: Request, weights: Array, count: int) -> bool:
     """Return whether these components can be fitted together."""
-    if not compiled.AVAILABLE or wanted.degree is None or wanted.shared or wanted.tol:
+    if backend() == "numpy" or wanted.degree is None or wanted.shared or wanted.tol:
         return False
     m, n = wanted.degree
     is_plain = len(weights) == 1 and np.isfinite(weights).all()
@@ -47,8 +46,8 @@ def _poles(problem: Regression, wanted: Request, m: int, n: int) -> tuple[Array,
     other = search.region.confined(start.conj() * -2 + 3 * problem.centre, mirror=True)
     arrays = problem.as_arrays(problem.components)
     first, second = (
-        compiled.descended(
-            arrays, search.region.as_arrays(), own, (m, n), _EFFORT, problem.components
+        kernels_for(start).descend(
+            constants, arrays, search.region, own, (m, n), _LIMITS, problem.components
         )
         for own in (start, other)
     )

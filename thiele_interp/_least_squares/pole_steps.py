@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arithmetic.numbers import Array
-from . import basis, compiled
+from .._kernels import kernels_for
+from .._kernels.records import StepLimits
+from . import basis, constants
 from .basis import as_equations
-from .compiled import Effort
 from .constants import (
     ACTIVE_RANGE,
     CONSTRAINT_WEIGHT,
@@ -219,23 +220,23 @@ def _minimised(region: Region, state: State, steps: int, tol: float) -> tuple[St
     return state, history[-SLOW_STEPS] - state.rss < state.rss / problem.equations
 
 
-def descended_in_numpy(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
+def descended_in_numpy(region: Region, state: State, limits: StepLimits) -> tuple[State, bool]:
     """Return `descended`, by the steps above."""
     state = region.problem.with_arrays(state)
-    state = _vector_fitted(region, state, effort.vector_steps, effort.vector_tol)
-    return _minimised(region, state, effort.steps, effort.tol)
+    state = _vector_fitted(region, state, limits.vector_steps, limits.vector_tol)
+    return _minimised(region, state, limits.steps, limits.tol)
 
 
-def descended(region: Region, state: State, effort: Effort) -> tuple[State, bool]:
+def descended(region: Region, state: State, limits: StepLimits) -> tuple[State, bool]:
     """Return the state after vector fitting and Levenberg-Marquardt, and whether it is a minimum.
 
     The states that go in and come out may lack their arrays.
     """
     problem = region.problem
     if not problem.is_compiled:
-        return descended_in_numpy(region, state, effort)
-    found = compiled.descended(
-        problem.as_arrays(), region.as_arrays(), state.poles, (state.m, state.n), effort
+        return descended_in_numpy(region, state, limits)
+    found = kernels_for(problem.x).descend(
+        constants, problem.as_arrays(), region, state.poles, (state.m, state.n), limits
     )
     poles = found.poles[0, : int(found.counts[0])]
     state = State(poles, state.m, state.n, found.rss.item(), [], [], has_arrays=False)

@@ -14,9 +14,10 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._kernels import kernels_for
 from .._trust.baselines import UNEXPLAINED
 from .._trust.support import Evidence, is_supported, local_polynomials
-from . import compiled
+from . import constants
 from .basis import as_equations, of_both_poles, with_conjugates
 from .constants import MIN_ONE_LESS_LEVERAGE, NORMAL_EQUATIONS_ROUGH
 from .jacobian import jacobian_blocks, perturbation_basis, reduced
@@ -102,7 +103,8 @@ def held_out(problem: Regression, state: State, beside_peaks: Array | None = Non
     At the samples `beside_peaks`, the fit is known to be right in leaving the chords.
     """
     if problem.is_compiled:
-        errors, own = np.sqrt(compiled.held_out_squares(problem, state.poles, state.m))
+        twin, arrays = kernels_for(problem.x), problem.as_arrays()
+        errors, own = np.sqrt(twin.held_out_squares(constants, arrays, state.poles, state.m))
     else:
         errors, own = np.sqrt(_held_out_squares(problem, state))
     # An extrapolation can be off by any amount, which says little of the fit between the samples.

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import Array
 from .._trust.path import Path
 from .basis import with_conjugates
-from .compiled import path_record
 from .constants import CLEARANCE, END_CLEARANCE, MAX_MODULUS, NEAR_INFINITY, STABILITY_MARGIN
 from .regression import Regression
 
@@ -41,23 +40,26 @@ class Region(NamedTuple):
         far = abs(poles) > NEAR_INFINITY
         if self.name == "lower":
             return 1j, far, np.zeros(poles.size)
-        return 1, far, np.maximum(STABILITY_MARGIN * abs(poles), self._min_depth)
+        return 1, far, np.maximum(STABILITY_MARGIN * abs(poles), self.min_depth)
 
     @property
-    def _min_depth(self) -> float:
+    def min_depth(self) -> float:
         return float(
             self.problem.min_modulus
             * (_MIN_DEPTH_AT_ZERO if self.problem.has_zero else STABILITY_MARGIN)
         )
 
-    def as_arrays(self) -> tuple[Any, ...]:
-        """Return what the compiled twin reads."""
-        path = None if self.exempt is None else self.problem.path
-        name = (*REGIONS, None).index(self.name)
-        return name, self._max_radius, self._min_depth, self.exempt, path and path_record(path)
+    @property
+    def code(self) -> int:
+        """The name as a number, for the compiled twin."""
+        return (*REGIONS, None).index(self.name)
 
     @property
-    def _max_radius(self) -> float:
+    def avoided_path(self) -> Path | None:
+        return None if self.exempt is None else self.problem.path
+
+    @property
+    def max_radius(self) -> float:
         return (1 - STABILITY_MARGIN) / self.problem.x_unit
 
     def _min_height(self, path: Path, poles: Array, places: Array) -> Array:
@@ -119,7 +121,7 @@ class Region(NamedTuple):
     def _inside(self, poles: Array, mirror: bool) -> Array:
         """Return the poles, projected or reflected into the half plane or the disc."""
         if self.name == "disc":
-            return poles / np.maximum(abs(poles) / self._max_radius, 1) ** (2 if mirror else 1)
+            return poles / np.maximum(abs(poles) / self.max_radius, 1) ** (2 if mirror else 1)
         if self.name not in ("left", "lower"):
             return poles
         normal, far, margin = self._half_plane(poles)
@@ -138,8 +140,8 @@ class Region(NamedTuple):
             both = with_conjugates(poles, problem.real)
             poles = (both.real + both.imag if problem.real or mirror else both.real) + 0j
         poles = self._inside(poles, mirror)
-        if self.exempt is not None and problem.path and self.near_path(poles).any():
-            poles = self._inside(self._moved_off_path(problem.path, poles), mirror=False)
+        if (path := self.avoided_path) and self.near_path(poles).any():
+            poles = self._inside(self._moved_off_path(path, poles), mirror=False)
         return poles
 
     def constraints(self, poles: Array) -> list[Constraint]:
@@ -151,10 +153,10 @@ class Region(NamedTuple):
             normals = np.where(far, -np.exp(2j * np.angle(poles)) / normal, normal)
             found = [Constraint(normals, -(poles / normal).real - margin, far)]
         elif self.name == "disc":
-            found = [Constraint(np.exp(1j * np.angle(poles)), self._max_radius - abs(poles))]
+            found = [Constraint(np.exp(1j * np.angle(poles)), self.max_radius - abs(poles))]
         elif self.name == "real" and not self.problem.real:
             found = [Constraint(1j * one, 0 * one), Constraint(-1j * one, 0 * one)]
-        if self.exempt is not None and (path := self.problem.path):
+        if path := self.avoided_path:
             local, tangents = path.local_coordinates(poles)
             min_height = self._min_height(path, poles, local.real)
             step = path.width_at(local.real) * 1e-3

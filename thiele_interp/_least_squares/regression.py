@@ -10,9 +10,11 @@ import numpy as np
 
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
+from .._kernels import backend, kernels_for
+from .._kernels.records import RegressionArrays
 from .._kernels.threads import raise_if_cancelled
 from .._trust.path import Path, folded
-from . import basis, compiled
+from . import basis
 from .basis import as_equations
 
 _ROUNDING_ULPS = 16  # a residual this small is rounding, and further poles would only fit that
@@ -202,16 +204,16 @@ class Regression:
     @property
     def is_compiled(self) -> bool:
         """Whether the compiled twins serve it. They do not handle rows that are matched exactly."""
-        return compiled.AVAILABLE and not self.has_exact_rows
+        return backend() == "compiled" and not self.has_exact_rows
 
-    def as_arrays(self, fits: int = 1) -> compiled.Problem:
+    def as_arrays(self, fits: int = 1) -> RegressionArrays:
         """Return what the compiled twins read, for so many fits of about one size."""
         groups = self.groups
         weights, values = groups[0].weights, groups[0].values
         if len(groups) > 1:
             weights = np.array([group.weights for group in groups])
             values = np.array([group.values for group in groups])
-        return compiled.Problem(
+        return RegressionArrays(
             np.ascontiguousarray(self.x),
             np.ascontiguousarray(weights),
             np.ascontiguousarray(values),
@@ -232,8 +234,7 @@ class Regression:
         x = self.x
         if more is not None:
             x, weights = np.append(x, more), np.append(weights, np.ones(more.size))
-        twin = compiled.orthonormal if compiled.AVAILABLE else basis.orthonormal
-        return twin(x, weights, poles, m, self.real, self.x.size)
+        return kernels_for(x).orthonormal(x, weights, poles, m, self.real, self.x.size)
 
     def _projection(self, group: Group, poles: Array, m: int) -> Projection:
         rows = as_equations(self.basis(group.weights, poles, m), self.real)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from .._arithmetic.numbers import Array
+from .._kernels.records import StepLimits
 from .basis import orders
-from .compiled import Effort
 from .constants import MAX_SAMPLES, OUTER_RADII
 from .pole_steps import descended
 from .prediction import are_supported
@@ -14,8 +14,8 @@ from .progress import Progress
 from .regions import Region
 from .regression import Regression, State
 
-FINAL = Effort(0, 1500, 1e-10)
-_THOROUGH = Effort(20, 30, 1e-4)
+FINAL = StepLimits(0, 1500, 1e-10)
+_THOROUGH = StepLimits(20, 30, 1e-4)
 SMALL_DEGREE = 12  # up to so many poles every degree is tried. Beyond, an eighth more at a time
 _LONG_STEP = 0.4  # of the poles so far, added at once while a plain signal is left
 _LONG_STEP_ITERATIONS = 3  # of vector fitting, after that
@@ -35,7 +35,7 @@ class Search:
         self.pairs = problem.real and poles_in != "real"
         self.best: dict[int, State] = {}  # by the number of poles
         # Comparing degrees takes the rss only to a fraction of one parameter's worth.
-        self.quick = Effort(3, 6, max(1 / problem.equations, 1e-4 * problem.components))
+        self.quick = StepLimits(3, 6, max(1 / problem.equations, 1e-4 * problem.components))
 
     def of(self, problem: Regression) -> "Search":
         """Return the same search on other data."""
@@ -44,7 +44,7 @@ class Search:
         return other
 
     def refined(
-        self, state: State, effort: Effort, *, test_boundary: bool = False
+        self, state: State, limits: StepLimits, *, test_boundary: bool = False
     ) -> tuple[State, bool]:
         """Return the state near this one with no unsupported pole, and whether it is a minimum.
 
@@ -53,7 +53,7 @@ class Search:
         descent.
         """
         problem, region = self.problem, self.region
-        state, minimal = descended(region, state, effort)
+        state, minimal = descended(region, state, limits)
         for may_be_supported in (True, True, False):
             if not problem.path or not (near_path := self.region.near_path(state.poles)).any():
                 break
@@ -69,7 +69,7 @@ class Search:
                 break
             region = region._replace(exempt=state.poles[allowed])
             state = problem.state(region.confined(state.poles), state.m)
-            state, minimal = descended(region, state, effort._replace(vector_steps=0))
+            state, minimal = descended(region, state, limits._replace(vector_steps=0))
         self.progress.report(problem, state)
         return problem.with_arrays(state), minimal
 
@@ -135,9 +135,9 @@ class Search:
             poles.append(self._new_pole(0, n, pair=False))
         return self.problem.state(self.region.confined(np.array(poles, complex), mirror=True), m)
 
-    def best_from(self, start: State, effort: Effort) -> State:
+    def best_from(self, start: State, limits: StepLimits) -> State:
         """Return the best state of this degree so far, after refining `start`."""
-        return self._recorded(self.refined(start, effort)[0])
+        return self._recorded(self.refined(start, limits)[0])
 
     def _recorded(self, found: State) -> State:
         """Return the better of `found` and the best of its degree so far, and record that."""
@@ -155,7 +155,9 @@ class Search:
         """Return the fit with several more poles, placed by vector fitting and not yet checked."""
         count = min(2 * max(round(state.n * _LONG_STEP / 2), 2), max_poles - state.n)
         start = self.with_more_poles(state, count, state.m + count)
-        return descended(self.region, start, Effort(_LONG_STEP_ITERATIONS, 0, _LONG_STEP / 4))[0]
+        return descended(self.region, start, StepLimits(_LONG_STEP_ITERATIONS, 0, _LONG_STEP / 4))[
+            0
+        ]
 
     def at_next_degree(self, state: State, growth: int, max_poles: int) -> State:
         """Return the best fit found with one more pole; beyond `SMALL_DEGREE`, with a few more."""

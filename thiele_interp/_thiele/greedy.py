@@ -47,7 +47,7 @@ def run_rows(
     y: Array,
     stop: Stop,
     extended: bool = False,
-    opening: Array | None = None,
+    first_nodes: Array | None = None,
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> list[Run]:
@@ -58,7 +58,7 @@ def run_rows(
     else:
         twin, x_unit = kernels_for(x), x_unit_of(x)
     order, nodes, high, low, errors, scales, counts, y_units = twin.greedy(
-        x, y, x_unit, stop, extended, opening, weights, inverted
+        x, y, x_unit, stop, extended, first_nodes, weights, inverted
     )
     runs = []
     for i, count in enumerate(counts.tolist()):
@@ -81,7 +81,7 @@ def run_with_growth(
     stop: Stop,
     growth: int | None,
     extended: bool = False,
-    opening: Array | None = None,
+    first_nodes: Array | None = None,
     weights: Array | None = None,
 ) -> Run:
     """Return a greedy run in which every second convergent has m - n = `growth`.
@@ -94,13 +94,13 @@ def run_with_growth(
         inverted = np.zeros(max(min(stop.max_nodes, y.size), abs(growth)), dtype=bool)
         inverted[1 : abs(growth)] = True
         inverted[0] = growth < 0
-        if growth < 0 and (opening is None or not y[opening[:-growth]].all()):
+        if growth < 0 and (first_nodes is None or not y[first_nodes[:-growth]].all()):
             sizes = abs(y)
             off_zeros = np.maximum(sizes / sizes.max(), nb.epsilon(y))
             first = np.array([sizes.argmax()])
             [newton] = run_rows(x, y[None], Stop(-growth), extended, first, off_zeros, inverted)
-            opening = newton.order
-    return run_rows(x, y[None], stop, extended, opening, weights, inverted)[0]
+            first_nodes = newton.order
+    return run_rows(x, y[None], stop, extended, first_nodes, weights, inverted)[0]
 
 
 def run_of_type(

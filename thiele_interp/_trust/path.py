@@ -69,7 +69,7 @@ class Path(NamedTuple):
 
     ordering: Ordering
     points: Array
-    keys: Array
+    keys: Array  # all these arrays are contiguous, for the compiled kernels
     places: Array  # distances along the path
     tangents: Array  # of each gap
     middles: Array  # the place of each gap
@@ -84,7 +84,7 @@ class Path(NamedTuple):
         points = points[are_new(points)]
         if points.size < 2:
             return None
-        keys, widest = ordering(points), abs(np.diff(points)).max()
+        keys, widest = ordering(points).copy(), abs(np.diff(points)).max()
         is_closed = ordering.is_angle and abs(points[-1] - points[0]) < _CLOSING_GAP * widest
         if is_closed:  # the closing gap is there twice, so that every angle falls in a gap
             points = np.concatenate([points[-1:], points, points[:1]])
@@ -93,7 +93,7 @@ class Path(NamedTuple):
         tangents = np.diff(points) / gaps
         if gaps.size > 1 and np.median(abs(np.angle(tangents[1:] / tangents[:-1]))) > _SHARP_TURN:
             return None
-        places = np.append(0, gaps.cumsum()) if points.imag.any() else points.real
+        places = np.append(0, gaps.cumsum()) if points.imag.any() else points.real.copy()
         padded = np.pad(gaps, _NEIGHBOURS, mode="edge")
         nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
         widths = np.maximum(gaps, np.sort(nearby)[:, _NEIGHBOURS])

@@ -69,8 +69,8 @@ class _Refinement:
         stop = goal.stop()._replace(ceiling=model.scale)
         attempts = _ATTEMPTS[1:] if self.stalls else _ATTEMPTS
         for extended, place in _ATTEMPTS[:1] if nb.is_mp(x) else attempts:
-            opening = None if place is None else np.array([int(place * x.size)])
-            run = run_with_growth(x, y, stop, goal.growth, extended, opening, model.weights)
+            first_nodes = None if place is None else np.array([int(place * x.size)])
+            run = run_with_growth(x, y, stop, goal.growth, extended, first_nodes, model.weights)
             run = run._replace(scales=np.clip(run.scales, model.scale / 2, model.scale))
             counts = preferred_counts(run.errors, run.scales, goal)
             fraction = run.fraction.head(counts[0] if counts else int(run.errors.argmin()) + 1)

@@ -68,11 +68,41 @@ Point read_point(PyObject *number) {
     return point;
 }
 
+// Reads the fields of a record by name, and keeps them for as long as it lives. Fractions, grids
+// and the spline's constants are read by position, as the names would slow a call at one point.
+class Record {
+public:
+    explicit Record(PyObject *record) : record_(record) {}
+    Record(const Record &) = delete;
+    ~Record() {
+        for (PyObject *field : fields_) Py_DECREF(field);
+    }
+    PyObject *operator[](const char *name) {
+        PyObject *field = PyObject_GetAttrString(record_, name);
+        require(field, "a field is missing");
+        return fields_.emplace_back(field);
+    }
+    Point point(const char *name) { return read_point((*this)[name]); }
+    Number complex(const char *name) {
+        const auto [re, im] = point(name);
+        return {re, im};
+    }
+    double real(const char *name) { return point(name).re; }
+    bool flag(const char *name) { return PyObject_IsTrue((*this)[name]) == 1; }
+    Index integer(const char *name) {
+        const Index value = PyNumber_AsSsize_t((*this)[name], PyExc_OverflowError);
+        require(!PyErr_Occurred(), "not an integer");
+        return value;
+    }
+
+private:
+    PyObject *record_;
+    std::vector<PyObject *> fields_;
+};
+
 double read_constant(PyObject *module, const char *name) {
-    PyObject *value = PyObject_GetAttrString(module, name);
-    const double found = value ? PyFloat_AsDouble(value) : 0;
-    Py_XDECREF(value);
-    require(found > 0 && found < 1e15, "a constant is missing or out of range");
+    const double found = Record(module).real(name);
+    require(found > 0 && found < 1e15, "a constant is out of range");
     return found;
 }
 
@@ -154,17 +184,17 @@ public:
     }
     Poles poles(PyObject *array) { return numbers_of((*this)(array)); }
 
-    Problem problem(PyObject *constants, PyObject *tuple) {
-        PyObject *x, *weights, *values, *centre;
+    Problem problem(PyObject *constants, PyObject *record) {
+        Record in(record);
         Problem p{};
 #define X(name) p.constants.name = read_constant(constants, #name);
         THIELE_CONSTANTS(X)
 #undef X
-        parse(tuple, "OOOpOdddd", &x, &weights, &values, &p.real, &centre, &p.radius, &p.equations,
-              &p.data_ss, &p.rss_floor);
-        const auto [re, im] = read_point(centre);
-        p.x = (*this)(x), p.weights = (*this)(weights), p.values = (*this)(values);
-        p.centre = {re, im};
+        p.x = (*this)(in["x"]), p.weights = (*this)(in["weights"]),
+        p.values = (*this)(in["values"]);
+        p.real = in.flag("real"), p.centre = in.complex("centre"), p.radius = in.real("radius");
+        p.equations = in.real("equations"), p.data_ss = in.real("data_ss");
+        p.rss_floor = in.real("rss_floor");
         require(p.x.size && p.values.size && p.values.size % p.x.size == 0 &&
                     (p.weights.size == p.x.size || p.weights.size == p.values.size),
                 "array of the wrong size");
@@ -172,23 +202,28 @@ public:
         return p;
     }
 
-    Region region(PyObject *tuple, const Problem &problem) {
-        PyObject *exempt, *path, *in[6];
-        Region r{};
-        r.constants = problem.constants, r.real = problem.real, r.centre = problem.centre.real();
-        parse(tuple, "iddOO", &r.name, &r.max_radius, &r.min_depth, &exempt, &path);
-        if (path == Py_None) return r;
-        double parts[4];
-        Path &p = r.path;
-        parse(path, "ddddpppOOOOOO", parts, parts + 1, parts + 2, parts + 3, &p.is_angle,
-              &p.is_closed, &p.is_real, in, in + 1, in + 2, in + 3, in + 4, in + 5);
-        p.origin = {parts[0], parts[1]}, p.direction = {parts[2], parts[3]};
-        p.points = (*this)(in[0]), p.tangents = (*this)(in[3]);
+    Path path(PyObject *record) {
+        Record in(record), ordering(in["ordering"]);
+        Path p{};
+        p.origin = ordering.complex("origin"), p.direction = ordering.complex("direction");
+        p.is_angle = ordering.flag("is_angle");
+        p.is_closed = in.flag("is_closed"), p.is_real = in.flag("is_real");
+        p.points = (*this)(in["points"]), p.tangents = (*this)(in["tangents"]);
         const Index gaps = p.tangents.size;
         require(gaps > 0 && p.points.size == gaps + 1, "array of the wrong size");
-        p.keys = reals(in[1], gaps + 1), p.places = reals(in[2], gaps + 1);
-        p.middles = reals(in[4], gaps), p.widths = reals(in[5], gaps);
-        r.exempt = poles(exempt);
+        p.keys = reals(in["keys"], gaps + 1), p.places = reals(in["places"], gaps + 1);
+        p.middles = reals(in["middles"], gaps), p.widths = reals(in["widths"], gaps);
+        return p;
+    }
+
+    Region region(PyObject *record, const Problem &problem) {
+        Record in(record);
+        Region r{};
+        r.constants = problem.constants, r.real = problem.real, r.centre = problem.centre.real();
+        r.name = int(in.integer("code"));
+        r.max_radius = in.real("max_radius"), r.min_depth = in.real("min_depth");
+        if (PyObject *avoided = in["avoided_path"]; avoided != Py_None)
+            r.path = path(avoided), r.exempt = poles(in["exempt"]);
         return r;
     }
 

@@ -119,7 +119,7 @@ template <class T> void greedy_as(GreedyJob &job, Pulse &pulse) {
     bool on_plateau = false;
     for (job.count = 0; job.count < job.max_nodes;) {
         const Index k = job.count;
-        if (k < job.opening_size) next = job.opening[k];
+        if (k < job.first_count) next = job.first_nodes[k];
         const int lane = next % W;
         const bool inverted = job.inverted && job.inverted[k];
         const Carried<T> chosen = after(samples[next / W], steps, pending);

@@ -89,12 +89,15 @@ PyObject *evaluate_grid_point(PyObject *args) {
 }
 
 PyObject *estimate_along(PyObject *args) {
-    PyObject *in[7], *weighting, *fallback;
+    PyObject *in[4], *sweep_in, *weighting, *fallback;
     LinesJob job{};
-    parse(args, "O(OOnndO)nnOOOOO", in, in + 1, in + 2, &job.order, &job.step, &job.share, in + 3,
-          &job.first, &job.lines, in + 4, in + 5, in + 6, &weighting, &fallback);
-    Buffer c(in[0], WRITE), x(in[1], READ), known(in[2], READ), rule(in[3], READ);
-    Buffer noise(in[4], READ), allowed(in[5], READ), sizes(in[6], READ);
+    parse(args, "OOnnOOOOO", in, &sweep_in, &job.first, &job.lines, in + 1, in + 2, in + 3,
+          &weighting, &fallback);
+    Record sweep(sweep_in);
+    job.order = sweep.integer("order"), job.step = sweep.integer("step");
+    job.share = sweep.real("share");
+    Buffer x(sweep["x"], READ), known(sweep["known"], READ), rule(sweep["rule"], READ);
+    Buffer c(in[0], WRITE), noise(in[1], READ), allowed(in[2], READ), sizes(in[3], READ);
     const Index before = c.length(0), n = c.length(1);
     job.after = c.length(2), job.size = c.length(3), job.count = known.size();
     job.c = c.column(before * n * job.after * job.size, false).data, job.x = x.column(n, false);

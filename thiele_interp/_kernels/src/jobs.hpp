@@ -104,8 +104,8 @@ inline double unit_of(double size) {
 struct GreedyJob {
     Column x, y, weights;
     const bool *inverted;
-    const std::int64_t *opening;
-    Index opening_size, max_nodes, patience;
+    const std::int64_t *first_nodes;
+    Index first_count, max_nodes, patience;
     double x_unit, tol, plateau, ceiling;
     int parity;
     std::int64_t *order;

@@ -73,8 +73,17 @@ void write_audit(const AuditJob &job, double *row) {
 // What numpy_greedy.greedy_with_audit does after the greedy run of one row.
 struct FirstAttempt {
     Preference wish{0, 0, 0, 1, true};
-    int steps_back = 0;
+    bool steps_back = false;
     double hopeless = 0;
+
+    static FirstAttempt of(PyObject *record) {
+        Record choice(record);
+        FirstAttempt first;
+        first.wish.limit = choice.real("limit"), first.wish.floor = choice.real("floor");
+        first.wish.penalty = choice.real("penalty"), first.hopeless = choice.real("hopeless");
+        first.steps_back = choice.flag("steps_back");
+        return first;
+    }
 
     void finish(const GreedyJob &run, std::int64_t &count, double *row, Pulse &pulse) const {
         const double *errors = run.errors.data, *scales = run.scales.data;
@@ -93,18 +102,21 @@ struct FirstAttempt {
 
 // With its last three arguments, this is greedy_with_audit.
 PyObject *greedy(PyObject *args) {
-    PyObject *in[5], *out[8], *knees_out = Py_None, *audits_out = Py_None;
+    PyObject *in[5], *stop_in, *runs_out;
+    PyObject *choice_in = nullptr, *knees_out = Py_None, *audits_out = Py_None;
     GreedyJob job{};
-    FirstAttempt first;
-    parse(args, "OOd(nddnid)OOO(OOOOOOOO)|(dddpd)OO", in, in + 1, &job.x_unit, &job.max_nodes,
-          &job.tol, &job.plateau, &job.patience, &job.parity, &job.ceiling, in + 4, in + 2, in + 3,
-          out, out + 1, out + 2, out + 3, out + 4, out + 5, out + 6, out + 7, &first.wish.limit,
-          &first.wish.floor, &first.wish.penalty, &first.steps_back, &first.hopeless, &knees_out,
-          &audits_out);
-    Buffer x(in[0], READ), y(in[1], READ), weights(in[2], READ), inverted(in[3], READ);
-    Buffer opening(in[4], READ), order(out[0], WRITE), nodes(out[1], WRITE), high(out[2], WRITE);
-    Buffer low(out[3], WRITE), errors(out[4], WRITE), scales(out[5], WRITE);
-    Buffer counts(out[6], WRITE), y_units(out[7], WRITE);
+    parse(args, "OOdOOOOO|OOO", in, in + 1, &job.x_unit, &stop_in, in + 2, in + 3, in + 4,
+          &runs_out, &choice_in, &knees_out, &audits_out);
+    Record stop(stop_in), runs(runs_out);
+    job.max_nodes = stop.integer("max_nodes"), job.patience = stop.integer("patience");
+    job.tol = stop.real("tol"), job.plateau = stop.real("plateau");
+    job.parity = int(stop.integer("parity")), job.ceiling = stop.real("ceiling");
+    const FirstAttempt first = choice_in ? FirstAttempt::of(choice_in) : FirstAttempt{};
+    Buffer x(in[0], READ), y(in[1], READ), first_nodes(in[2], READ), weights(in[3], READ);
+    Buffer inverted(in[4], READ), order(runs["order"], WRITE), nodes(runs["nodes"], WRITE);
+    Buffer high(runs["high"], WRITE), low(runs["low"], WRITE), errors(runs["errors"], WRITE);
+    Buffer scales(runs["scales"], WRITE), counts(runs["counts"], WRITE);
+    Buffer y_units(runs["y_units"], WRITE);
     Buffer knees(knees_out, WRITE), audits(audits_out, WRITE);
     const Index rows = counts.size();
     job.max_nodes = std::min(job.max_nodes, x.size());
@@ -113,9 +125,9 @@ PyObject *greedy(PyObject *args) {
     job.x = x.column();
     const Index size = job.x.size, most = job.max_nodes, total = rows * most;
     require(0 < most && most <= size, "node count out of range");
-    job.opening = opening.items<std::int64_t>(0), job.opening_size = opening.size();
-    for (Index k = 0; k < job.opening_size; ++k)
-        require(0 <= job.opening[k] && job.opening[k] < size, "sample index out of range");
+    job.first_nodes = first_nodes.items<std::int64_t>(0), job.first_count = first_nodes.size();
+    for (Index k = 0; k < job.first_count; ++k)
+        require(0 <= job.first_nodes[k] && job.first_nodes[k] < size, "sample index out of range");
     job.weights = weights.optional(size, false);
     job.inverted = inverted.items<bool>(most);
     const Column all_y = y.column(rows * size);
@@ -144,13 +156,15 @@ PyObject *greedy(PyObject *args) {
 }
 
 PyObject *confluent(PyObject *args) {
-    PyObject *in[4], *out[5];
+    PyObject *series_in, *stop_in, *run_out;
     ConfluentJob job{};
-    parse(args, "OOOOnnnddOOOOO", in, in + 1, in + 2, in + 3, &job.m, &job.n, &job.patience,
-          &job.tol, &job.plateau, out, out + 1, out + 2, out + 3, out + 4);
-    Buffer x(in[0], READ), steps(in[1], READ), series(in[2], READ), sizes(in[3], READ);
-    Buffer order(out[0], WRITE), inverted(out[1], WRITE), high(out[2], WRITE), low(out[3], WRITE);
-    Buffer errors(out[4], WRITE);
+    parse(args, "O(nn)OO", &series_in, &job.m, &job.n, &stop_in, &run_out);
+    Record in(series_in), stop(stop_in), run(run_out);
+    job.patience = stop.integer("patience");
+    job.tol = stop.real("tol"), job.plateau = stop.real("plateau");
+    Buffer x(in["x"], READ), steps(in["steps"], READ), series(in["terms"], READ);
+    Buffer sizes(in["sizes"], READ), order(run["order"], WRITE), inverted(run["inverted"], WRITE);
+    Buffer high(run["high"], WRITE), low(run["low"], WRITE), errors(run["errors"], WRITE);
     job.x = x.column();
     require(job.x.size > 0 && job.m >= 0 && job.n >= 0, "nothing to fit");
     const Index most = job.m + job.n + 1;
@@ -186,10 +200,13 @@ PyObject *basis(PyObject *args) {
 
 // With several rows of results, each component is fitted alone from the same start.
 PyObject *descend(PyObject *args) {
-    PyObject *constants, *problem, *region, *start_in, *poles_out, *results_out;
+    PyObject *constants, *problem, *region, *start_in, *limits_in, *poles_out, *results_out;
     DescentJob job{};
-    parse(args, "OOOOnndndOO", &constants, &problem, &region, &start_in, &job.m, &job.vector_steps,
-          &job.vector_tol, &job.steps, &job.tol, &poles_out, &results_out);
+    parse(args, "OOOOnOOO", &constants, &problem, &region, &start_in, &job.m, &limits_in,
+          &poles_out, &results_out);
+    Record limits(limits_in);
+    job.vector_steps = limits.integer("vector_steps"), job.vector_tol = limits.real("vector_tol");
+    job.steps = limits.integer("steps"), job.tol = limits.real("tol");
     Held held;
     const Problem all = job.problem = held.problem(constants, problem);
     job.region = held.region(region, all);
