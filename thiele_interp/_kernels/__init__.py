@@ -20,7 +20,7 @@ def _choose() -> ModuleType:
         if wanted:
             raise ImportError(
                 "THIELE_INTERP_BACKEND is 'compiled', but the extension was not built. "
-                "It needs GCC or Clang, on Linux or macOS."
+                "Install a wheel, or build it with GCC or Clang."
             ) from error
         return numpy_twin
     return compiled_twin
