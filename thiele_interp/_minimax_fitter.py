@@ -17,10 +17,10 @@ from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
 from ._minimax import arguments, complex_samples, result
 from ._minimax.lowest import lowest
-from ._minimax.options import Options
+from ._minimax.outcome import Verdict, complaint
 from ._minimax.problem import Degree, Discrete, Problem
 from ._minimax.result import Summary
-from ._minimax.verdict import Verdict, complaint
+from ._minimax.settings import Options
 from ._result import pickles
 from ._result.model import Model
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning, warn

@@ -10,8 +10,8 @@ from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .certificate import Certificate
 from .lawson import Lawson
+from .outcome import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
 from .problem import Degree
-from .verdict import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
 
 _MAX_LAWSON_STEPS = 1500
 _LAWSON_PATIENCE = 150  # steps in which error less bound does not fall by a fiftieth

@@ -10,9 +10,9 @@ from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from . import exchange, starts
 from .levelling import IterationLog
+from .outcome import ROUGH, Outcome, Verdict
 from .peaks import crossings
 from .problem import Degree, Problem
-from .verdict import ROUGH, Outcome, Verdict
 
 _CONTINUATION_DEPTH = 4  # types below its own from which an exchange may work its way up
 _GAIN_FOR_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain

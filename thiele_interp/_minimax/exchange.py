@@ -18,8 +18,8 @@ from .._thiele.greedy import run_of_type
 from . import lawson, starts
 from .certificate import error_extrema, reference
 from .levelling import Iterate, IterationLog
+from .outcome import LEVEL_TO_ROUNDING
 from .problem import Degree, Discrete, Problem
-from .verdict import LEVEL_TO_ROUNDING
 
 _BACKTRACKING = (1, 0.5, 0.2, 0.05)  # shares of a move of the reference, until one gives no pole
 # Exchanges in which neither the level rises nor the error falls. Where f has more peaks of

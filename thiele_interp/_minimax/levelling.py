@@ -14,9 +14,9 @@ from .._input.domains import subdivided
 from .._thiele.fraction import Fraction
 from . import relocation
 from .certificate import error_extrema, reference
+from .outcome import LEVEL_TO_ROUNDING
 from .peaks import crossings, refined_peaks, tops
 from .problem import Degree, Problem
-from .verdict import LEVEL_TO_ROUNDING
 
 _PEAK_SHARES = np.sin(np.linspace(0, np.pi / 2, 13)) ** 2
 _LARGEST_GROWTH = 1.5  # of the logarithm of a length, in one Newton step

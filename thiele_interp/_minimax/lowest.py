@@ -6,8 +6,8 @@ from collections.abc import Callable
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
 from . import starts
+from .outcome import Outcome, Verdict
 from .problem import Degree, Problem
-from .verdict import Outcome, Verdict
 
 _HIGHEST = 200  # degree: beyond it, doubles have long been used up
 _HIGHEST_POLYNOMIAL = 500  # polynomials gain far less with each

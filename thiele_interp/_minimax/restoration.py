@@ -13,9 +13,9 @@ from .._kernels.records import Stop
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import leja_points, run_with_growth
+from .outcome import EXACT_ULPS, Outcome, Verdict, judge
 from .problem import Degree, Problem
 from .removable import Zeros
-from .verdict import EXACT_ULPS, Outcome, Verdict, judge
 
 _NODE_SHARES = (0, 0.3, 0.6)  # of the gaps between peaks: points to choose nodes among
 _ULPS_FROM_ZERO = np.array([-1e6, -1e3, -1, 0, 1, 1e3, 1e6])  # where rounding shows most

@@ -14,9 +14,9 @@ from .._thiele.fraction import Fraction
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.screening import inspect
+from .outcome import Outcome, Verdict
 from .problem import Problem
 from .restoration import Restored
-from .verdict import Outcome, Verdict
 
 # Graded towards both sides of a gap, to look smooth on a logarithmic axis too.
 _GAP_SHARES = (1 + np.tanh(np.append(-np.inf, np.sinh(np.linspace(-2.1, 2.1, 27))))) / 2

@@ -17,9 +17,9 @@ from .continuation import Exchanges
 from .correction import corrections
 from .effort import OutOfWork
 from .levelling import Iterate, IterationLog, Leveller, OutOfIterations
+from .outcome import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, judge, spacing_deviation
 from .problem import Degree, Problem
 from .symmetry import Folded
-from .verdict import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, judge, spacing_deviation
 
 # In units of the rounding of f:
 _STALLED_GREEDY = 4  # a greedy error above this may be the fraction's own rounding

@@ -18,8 +18,8 @@ from ..._trust.fit import Fit, audit_of
 from ..._trust.goal import Goal
 from ..._trust.screening import NO_FINDINGS, Findings, inspect, is_clear_of_poles
 from ..convergents import preferred_counts
-from . import chains
-from .chains import Degree
+from . import runs
+from .runs import Degree
 
 _TYPE_SHIFTS = (0, 1, -1, 2, 3)  # poles moved to the numerator, in the types that are tried in turn
 _SAME_PEAK = 0.02  # of its height: two fits that differ by less show the same peak
@@ -103,12 +103,12 @@ class Conditions:
     def heads(self, chain: Chain) -> Iterator[Chain]:
         """Yield the convergents that are worth checking, the most wanted first."""
         goal, size = self.goal, chain.order.size
-        if goal.prunes and (count := chains.collapse(chain, goal)) and count < self.known.sum():
-            yield chains.lowest(chains.head(chain, count), self.series, goal)
+        if goal.prunes and (count := runs.collapse(chain, goal)) and count < self.known.sum():
+            yield runs.lowest(runs.head(chain, count), self.series, goal)
         scales = chain.errors * 0 + 1
         counts = preferred_counts(chain.errors, scales, goal)
         for count in counts[:_CONVERGENTS_A_TYPE] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
-            yield chains.head(chain, count if goal.prunes else size)
+            yield runs.head(chain, count if goal.prunes else size)
 
     def simplest(self, parameters: int) -> Fit | None:
         """Return a clean fit with a condition to spare and fewer `parameters`, if there is one.
@@ -119,10 +119,10 @@ class Conditions:
         count, goal, best = int(self.known.sum()), self.goal, None
         is_short = count <= _FEW_CONDITIONS
         for n in range(count - 1 if is_short else 1):
-            chain = chains.run(self.series, (count - 2 - n, n), goal.stop())
-            if not (levels := chains.collapse(chain, goal)):  # it only approaches the data
+            chain = runs.run(self.series, (count - 2 - n, n), goal.stop())
+            if not (levels := runs.collapse(chain, goal)):  # it only approaches the data
                 continue
-            fit = self.verified(chains.lowest(chains.head(chain, levels), self.series, goal))
+            fit = self.verified(runs.lowest(runs.head(chain, levels), self.series, goal))
             wins_a_tie = is_short and not n
             if fit.is_clean and _parameters(fit) < parameters + wins_a_tie:
                 best, parameters = fit, _parameters(fit)
@@ -156,9 +156,9 @@ class Conditions:
             return None
         series = Series(*(np.ascontiguousarray(part[..., kept]) for part in self.series))
         count = min(int(self.known[:, kept].sum()), self.goal.max_nodes)
-        chain = chains.run(series, next(self.degrees(count)), self.goal.stop())
-        chain = chains.head(chain, int((chain.errors <= 2 * chain.errors.min()).argmax()) + 1)
-        return chains.as_fraction(chain, self.x[kept], self.x_unit, self.y_unit)
+        chain = runs.run(series, next(self.degrees(count)), self.goal.stop())
+        chain = runs.head(chain, int((chain.errors <= 2 * chain.errors.min()).argmax()) + 1)
+        return runs.as_fraction(chain, self.x[kept], self.x_unit, self.y_unit)
 
     def findings(self, fraction: Fraction, error: Number) -> Findings:
         if self.x.size < 2:
@@ -178,7 +178,7 @@ class Conditions:
     def verified(self, chain: Chain) -> Fit:
         """Return the fit of a chain with its true error, in doubles if they are accurate enough."""
         goal = self.goal
-        extended = chains.as_fraction(chain, self.x, self.x_unit, self.y_unit)
+        extended = runs.as_fraction(chain, self.x, self.x_unit, self.y_unit)
         for fraction in (extended._replace(low=None), extended):
             largest_errors = self.largest_errors(fraction)
             error = (largest_errors / self.sizes).max()
@@ -219,7 +219,7 @@ def _balanced(conditions: Conditions) -> Fit:
     tried: list[Fit] = []
     peaked: list[tuple[Array, Fit]] = []
     for degree in conditions.degrees(min(int(conditions.known.sum()), goal.max_nodes)):
-        chain = chains.run(conditions.series, degree, goal.stop())
+        chain = runs.run(conditions.series, degree, goal.stop())
         for head in conditions.heads(chain):
             tried.append(fit := conditions.verified(head))
             if not fit.is_clean:

@@ -20,8 +20,8 @@ from ..._thiele.fraction import Fraction
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._warnings import ConvergenceWarning, warn
-from . import chains
-from .chains import Degree
+from . import runs
+from .runs import Degree
 
 _TOL_ULPS = 4  # of the coefficients: the default tolerance
 _AMPLIFIED = 2000  # times the tolerance: what the fit of earlier terms can make of their noise
@@ -151,11 +151,11 @@ def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
 def _solved(series: Series, degree: Degree, goal: Goal | None, is_noisy: bool) -> Chain:
     """Return the shortest chain that meets the goal; without one, that which uses every term."""
     if goal is None:
-        return chains.run(series, degree, Stop(0, 0, 0, series.terms.size))
-    chain = chains.run(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
-    count = chains.collapse(chain, goal) or (_at_the_noise(chain, goal) if is_noisy else None)
-    chain = chains.head(chain, count or chain.order.size)
-    return chains.lowest(chain, series, goal) if chain.errors[-1] <= goal.plateau else chain
+        return runs.run(series, degree, Stop(0, 0, 0, series.terms.size))
+    chain = runs.run(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
+    count = runs.collapse(chain, goal) or (_at_the_noise(chain, goal) if is_noisy else None)
+    chain = runs.head(chain, count or chain.order.size)
+    return runs.lowest(chain, series, goal) if chain.errors[-1] <= goal.plateau else chain
 
 
 def _goal(tol: Number) -> Goal:
@@ -260,7 +260,7 @@ def _of_type(taylor: Taylor, degree: Degree, tol: Number | None, uses_all: bool 
     if nb.is_complex(x) and not nb.is_mp(x):
         low = None if chain.low is None else chain.low.astype(complex)
         chain = chain._replace(high=chain.high.astype(complex), low=low)
-    fraction = chains.as_fraction(chain, x, 2.0**x_power, 2.0**y_power)
+    fraction = runs.as_fraction(chain, x, 2.0**x_power, 2.0**y_power)
     doubles, sizes = _as_doubles(terms, powers), np.exp2(logs)
     allowed, errors = (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, chain.errors.copy()
     is_matched = errors[-1] <= max(allowed, _MATCHED)

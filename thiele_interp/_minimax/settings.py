@@ -11,10 +11,10 @@ from .._arithmetic.numbers import Array, Number
 from .._input import checks
 from . import arguments
 from .levelling import IterationLog
+from .outcome import Verdict
 from .problem import Degree, Problem
 from .restoration import restored
 from .solver import solve
-from .verdict import Verdict
 
 
 class Options(NamedTuple):
