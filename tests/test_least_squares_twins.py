@@ -88,13 +88,13 @@ def test_both_keep_poles_in_their_region(grid, name):
 @pytest.fixture
 def batched(monkeypatch):
     """The components that have been fitted together, and not by the search."""
-    found, solved = {}, columns.solved
+    found, solved = {}, columns.fit_batch
 
     def recorded(*arguments):
         found.update(result := solved(*arguments))
         return result
 
-    monkeypatch.setattr(columns, "solved", recorded)
+    monkeypatch.setattr(columns, "fit_batch", recorded)
     return found
 
 

@@ -175,9 +175,9 @@ class LeastSquaresFitter(ThieleInterpolator):
             checks.require_real(data.x, "`extrapolate=False`")
         self._view = View(*fitted(data, wanted, checks.workers(workers)))
         self._model, blocks = self._view.model, self._view.summary.blocks
-        if short := [i for i, block in enumerate(blocks) if block.complaint]:
+        if short := [i for i, block in enumerate(blocks) if block.message]:
             subject = about_components(short, () if wanted.shared else data.shape)
-            warn(subject + blocks[short[0]].complaint, ConvergenceWarning)
+            warn(subject + blocks[short[0]].message, ConvergenceWarning)
 
     def __getstate__(self) -> pickles.State:
         state = pickles.dump(self._view.model, self._extrapolate) | pickles.attributes_of(self)

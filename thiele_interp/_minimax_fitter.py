@@ -17,10 +17,10 @@ from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
 from ._minimax import arguments, complex_samples, result
 from ._minimax.lowest import lowest
-from ._minimax.outcome import Verdict, complaint
+from ._minimax.outcome import Approximant, failure_message
 from ._minimax.problem import Degree, Discrete, Problem
 from ._minimax.result import Summary
-from ._minimax.settings import Options
+from ._minimax.settings import Settings
 from ._result import pickles
 from ._result.model import Model
 from ._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
@@ -136,13 +136,13 @@ class MinimaxFitter(ThieleInterpolator):
         callback: Callable[[int, float, float], object] | None = None,
     ) -> None:
         pieces, degree = arguments.pieces(interval), checks.degree(degree)
-        options = Options.of(pieces, tol, max_iter, accelerate, callback)
+        settings = Settings.of(pieces, tol, max_iter, accelerate, callback)
         initial = arguments.initial_nodes(initial_nodes, pieces.ravel()[[0, -1]], degree)
         problem = Problem(f, pieces, arguments.weight(weight))
-        verdict, count = options.solved(problem, degree, initial)
-        self._keep(*result.of_function(problem, verdict, count))
-        if not verdict.converged:
-            warn(complaint(verdict, options.tol, count), ConvergenceWarning)
+        approximant, count = settings.solve(problem, degree, initial)
+        self._keep(*result.of_function(problem, approximant, count))
+        if not approximant.converged:
+            warn(failure_message(approximant, settings.tol, count), ConvergenceWarning)
 
     def _keep(self, model: Model, summary: Summary) -> MinimaxFitter:
         self._model, self._summary, self._extrapolate = model, summary, True
@@ -202,16 +202,18 @@ class MinimaxFitter(ThieleInterpolator):
         degree = checks.degree(degree)
         x, y, weights, data = arguments.samples(x, y, weight, degree)
         is_complex = nb.is_complex(x) or nb.is_complex(y)
-        options = Options.of(x, (1e-2 if is_complex else 1e-4) if tol is None else tol)
+        settings = Settings.of(x, (1e-2 if is_complex else 1e-4) if tol is None else tol)
         if not is_complex:
-            verdict, count = options.solved(Discrete(x, y, weights, data.relative), degree)
+            approximant, count = settings.solve(Discrete(x, y, weights, data.relative), degree)
         elif nb.is_mp(x):
             raise TypeError("Complex samples are fitted in double precision: convert `x` and `y`.")
         else:
-            verdict, count = complex_samples.solve(x, y, weights, degree, options.tol)
-        self = object.__new__(cls)._keep(*result.of_samples((x, y, weights), data, verdict, count))
-        if not verdict.converged:
-            warn(complaint(verdict, options.tol, count), ConvergenceWarning)
+            approximant, count = complex_samples.solve(x, y, weights, degree, settings.tol)
+        self = object.__new__(cls)._keep(
+            *result.of_samples((x, y, weights), data, approximant, count)
+        )
+        if not approximant.converged:
+            warn(failure_message(approximant, settings.tol, count), ConvergenceWarning)
         if not is_complex and (places := result.spikes(self._model)).size:
             warn(
                 f"Lower `degree`, or sample more densely: between the samples, at x = "
@@ -273,16 +275,16 @@ class MinimaxFitter(ThieleInterpolator):
         allowed = checks.finite_real(error, "error")
         if allowed <= 0:
             raise ValueError(f"`error` must be positive, not {allowed}.")
-        options = Options.of(pieces, tol, max_iter, accelerate, callback)
+        settings = Settings.of(pieces, tol, max_iter, accelerate, callback)
         growth = checks.growth(growth)
         problem = Problem(f, pieces, arguments.weight(weight))
 
-        def solved(degree: Degree) -> tuple[Verdict, int]:
+        def solve(degree: Degree) -> tuple[Approximant, int]:
             suits = initial_nodes is not None and np.size(initial_nodes) == sum(degree) + 1
             nodes = arguments.initial_nodes(initial_nodes, problem.span, degree) if suits else None
-            return options.solved(problem, degree, nodes)
+            return settings.solve(problem, degree, nodes)
 
-        found = lowest(problem, allowed, growth, solved)
+        found = lowest(problem, allowed, growth, solve)
         return object.__new__(cls)._keep(*result.of_function(problem, *found))
 
     def __getstate__(self) -> pickles.State:

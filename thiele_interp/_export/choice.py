@@ -33,7 +33,7 @@ class Target(NamedTuple):
     discrete: bool
 
 
-class Gauge(NamedTuple):
+class ErrorMeasure(NamedTuple):
     """The error of values v at x is weights * (values - v) + own."""
 
     x: Array
@@ -59,7 +59,7 @@ class Exported(NamedTuple):
     program: Program
     error: float
     kind: str  # of that error
-    gauge: Gauge
+    measure: ErrorMeasure
     mismatch: float  # of the form against the fit, and relative
     own: float  # the same of the fit against its data
 
@@ -77,7 +77,9 @@ def _far_points(model: Model, near: Array, single: bool) -> Array:
     )
 
 
-def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tuple[Gauge, str]:
+def _error_measure(
+    model: Model, target: Target | None, single: bool, count: int
+) -> tuple[ErrorMeasure, str]:
     wide, fraction = _points(model, target, count), model.fractions[0]
     if not nb.isfinite(model.ends).all():
         wide = np.union1d(wide, _far_points(model, wide, single))
@@ -121,14 +123,14 @@ def _gauge(model: Model, target: Target | None, single: bool, count: int) -> tup
         weights = 1 / np.maximum(sizes, abs(values) + 1e-300)
         kept = abs(values) < np.inf
         kind = "relative" if (sizes <= abs(values) * (1 + 1e-6))[kept].all() else "absolute"
-    return Gauge(x[kept], values[kept], weights[kept], own[kept]), kind
+    return ErrorMeasure(x[kept], values[kept], weights[kept], own[kept]), kind
 
 
 def _single(value: complex) -> complex:
     return np.array(value).astype("F" if isinstance(value, complex) else "f").item()
 
 
-def _rounded(program: Program, gauge: Gauge) -> Program:
+def _rounded(program: Program, measure: ErrorMeasure) -> Program:
     """Return the program with its constants in single precision, chosen together.
 
     They are rounded one at a time, the most telling first, and the rest make up for each
@@ -136,13 +138,13 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
     """
     plain = program._replace(constants=[_single(c) for c in program.constants])
     free = [k for k in program.tunable if program.constants[k]]
-    if not 0 < len(free) <= _MAX_TUNED or nb.is_complex(gauge.values) or not gauge.x.size:
+    if not 0 < len(free) <= _MAX_TUNED or nb.is_complex(measure.values) or not measure.x.size:
         return plain
     constants = [c if k in free else plain.constants[k] for k, c in enumerate(program.constants)]
     ulps = np.array([np.spacing(abs(np.float32(constants[k]))) for k in free], float)
-    base = gauge.errors(program, constants)
+    base = measure.errors(program, constants)
     slopes = np.array([
-        gauge.errors(program, [*constants[:k], constants[k] + ulp, *constants[k + 1 :]]) - base
+        measure.errors(program, [*constants[:k], constants[k] + ulp, *constants[k + 1 :]]) - base
         for k, ulp in zip(free, ulps, strict=True)
     ])  # fmt: skip
     if not np.isfinite(slopes).all():
@@ -152,7 +154,7 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
     for done, i in enumerate(order, 1):
         moves[i] = (_single(float(start[i] + moves[i] * ulps[i])).real - start[i]) / ulps[i]
         if (rest := order[done:]).size:
-            drift = base - gauge.own + moves @ slopes
+            drift = base - measure.own + moves @ slopes
             moves[rest] -= np.linalg.lstsq(slopes[rest].T, drift, 1e-4)[0]
     for _ in range(_SWEEPS):
         for i in order:
@@ -160,33 +162,35 @@ def _rounded(program: Program, gauge: Gauge) -> Program:
             moves[i] += (0, -1, 1)[trials.argmin()]
     for k, value in zip(free, start + moves * ulps, strict=True):
         constants[k] = _single(float(value))
-    return min(program._replace(constants=constants), plain, key=lambda p: gauge.measured(p)[0])
+    return min(program._replace(constants=constants), plain, key=lambda p: measure.measured(p)[0])
 
 
 @np.errstate(all="ignore")  # a form that overflows is measured as that
 def exported(model: Model, target: Target | None, single: bool, thorough: bool = True) -> Exported:
     """Return the form of a model with one component."""
     fraction = model.fractions[0] if target else model.spectrum().lowest
-    gauge, kind = _gauge(model, target, single, _CHOOSING)
-    size = abs(gauge.weights * gauge.values).max(initial=0)
-    eps = float(np.finfo(gauge.x.dtype).eps)
-    own = abs(gauge.own).max(initial=0)
+    measure, kind = _error_measure(model, target, single, _CHOOSING)
+    size = abs(measure.weights * measure.values).max(initial=0)
+    eps = float(np.finfo(measure.x.dtype).eps)
+    own = abs(measure.own).max(initial=0)
     allowed = _KEPT * own + (eps / 2 if single else _EXTRA_ULPS * eps) * size
     found, is_bounded = [], bool(nb.isfinite(model.ends).all())
     for program in programs(fraction, _points(model, target, _CHOOSING // 10), single, is_bounded):
-        program = _rounded(program, gauge) if single else program
-        found.append((gauge.measured(program)[0], program))
+        program = _rounded(program, measure) if single else program
+        found.append((measure.measured(program)[0], program))
         if found[-1][0] <= allowed:
             break
     else:  # rounding dominates: a further operation has to lower the error in proportion
         program = min(found, key=lambda form: form[0] * form[1].cost)[1]
     if thorough:
         count = int(min(_MEASURING, _MAX_OPERATIONS / (program.cost + 1)))
-        gauge, _ = _gauge(model, target, single, _CHOOSING if nb.is_mp(model.x) else count)
-    error, rounding = gauge.measured(program)
-    mismatch = rounding / (size or 1) if gauge.x.size else np.inf
+        measure, _ = _error_measure(
+            model, target, single, _CHOOSING if nb.is_mp(model.x) else count
+        )
+    error, rounding = measure.measured(program)
+    mismatch = rounding / (size or 1) if measure.x.size else np.inf
     if kind == "absolute":  # the form was chosen by the fit's own sizes, which the user cannot see
-        error, rounding = gauge._replace(weights=np.ones(gauge.x.size)).measured(program)
+        error, rounding = measure._replace(weights=np.ones(measure.x.size)).measured(program)
     own = max(own / (size or 1), float(model.fits[0].error))
     # Other points, and fused operations, round differently.
-    return Exported(program, error + rounding / 4, kind, gauge, mismatch, own)
+    return Exported(program, error + rounding / 4, kind, measure, mismatch, own)

@@ -17,7 +17,7 @@ _MIN_INPUTS = 1e4  # floats across the domain. With fewer, rounding x costs over
 
 
 def _check(name: str, form: Exported, model: Model) -> None:
-    dtype = form.gauge.x.real.dtype
+    dtype = form.measure.x.real.dtype
     cause = f"no form was found that {dtype} evaluates well"
     require_close(name, form.mismatch, form.own, max(float(np.finfo(dtype).eps), model.eps), cause)
 

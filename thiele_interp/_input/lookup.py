@@ -13,7 +13,7 @@ from .dates import Clock, in_seconds
 from .table import axis_of, is_ordered, require_same_length, require_some
 
 
-class Table(NamedTuple):
+class LookupTable(NamedTuple):
     """Private copies of the data."""
 
     knots: Knots
@@ -74,7 +74,7 @@ def _slopes(dydx: Any, y: Array, axis: int) -> Array:
     return slopes
 
 
-def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> Table:
+def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> LookupTable:
     """Return the checked table."""
     x, clock, times = in_seconds(x, "x")
     x, y = vector(x, "x"), numeric(y, "y")
@@ -110,7 +110,7 @@ def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> Table:
     if rows.size and not is_regular:
         _require_two_rows(x, rows, shape)
         knots = _with_jumps(knots.taken(~np.isnan(knots.y)), is_sorted)
-    return Table(knots, x, is_regular, shape, axis, data_epsilon(y), empty, clock)
+    return LookupTable(knots, x, is_regular, shape, axis, data_epsilon(y), empty, clock)
 
 
 def _require_exact_repeats(x: Array, given: Array) -> None:

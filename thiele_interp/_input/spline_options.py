@@ -9,7 +9,7 @@ from .._piecewise.ends import Condition
 from .._piecewise.knots import Knots
 from .._piecewise.spline import CUBIC, Options
 from .checks import flag, numeric
-from .lookup import Table, doubles
+from .lookup import LookupTable, doubles
 
 Extrapolation = bool | Literal["periodic"]
 
@@ -94,7 +94,7 @@ def _fill(value: Any, shape: tuple[int, ...]) -> Array:
     return np.stack([_per_component(side, "fill_value", shape) for side in sides], axis=1)
 
 
-def _closed(table: Table) -> Knots:
+def _closed(table: LookupTable) -> Knots:
     """Return the knots of a periodic table, with a slope at either end known at the first."""
     knots, (first, last) = table.knots, table.knots.ends()
     if (knots.x[first] != table.grid[0]).any() or (knots.x[last] != table.grid[-1]).any():
@@ -112,7 +112,7 @@ def _closed(table: Table) -> Knots:
 
 
 def spline_options(
-    table: Table, bc_type: Any, extrapolate: Any, monotone: Any, fill_value: Any
+    table: LookupTable, bc_type: Any, extrapolate: Any, monotone: Any, fill_value: Any
 ) -> tuple[Knots, Options, Extrapolation]:
     """Return the knots to fit, what is asked of them, and how the `PPoly` is to extrapolate."""
     periodic = _is(bc_type, "periodic")

@@ -67,10 +67,10 @@ def _merged(x: Array, rows: Array, weights: Array | None) -> tuple[Array, Array,
     return x[first], merged, weights
 
 
-def require_some(present: Array, shape: tuple[int, ...], complaint: str) -> None:
+def require_some(present: Array, shape: tuple[int, ...], message: str) -> None:
     if (empty := np.flatnonzero(~present.any(axis=1))).size:
         index = tuple(map(int, np.unravel_index(empty[0], shape or 1)))
-        raise ValueError(complaint.format(f" in component {index}" if shape else ""))
+        raise ValueError(message.format(f" in component {index}" if shape else ""))
 
 
 def _copied(y: Array, workers: int) -> tuple[Array, bool]:

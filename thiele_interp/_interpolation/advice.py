@@ -78,13 +78,13 @@ class Advice:
             return f"the data is rounded or noisy, with noise of about {size}"
         return f"any noise in the data is {'about' if self.shown else 'below'} {size}"
 
-    def _with_cure(self, cure: str, complaint: str) -> str:
+    def _with_cure(self, cure: str, message: str) -> str:
         measured = " For measurements, see LeastSquaresFitter." if self.noisy else ""
         if self.suits_spline and self.is_lookup_table and self.goal.max_nodes >= DEFAULT_MAX_NODES:
             cure = after_spline(cure)
         elif self.suits_spline:
             cure += ", or for a lookup table use ThieleSpline"
-        return f"{cure}: {self._noise()}. {complaint}{measured}"
+        return f"{cure}: {self._noise()}. {message}{measured}"
 
     def _general_cure(self) -> str:
         if self.too_wide:
@@ -105,8 +105,8 @@ class Advice:
 
     def on_shortfall(self, fit: Fit) -> str:
         goal, size, cure = self.goal, self.x.size, self._general_cure()
-        if fit.complaint:
-            return fit.complaint
+        if fit.message:
+            return fit.message
         if fit.findings.unattainable.size:
             return self._with_cure(
                 cure,
@@ -114,7 +114,7 @@ class Advice:
                 ": no fraction was found that passes smoothly through that sample. If it is an "
                 "outlier, drop it.",
             )
-        complaint = (
+        message = (
             f"The fit reached a relative error of {nb.show(fit.error, 3)} with {fit.values.size} "
             f"nodes, short of the tolerance {nb.show(goal.limit, 3)}. "
         )
@@ -127,19 +127,19 @@ class Advice:
                 "Leave `growth` as None", f"No fit with growth={goal.growth} was found."
             )
         if self.pole_free and size > max_rows(goal):
-            complaint += (
+            message += (
                 f"A table of {size} rows is too long to interpolate without poles: the limit is "
                 f"{max_rows(goal)} rows with {node_budget(goal.max_nodes)}. A smoothed fit is "
                 "returned; for that, `tol` has to be above the noise."
             )
         elif self.pole_free:
-            complaint += "No closer fit without poles was found."
+            message += "No closer fit without poles was found."
         elif fit.error <= goal.plateau:
-            complaint += "That is the rounding of the data."
+            message += "That is the rounding of the data."
         elif fit.degenerate or size <= goal.max_nodes:
-            complaint += "No fraction was found that attains every sample."
+            message += "No fraction was found that attains every sample."
         else:
-            complaint += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
+            message += f"This is the best of the fractions within {node_budget(goal.max_nodes)}."
             if (self.auto or not self.noisy) and goal.max_nodes < MAX_NODES:
                 cure = f"Raise `max_nodes`, up to max_nodes={min(size, MAX_NODES)}"
-        return self._with_cure(cure, complaint)
+        return self._with_cure(cure, message)

@@ -24,7 +24,7 @@ from .._trust.fit import Fit, Regressed
 from .._trust.goal import Goal
 from .._trust.noise import MIN_ROWS, Noise, cubic_error, estimate, last_digits, least_error
 from .._warnings import after_spline
-from .pole_free.construction import Table, has_no_poles
+from .pole_free.construction import LineSamples, has_no_poles
 from .pole_free.surrogate import spline_error
 from .unattainable import through_all
 
@@ -97,7 +97,7 @@ class _Task(NamedTuple):
         found = self.regress(x, y, noise.weights, goal, self.pole_free)
         model = ErrorModel.uniform(y, noise.weights)
         fit = found.fit.measured_at(x, y, goal.within(np.inf), model)
-        fit = fit._replace(converged=found.fit.converged, complaint=found.fit.complaint)
+        fit = fit._replace(converged=found.fit.converged, message=found.fit.message)
         return found._replace(fit=fit)
 
     def local_error(self, noise: Noise) -> float:
@@ -111,7 +111,7 @@ class _Task(NamedTuple):
         return min(cubic, float(spline.mean()))
 
     def checked(self, fit: Fit) -> Fit:
-        """Return the fit, with a complaint if the spline is better under the user's own weights."""
+        """Return the fit, with a message if the spline is better under the user's own weights."""
         x, y = self.x, self.y
         if x.dtype.kind != "f":
             return fit
@@ -125,8 +125,8 @@ class _Task(NamedTuple):
         if found is None:
             return fit
         cure = after_spline("Sample more densely, or fit the range in parts")
-        complaint = f"{cure}: {baselines.about_structure(found, unit)}."
-        return fit._replace(converged=False, complaint=complaint)
+        message = f"{cure}: {baselines.about_structure(found, unit)}."
+        return fit._replace(converged=False, message=message)
 
     def has_a_trend(self, smooth: Regressed, noise: Noise) -> bool:
         """Return whether the least-squares fit explains most of a table too short to show noise."""
@@ -157,12 +157,12 @@ class _Task(NamedTuple):
     def spline_like(self, noise: Noise) -> Fit | None:
         """Return a pole-free fit that follows the spline, or None."""
         x, y, goal = self.x, self.y, self.goal
-        table = Table(x, y, goal, noise.weights)
+        table = LineSamples(x, y, goal, noise.weights)
         if (fit := table.interpolating()) is not None:
             return fit
         # Too long to interpolate. Where a table is rough, a spline is itself no better than this.
         allowed = noise.deviation * np.sqrt(2 * np.log(2 * x.size)) * _NOISE_MARGIN
-        table, spline = Table(x, y, goal), table.spline()
+        table, spline = LineSamples(x, y, goal), table.spline()
         largest = max(spline_error(table.u, table.v, spline) * table.y_unit, 2 * allowed)
         for share in _SPLINE_ERRORS:
             distance = largest * share
@@ -207,11 +207,11 @@ class _Task(NamedTuple):
     def interpolating(self, plain: Fit, smooth: Regressed | None, noise: Noise) -> Fit:
         """Return the interpolant, or one that follows the spline; `smooth` is the last resort."""
         x, y, is_acceptable = self.x, self.y, self.is_acceptable(plain)
-        if not Table.suits(x):
+        if not LineSamples.suits(x):
             return plain if is_acceptable or not smooth else smooth.fit
         if is_acceptable and not has_no_poles(plain):
             return plain  # its poles are supported
-        if not (is_acceptable and Table(x, y, self.goal, self.weights).is_resolved_by(plain)):
+        if not (is_acceptable and LineSamples(x, y, self.goal, self.weights).is_resolved_by(plain)):
             plain = self.spline_like(noise) or (smooth.fit if smooth else plain)
         # Noise at samples that nearly coincide makes any interpolant overshoot.
         if smooth and self.chord_distance(plain) > 2 * self.chord_distance(smooth.fit):

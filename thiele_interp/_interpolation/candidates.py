@@ -22,7 +22,7 @@ _FAR_ABOVE_LIMIT = 10  # a convergent this many times off is not worth finding t
 
 
 class Candidates:
-    """The runs made for one table, and the verdicts on their convergents."""
+    """The runs made for one table, and the fits of their convergents."""
 
     def __init__(
         self, x: Array, y: Array, goal: Goal, model: ErrorModel, first_nodes: Array | None = None
@@ -63,7 +63,7 @@ class Candidates:
     @property
     def is_noisy(self) -> bool:
         """Whether it `shows_noise` under the default tolerance; a given one may be above it."""
-        return self.goal.settles and self.shows_noise
+        return self.goal.steps_back and self.shows_noise
 
     def audit(self, run: Run) -> Audit:
         key = run.fraction.low is None, run.order.tobytes()
@@ -97,7 +97,7 @@ class Candidates:
                 self.unstable = True
                 continue
             audit = self.audit(head)
-            wanted = not suspects or (goal.settles and audit.error < goal.acceptable / 2)
+            wanted = not suspects or (goal.steps_back and audit.error < goal.acceptable / 2)
             if not audit.error <= goal.acceptable:
                 self.unstable = True
                 if not audit.error <= _FAR_ABOVE_LIMIT * goal.limit:  # its neighbours are no better

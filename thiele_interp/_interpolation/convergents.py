@@ -21,10 +21,10 @@ HOPELESS = 2  # times the acceptable error: evaluation is never so much better t
 
 def choice_for(goal: Goal, like: Array) -> Choice:
     """Return the ranking of convergents that serves `goal`, for numbers like these."""
-    settles = goal.settles
+    steps_back = goal.steps_back
     floor = goal.target / _BELOW_TARGET if goal.target < goal.limit else goal.limit * _TIE
-    penalty = _NODE_PENALTY * nb.precision(like) * settles
-    return Choice(goal.limit, floor, penalty, settles, HOPELESS * goal.acceptable)
+    penalty = _NODE_PENALTY * nb.precision(like) * steps_back
+    return Choice(goal.limit, floor, penalty, steps_back, HOPELESS * goal.acceptable)
 
 
 def preferred_counts(errors: Array, scales: Array, goal: Goal) -> list[int]:

@@ -103,7 +103,7 @@ def _is_acceptable(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, 
 
     It must also not have been fitted relative to its tails, as a falling scale would show.
     """
-    steady = (last_scale >= first_scale * MIN_SCALE) | (not goal.settles)
+    steady = (last_scale >= first_scale * MIN_SCALE) | (not goal.steps_back)
     return steady & (audit.error <= goal.acceptable) & is_clear_of_poles(audit, goal, spare)
 
 

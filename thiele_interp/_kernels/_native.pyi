@@ -4,8 +4,8 @@ from typing import Any
 
 from .._arithmetic.numbers import Array
 from .records import (
-    Chain,
     Choice,
+    ConfluentRun,
     Fallback,
     Fractions,
     Grid,
@@ -34,7 +34,7 @@ def greedy(
     audits: Array = ...,
     /,
 ) -> None: ...
-def confluent(series: Series, degree: tuple[int, int], stop: Stop, run: Chain, /) -> int: ...
+def confluent(series: Series, degree: tuple[int, int], stop: Stop, run: ConfluentRun, /) -> int: ...
 def evaluate(
     fractions: Fractions, x: Array, out: Array, centre: complex = ..., reach: float = ..., /
 ) -> bool: ...

@@ -17,8 +17,8 @@ from .records import (
     PIECE_ORDER,
     PIECE_TOLERANCE,
     WEIGHTING,
-    Chain,
     Choice,
+    ConfluentRun,
     Descents,
     Fractions,
     Grid,
@@ -90,12 +90,12 @@ def greedy_with_audit(
     return runs, counts, audits
 
 
-def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
+def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> ConfluentRun:
     most = sum(degree) + 1
     dtype = complex if "c" in (series.x.dtype.kind, series.terms.dtype.kind) else float
-    run = Chain(*(np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)))
+    run = ConfluentRun(*(np.empty(most, kind) for kind in (np.int64, bool, dtype, dtype, float)))
     count = _native.confluent(series, degree, stop, run)
-    return Chain(*(field[:count] for field in run if field is not None))
+    return ConfluentRun(*(field[:count] for field in run if field is not None))
 
 
 def preferred(

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arithmetic.double_double import DoubleDouble
 from .._arithmetic.numbers import Array
-from .records import VANISHING, Chain, Series, Stop
+from .records import VANISHING, ConfluentRun, Series, Stop
 from .threads import raise_if_cancelled
 
 
@@ -27,8 +27,8 @@ def _errors(residual: Array, denominator: Array, sizes: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
-    """Return the greedy chain: each level matches the worst of the next conditions at the points.
+def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> ConfluentRun:
+    """Return the greedy run: each level matches the worst of the next conditions at the points.
 
     What is left to fit is a function of a type (top, bottom). A Thiele step takes its reciprocal
     first, and a Newton step does not: that serves where the numerator has degrees to spare, and
@@ -94,4 +94,4 @@ def confluent(series: Series, degree: tuple[int, int], stop: Stop) -> Chain:
     order, inverted, high, low, carried = (
         np.array([level[k] for level in levels], kind) for k, kind in enumerate(kinds)
     )
-    return Chain(order, inverted, high, None if plain else low, carried)
+    return ConfluentRun(order, inverted, high, None if plain else low, carried)

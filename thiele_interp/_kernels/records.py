@@ -70,7 +70,7 @@ class Series(NamedTuple):
     sizes: Array  # what the error of each term is relative to
 
 
-class Chain(NamedTuple):
+class ConfluentRun(NamedTuple):
     """A greedy run on a `Series`, in its units. Each array has one entry for each level."""
 
     order: Array  # the point that each node is

@@ -27,7 +27,7 @@ class Solution(NamedTuple):
 
 
 def on_form(found: Solution, wanted: Request, unmatched: bool, distorted: bool) -> str:
-    """Return the complaint about the fraction itself, or an empty string."""
+    """Return the warning about the fraction itself, or an empty string."""
     if unmatched:
         return "Raise `degree`: no fit was found that matches every row of infinite `weight`."
     if distorted:
@@ -42,7 +42,7 @@ def on_form(found: Solution, wanted: Request, unmatched: bool, distorted: bool) 
 
 
 def on_degree(found: Solution, chooser: Chooser | None, wanted: Request, share: float) -> str:
-    """Return the complaint about the residual, which is this `share` of the data, or ""."""
+    """Return the warning about the residual, which is this `share` of the data, or ""."""
     if wanted.tol and share <= wanted.tol:
         return ""
     short_of_tol = f"the residual is {share:.3g} of the data, short of tol={wanted.tol:g}"

@@ -30,7 +30,7 @@ def _offsets(gap: float, reach: float) -> Array:
     return np.array(found[1:]) * (reach / (found[-1] or 1))
 
 
-class Outside(NamedTuple):
+class OutOfBand(NamedTuple):
     """Points on the boundary of the stable region, before and after the samples."""
 
     before: Array
@@ -38,7 +38,7 @@ class Outside(NamedTuple):
     on_circle: bool
 
     @classmethod
-    def of(cls, problem: Regression, region: str | None) -> Outside | None:
+    def of(cls, problem: Regression, region: str | None) -> OutOfBand | None:
         """Return the points outside the band; None unless the samples are a band of frequencies."""
         x, path = problem.x, problem.path
         if path is None or path.is_closed or x.dtype.kind != "c":
@@ -66,7 +66,7 @@ class Outside(NamedTuple):
     def points(self) -> Array:
         return np.append(self.before, self.after)
 
-    def apart(self) -> tuple[Outside, Outside]:
+    def apart(self) -> tuple[OutOfBand, OutOfBand]:
         """Return the points before the band, and those after it."""
         return self._replace(after=self.after[:0]), self._replace(before=self.before[:0])
 

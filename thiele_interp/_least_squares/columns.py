@@ -86,7 +86,9 @@ def _fractions(x: Array, values: Array, count: int) -> tuple[list[Fit], Array]:
 
 
 @np.errstate(all="ignore")  # a component that goes wrong is left to the search
-def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> dict[int, tuple[Block, Fit]]:
+def fit_batch(
+    x: Array, rows: Array, weights: Array, wanted: Request
+) -> dict[int, tuple[Block, Fit]]:
     """Return the fits of those `rows` that need no search, by index."""
     assert wanted.degree is not None
     m, n = wanted.degree

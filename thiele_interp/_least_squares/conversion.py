@@ -30,9 +30,9 @@ def as_fit(x: Array, values: Array, weights: Array, poles: Array, growth: int) -
     scale = nb.robust_max(values) or 1
     found = []
     for nodes in (leja_points(x, poles, relative, count, np.zeros(0, int)), np.arange(x.size)):
-        for opening in (None, np.array([nodes.size // 3])):
+        for first_nodes in (None, np.array([nodes.size // 3])):
             run = run_with_growth(
-                x[nodes], values[nodes], stop, growth, True, opening, relative[nodes]
+                x[nodes], values[nodes], stop, growth, True, first_nodes, relative[nodes]
             )
             for fraction in (run.fraction._replace(low=None), run.fraction):
                 error = (nb.magnitude(fraction(x) - values) * relative).max() / scale

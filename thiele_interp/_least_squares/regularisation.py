@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .band import Outside
+from .band import OutOfBand
 from .degree import ERROR_TIE, Candidate, Chooser
 from .prediction import DECISIVE_FACTOR, Score
 from .regression import Regression, State
@@ -43,7 +43,7 @@ class Regularised(NamedTuple):
 
 
 def _determines_outer_poles(
-    problem: Regression, state: State, outside: Outside
+    problem: Regression, state: State, outside: OutOfBand
 ) -> tuple[bool, bool]:
     """Return whether the data determines every pole below the band, and every one above it."""
     if problem.equations <= problem.parameters(state.m, state.n):
@@ -56,7 +56,7 @@ def _determines_outer_poles(
 
 
 def _regularisation_path(
-    chooser: Chooser, free: Candidate, outside: Outside
+    chooser: Chooser, free: Candidate, outside: OutOfBand
 ) -> Iterator[Regularised]:
     """Yield fits under a rising penalty on the gain, and then with more poles to make up for it."""
     problem, state = chooser.search.problem, free.state
@@ -88,7 +88,7 @@ def _regularisation_path(
         yield found
 
 
-def _best_regularised(chooser: Chooser, best: Candidate, outside: Outside) -> Regularised:
+def _best_regularised(chooser: Chooser, best: Candidate, outside: OutOfBand) -> Regularised:
     """Return `best`, unless a fit with less gain predicts well enough."""
     search, problem, state = chooser.search, chooser.search.problem, best.state
     full = problem.with_arrays(state)
@@ -112,7 +112,7 @@ def _best_regularised(chooser: Chooser, best: Candidate, outside: Outside) -> Re
     return chosen
 
 
-def _proper(chooser: Chooser, improper: State, outside: Outside) -> Candidate:
+def _proper(chooser: Chooser, improper: State, outside: OutOfBand) -> Candidate:
     """Return the fit with poles in the place of its growth."""
     search, m = chooser.search, min(improper.m, chooser.max_poles)
     added = _ADDED_POLE * (1 + np.arange(m - improper.n))
@@ -122,7 +122,7 @@ def _proper(chooser: Chooser, improper: State, outside: Outside) -> Candidate:
 
 
 def _clearly_grows(
-    problem: Regression, improper: Candidate, bounded: Regularised, outside: Outside
+    problem: Regression, improper: Candidate, bounded: Regularised, outside: OutOfBand
 ) -> bool:
     """Return whether the data supports the improper fit against the bounded one."""
     state = problem.with_arrays(improper.state)
@@ -138,7 +138,7 @@ def _clearly_grows(
     )
 
 
-def chosen(chooser: Chooser, outside: Outside) -> tuple[Search, Candidate]:
+def chosen(chooser: Chooser, outside: OutOfBand) -> tuple[Search, Candidate]:
     """Return the automatic fit, and the search whose problem it solves."""
     search, best = chooser.search, chooser._replace(is_system=True).chosen()
     if (chooser.growth or 0) > 0:

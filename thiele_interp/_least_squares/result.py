@@ -11,9 +11,12 @@ from .._result.model import Model
 from .._result.pickles import require_array
 from .regression import Regression, State
 
+# The keys under which pickles hold the fields of a `Block`.
+_STORED_NAMES = "poles", "residues", "degree", "growth", "rss", "history", "complaint"
+
 
 class Block(NamedTuple):
-    """The fit of the components that share one set of poles. Pickles hold these fields by name."""
+    """The fit of the components that share one set of poles."""
 
     poles: Array  # all of them, sorted
     residues: Array  # a column for each component
@@ -21,7 +24,7 @@ class Block(NamedTuple):
     growth: int  # m - n of the function found, whose surplus poles may have gone to infinity
     rss: Array  # of each component
     history: Array  # rows of the number of poles and the rss
-    complaint: str  # empty if it has converged
+    message: str  # empty if it has converged
 
 
 class Estimates(NamedTuple):
@@ -82,12 +85,12 @@ class View(NamedTuple):
         return self.summary.blocks[0].residues[:, self.rows]
 
     def as_builtins(self) -> dict[str, Any]:
-        blocks = [block._asdict() for block in self.summary.blocks]
+        blocks = [dict(zip(_STORED_NAMES, block, strict=True)) for block in self.summary.blocks]
         return self.summary._asdict() | {"blocks": blocks, "chosen": self.chosen}
 
     @classmethod
     def from_builtins(cls, model: Model, state: dict[str, Any]) -> View:
-        blocks = [Block(**block) for block in state.pop("blocks")]
+        blocks = [Block(*(block[name] for name in _STORED_NAMES)) for block in state.pop("blocks")]
         chosen = state.pop("chosen")
         summary = Estimates(blocks, **state)
         require_array("weights", summary.weights, (len(summary.weights), model.x.size))

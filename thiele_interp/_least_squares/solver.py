@@ -19,7 +19,7 @@ from .._trust.passivity import SCATTERING
 from . import columns, conversion, regularisation, replicates, stepwise
 from .advice import Solution, on_degree, on_form
 from .arguments import Request, pole_limit, weights_of
-from .band import Outside
+from .band import OutOfBand
 from .baselines import GreedyBaseline
 from .basis import of_both_poles, with_conjugates
 from .degree import Chooser
@@ -32,7 +32,7 @@ from .search import Search
 _EXACT_ROW_TOL = 1e-9  # relative: what an exact row may be off by
 
 
-class Solved(NamedTuple):
+class BlockFit(NamedTuple):
     block: Block
     fits: list[Fit]
     prediction: float  # the mean weighted error of a sample that is left out; inf if not known
@@ -46,7 +46,7 @@ def _rounding_steps(table: replicates.Merged) -> Array:
     return steps
 
 
-def _automatic(chooser: Chooser, outside: Outside | None) -> Solution:
+def _automatic(chooser: Chooser, outside: OutOfBand | None) -> Solution:
     """Return the fit of the type that predicts best."""
     if outside is None:
         search, best = chooser.search, chooser.chosen()
@@ -96,13 +96,13 @@ def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array
 
 
 @np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
-def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
+def fit_block(x: Array, rows: Array, weights: Array, wanted: Request) -> BlockFit:
     """Return the fit of components that share their poles."""
     max_poles = pole_limit(x, rows, weights, wanted)
     table = replicates.merged(x, rows, weights, wanted.real)
     problem = Regression(*table, wanted.real, None if wanted.degree else _rounding_steps(table))
     search = Search(problem, wanted.poles_in, wanted.pole_free)
-    outside, exact = Outside.of(problem, wanted.poles_in), weights == np.inf
+    outside, exact = OutOfBand.of(problem, wanted.poles_in), weights == np.inf
     # Sums of squares are in the units of the problem, which keep them in range.
     scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
     total = np.nansum(abs(rows * scaled) ** 2)
@@ -124,7 +124,7 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     if wanted.passive and enforced is None:
         enforced = _made_passive(search, state, wanted, target_rss, scatter)
         if enforced is None:
-            return solved(x, rows, weights, wanted._replace(growth=1))
+            return fit_block(x, rows, weights, wanted._replace(growth=1))
     if enforced is not None:
         (source, state), fits = enforced.restated(), enforced.fractions()
     else:
@@ -140,14 +140,14 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
     ).any()
     expected = state.rss if enforced is None else enforced.fit.rss
     distorted = not rss.sum() <= 2 * (expected + scatter) + total * _EXACT_ROW_TOL**2
-    complaint = "" if enforced is None else enforced.complaint(fits, scatter)
-    complaint = complaint or on_form(found, wanted, unmatched, distorted)
-    complaint = complaint or on_degree(
+    message = "" if enforced is None else enforced.message(fits, scatter)
+    message = message or on_form(found, wanted, unmatched, distorted)
+    message = message or on_degree(
         found, chooser, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
     )
     for i, fit in enumerate(fits):
         errors = np.append(fit.errors[:-1], residuals[i].max())
-        fits[i] = fit._replace(errors=errors, converged=not complaint)
+        fits[i] = fit._replace(errors=errors, converged=not message)
 
     unit = problem.y_unit * problem.w_unit
     history = search.history(state.n, rss.sum() - scatter)
@@ -158,9 +158,9 @@ def solved(x: Array, rows: Array, weights: Array, wanted: Request) -> Solved:
         growth=state.m - state.n,
         rss=rss * np.square(unit),
         history=history,
-        complaint=complaint,
+        message=message,
     )
-    return Solved(block, fits, np.inf if found.score is None else found.score.error * unit)
+    return BlockFit(block, fits, np.inf if found.score is None else found.score.error * unit)
 
 
 def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimates]:
@@ -173,17 +173,17 @@ def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimat
         kept = (own > 0).any(axis=0)
         return data.x[kept], data.rows[part][:, kept], own[:, kept]
 
-    def batch(first: int) -> dict[int, Solved]:
-        found = columns.solved(*samples(slice(first, first + columns.BATCH_SIZE)), wanted)
-        return {first + i: Solved(block, [fit], np.inf) for i, (block, fit) in found.items()}
+    def batch(first: int) -> dict[int, BlockFit]:
+        found = columns.fit_batch(*samples(slice(first, first + columns.BATCH_SIZE)), wanted)
+        return {first + i: BlockFit(block, [fit], np.inf) for i, (block, fit) in found.items()}
 
-    results: dict[int, Solved] = {}
+    results: dict[int, BlockFit] = {}
     if columns.are_alike(wanted, weights, count):
         for some in mapped(batch, range(0, count, columns.BATCH_SIZE), workers):
             results |= some
     left = [i for i in range(len(parts)) if i not in results]
     results |= zip(
-        left, mapped(lambda i: solved(*samples(parts[i]), wanted), left, workers), strict=True
+        left, mapped(lambda i: fit_block(*samples(parts[i]), wanted), left, workers), strict=True
     )
     fits = [fit for i in range(len(parts)) for fit in results[i].fits]
     blocks = [results[i].block for i in range(len(parts))]
@@ -198,7 +198,7 @@ def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: 
     max_poles = min((goal.max_nodes - 1 - (growth or 0)) // 2, MAX_DEGREE // 2)
     wanted = Request(None, growth, max_poles, real, None, pole_free, shared=True)
     weights = np.ones(x.size) if weights is None else weights
-    found = solved(x, y[None], weights[None], wanted)
+    found = fit_block(x, y[None], weights[None], wanted)
     if found.fits[0].values.size > goal.max_nodes:  # it is improper
-        found = solved(x, y[None], weights[None], wanted._replace(growth=0))
-    return Regressed(found.fits[0]._replace(complaint=found.block.complaint), found.prediction)
+        found = fit_block(x, y[None], weights[None], wanted._replace(growth=0))
+    return Regressed(found.fits[0]._replace(message=found.block.message), found.prediction)

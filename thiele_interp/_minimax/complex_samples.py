@@ -10,7 +10,7 @@ from .._thiele.fraction import Fraction
 from .._thiele.greedy import run_of_type
 from .certificate import Certificate
 from .lawson import Lawson
-from .outcome import ALL_ROUNDING, EXACT_ULPS, Outcome, Verdict
+from .outcome import ALL_ROUNDING, EXACT_ULPS, Approximant, Outcome
 from .problem import Degree
 
 _MAX_LAWSON_STEPS = 1500
@@ -44,8 +44,8 @@ def _iterated(
 @np.errstate(all="ignore")  # iterates may have poles at samples
 def solve(
     x: Array, y: Array, weights: Array | None, degree: Degree, tol: float
-) -> tuple[Verdict, int]:
-    """Return the verdict on the best fit found, and the number of iterations."""
+) -> tuple[Approximant, int]:
+    """Return the best approximant found, and the number of iterations."""
     sizes = np.ones(x.size) if weights is None else weights
     rounding, (m, n) = nb.EPS * abs(y * sizes).max(), degree
 
@@ -62,7 +62,7 @@ def solve(
             abrupt
             and (found := measured(run.head(count).fraction, 0)).error <= 2 * EXACT_ULPS * rounding
         ):
-            return Verdict(found, Outcome.EXACT, rounding, False), 0
+            return Approximant(found, Outcome.EXACT, rounding, False), 0
 
     fraction, bound, count = _iterated(x, y, weights, degree, tol, 0.0)
     candidates = [fraction, run.fraction, Fraction.from_coefficients(x[:1], 0 * fraction.high[:1])]
@@ -77,4 +77,4 @@ def solve(
     outcome = Outcome.CERTIFIED if best.deviation <= tol else Outcome.GAP
     if outcome is Outcome.GAP and best.error * tol <= ALL_ROUNDING * rounding:
         outcome = Outcome.TOO_HIGH if best.error <= ALL_ROUNDING * rounding else Outcome.ROUNDING
-    return Verdict(best, outcome, rounding, False), count
+    return Approximant(best, outcome, rounding, False), count

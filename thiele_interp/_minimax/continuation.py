@@ -10,7 +10,7 @@ from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from . import exchange, starts
 from .levelling import IterationLog
-from .outcome import ROUGH, Outcome, Verdict
+from .outcome import ROUGH, Approximant, Outcome
 from .peaks import crossings
 from .problem import Degree, Problem
 
@@ -18,7 +18,9 @@ _CONTINUATION_DEPTH = 4  # types below its own from which an exchange may work i
 _GAIN_FOR_A_POLE = 0.5  # of the error without one: what a pole in a gap has to gain
 
 
-def _better(known: Verdict | None, other: Verdict | None, has_cuts: bool) -> Verdict | None:
+def _better(
+    known: Approximant | None, other: Approximant | None, has_cuts: bool
+) -> Approximant | None:
     if known is None or other is None:
         return known or other
     share = _GAIN_FOR_A_POLE if has_cuts else 1
@@ -34,15 +36,15 @@ class Exchanges:
         degree: Degree,
         tol: Number,
         log: IterationLog,
-        judge: Callable[[Fraction, Array], Verdict],
+        judge: Callable[[Fraction, Array], Approximant],
     ) -> None:
         self.problem, self.degree, self.tol = problem, degree, tol
         self.log, self.judge = log, judge
         self._references: dict[Degree, Array] = {}  # of roughly level solutions
         self._exchanged: set[Degree] = set()
 
-    def starting_at(self, points: exchange.Reference, degree: Degree) -> Verdict | None:
-        """Return the verdict after exchanges from these points; None if it decides nothing."""
+    def starting_at(self, points: exchange.Reference, degree: Degree) -> Approximant | None:
+        """Return the approximant after exchanges from these points; None if it decides nothing."""
         end = exchange.exchanged(self.problem, points, degree, self.tol, self.log)
         if end is None:
             return None
@@ -54,14 +56,14 @@ class Exchanges:
                 partial(self.problem.error, end.fraction), end.extrema[:-1], end.extrema[1:]
             )
             fraction = self.problem.interpolant(zeros, degree, end.error * self.tol / 10)
-            if (verdict := self.judge(fraction, zeros)).converged:
-                return verdict
-        verdict = self.judge(end.fraction, end.nodes)
-        explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
-        return verdict if verdict.converged or explained else None
+            if (approximant := self.judge(fraction, zeros)).converged:
+                return approximant
+        approximant = self.judge(end.fraction, end.nodes)
+        explained = approximant.outcome is not Outcome.STUCK and degree == self.degree
+        return approximant if approximant.converged or explained else None
 
-    def of_type(self, degree: Degree, depth: int = _CONTINUATION_DEPTH) -> Verdict | None:
-        """Return the verdict from a first reference, or else from that of a lower type; or None."""
+    def of_type(self, degree: Degree, depth: int = _CONTINUATION_DEPTH) -> Approximant | None:
+        """Return the approximant from a first reference or from a lower type's; or None."""
         (m, n), problem, found = degree, self.problem, None
         if min(degree) < 0 or degree in self._exchanged:
             return None

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Number
 from . import starts
-from .outcome import Outcome, Verdict
+from .outcome import Approximant, Outcome
 from .problem import Degree, Problem
 
 _HIGHEST = 200  # degree: beyond it, doubles have long been used up
@@ -39,9 +39,9 @@ def lowest(
     problem: Problem,
     error: Number,
     growth: int | None,
-    solved: Callable[[Degree], tuple[Verdict, int]],
-) -> tuple[Verdict, int]:
-    """Return the verdict on the lowest type that reaches `error`, and its iterations.
+    solve: Callable[[Degree], tuple[Approximant, int]],
+) -> tuple[Approximant, int]:
+    """Return the approximant of the lowest type that reaches `error`, and its iterations.
 
     The degree is bracketed by extrapolating the errors, and then the bracket is closed.
     """
@@ -63,13 +63,15 @@ def lowest(
     insufficient: list[tuple[int, Number]] = []
     sufficient, failures = None, 0
     while True:
-        verdict, count = solved(degree(n))
-        reached = verdict.certificate.error
+        approximant, count = solve(degree(n))
+        reached = approximant.certificate.error
         if reached <= error:
-            sufficient = n, verdict, count
+            sufficient = n, approximant, count
         else:
             idle = (
-                bool(insufficient) and not verdict.converged and reached > insufficient[-1][1] / 2
+                bool(insufficient)
+                and not approximant.converged
+                and reached > insufficient[-1][1] / 2
             )
             failures = failures + 1 if idle else 0
             insufficient.append((n, reached))
@@ -83,7 +85,7 @@ def lowest(
             n = min(max(math.ceil(guess), insufficient[-1][0] + 1), sufficient[0] - 1)
             continue
         least = f"the least found is {nb.show(min(pair[1] for pair in insufficient), 3)}"
-        if verdict.outcome in (Outcome.TOO_HIGH, Outcome.CROWDED, Outcome.EXACT):
+        if approximant.outcome in (Outcome.TOO_HIGH, Outcome.CROWDED, Outcome.EXACT):
             raise refusal(f"{least}, and rounding limits higher types. {more_digits}")
         if n >= highest or failures >= _FAILURES:
             raise refusal(f"{least}, up to type {degree(n)}. `f` may be too rough for it")

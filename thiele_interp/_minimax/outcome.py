@@ -29,7 +29,9 @@ class Outcome(Enum):
     STUCK = auto()
 
 
-class Verdict(NamedTuple):
+class Approximant(NamedTuple):
+    """A fraction, its certificate, and what that shows."""
+
     certificate: Certificate
     outcome: Outcome
     noise: Number
@@ -48,7 +50,7 @@ def spacing_deviation(x: Array) -> Number:
 
 def judge(
     problem: Problem, fraction: Fraction, degree: Degree, hints: Array, tol: Number
-) -> Verdict:
+) -> Approximant:
     """Return the certificate of a fraction, and what it means."""
     certificate = certify(problem, fraction, degree, hints, tol)
     error, deviation = certificate.error, certificate.deviation
@@ -65,35 +67,35 @@ def judge(
     ):
         outcome = Outcome.CROWDED
     coarse = bool(noise > _COARSE_ULPS * nb.epsilon(fraction.nodes) * problem.scale)
-    return Verdict(certificate, outcome, noise, coarse)
+    return Approximant(certificate, outcome, noise, coarse)
 
 
-def complaint(verdict: Verdict, tol: Number, n_iter: int) -> str:
+def failure_message(approximant: Approximant, tol: Number, n_iter: int) -> str:
     """Return the cause of a failure, and a remedy."""
-    certificate = verdict.certificate
+    certificate = approximant.certificate
     error = nb.show(certificate.error, 4)
     deviation = nb.show(certificate.deviation, 2)
     precision = "mpmath's precision" if nb.is_mp(certificate.fraction.nodes) else "double precision"
     more_digits = "give `interval` as mpmath numbers, with enough digits"
-    if verdict.coarse:
+    if approximant.coarse:
         precision, more_digits = "the precision of `f`", "compute `f` with more digits"
     state = (
         f"its peaks deviate by {deviation}, against tol={nb.show(tol, 2)}"
         if certificate.lower_bound
         else "its sign does not alternate often enough"
     )
-    match verdict.outcome:
+    match approximant.outcome:
         case Outcome.TOO_HIGH:
             return (
                 f"The degree is more than {precision} can use. The fit returned has type "
                 f"{certificate.fraction.degree} and an error of {error}. Values of `f` are known "
-                f"to about {nb.show(verdict.noise, 1)}, and that rounding hides the peaks of any "
-                f"smaller error. Lower `degree`, or {more_digits}."
+                f"to about {nb.show(approximant.noise, 1)}, and that rounding hides the peaks of "
+                f"any smaller error. Lower `degree`, or {more_digits}."
             )
         case Outcome.ROUNDING:
             return (
                 f"Rounding limits the levelling: the error is {error} and {state}, but `f` is "
-                f"known only to about {nb.show(verdict.noise, 1)}. The fit is as good as "
+                f"known only to about {nb.show(approximant.noise, 1)}. The fit is as good as "
                 f"{precision} allows. Raise `tol`, lower `degree`, or {more_digits}."
             )
         case Outcome.CROWDED:

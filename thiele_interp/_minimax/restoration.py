@@ -13,7 +13,7 @@ from .._kernels.records import Stop
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
 from .._thiele.greedy import leja_points, run_with_growth
-from .outcome import EXACT_ULPS, Outcome, Verdict, judge
+from .outcome import EXACT_ULPS, Approximant, Outcome, judge
 from .problem import Degree, Problem
 from .removable import Zeros
 
@@ -72,18 +72,18 @@ def _candidates(zeros: Zeros, quotient: Fraction, x: Array) -> Iterator[Fraction
     x, weights = x[chosen], sizes.min() / sizes[chosen]
     values = inner.multiplied(x, (quotient.extended() if extended else quotient)(x))
     for share in (None, *nb.GOLDEN_SECTIONS[:2]):  # on symmetric data the greedy run can stall
-        opening = None if share is None else np.array([int(share * x.size)])
-        opening = opening if m >= n else None
-        run = run_with_growth(x, values, Stop(x.size), m - n, extended, opening, weights)
+        first_nodes = None if share is None else np.array([int(share * x.size)])
+        first_nodes = first_nodes if m >= n else None
+        run = run_with_growth(x, values, Stop(x.size), m - n, extended, first_nodes, weights)
         yield _with_steps(outer, run.fraction)
     yield _with_steps(zeros._replace(offsets=zeros.offsets * 0), quotient)
 
 
 @np.errstate(all="ignore")  # at the zeros of f
 def restored(
-    problem: Problem, zeros: Zeros, found: Verdict, degree: Degree, tol: Number
-) -> Verdict:
-    """Return the verdict on the function of type `degree`, given that on its quotient."""
+    problem: Problem, zeros: Zeros, found: Approximant, degree: Degree, tol: Number
+) -> Approximant:
+    """Return the approximant of type `degree` to the function, given that to its quotient."""
     whole, certificate = Restored(problem, zeros), found.certificate
     marks = nb.distinct(
         certificate.extrema, problem.domain.ends, problem.domain.chebyshev(sum(degree) + 2)
@@ -91,15 +91,15 @@ def restored(
     x = nb.distinct(problem.points(np.append(subdivided(marks, _NODE_SHARES), marks[-1])))
     # Then the zeros of r are those of f to far less than an ulp, and its error is smooth there.
     zeros = zeros.scaled(certificate.fraction(zeros.places) / problem.values_at(zeros.places)[0])
-    verdicts = []
+    approximants = []
     for fraction in _candidates(zeros, certificate.fraction, x):
-        verdict = judge(whole, fraction, degree, marks, tol)
-        error, rounding = verdict.certificate.error, EXACT_ULPS * problem.rounding
+        approximant = judge(whole, fraction, degree, marks, tol)
+        error, rounding = approximant.certificate.error, EXACT_ULPS * problem.rounding
         if found.outcome is Outcome.EXACT and error <= 2 * max(certificate.error, rounding):
-            return verdict._replace(outcome=Outcome.EXACT)
-        if verdict.converged:
-            return verdict
+            return approximant._replace(outcome=Outcome.EXACT)
+        if approximant.converged:
+            return approximant
         if not found.converged and error <= certificate.error * (1 + tol) + problem.rounding:
-            return verdict._replace(outcome=found.outcome)
-        verdicts.append(verdict)
-    return min(verdicts, key=lambda verdict: verdict.certificate.error)
+            return approximant._replace(outcome=found.outcome)
+        approximants.append(approximant)
+    return min(approximants, key=lambda approximant: approximant.certificate.error)

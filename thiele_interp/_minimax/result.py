@@ -14,7 +14,7 @@ from .._thiele.fraction import Fraction
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.screening import inspect
-from .outcome import Outcome, Verdict
+from .outcome import Approximant, Outcome
 from .problem import Problem
 from .restoration import Restored
 
@@ -45,7 +45,7 @@ class Summary(NamedTuple):
 
 
 def _assembled(
-    verdict: Verdict,
+    approximant: Approximant,
     n_iter: int,
     table: tuple[Array, Array, Array | None],
     fraction: Fraction,
@@ -53,8 +53,8 @@ def _assembled(
     curve: Array,
     relative: bool,
 ) -> tuple[Fit, Summary]:
-    certificate = verdict.certificate
-    exact = verdict.outcome is Outcome.EXACT
+    certificate = approximant.certificate
+    exact = approximant.outcome is Outcome.EXACT
     x, y, weights = table
     extrema = extrema[:0] if exact else extrema
     some = nb.distinct(nb.search(x, extrema) % x.size, np.arange(0, x.size, 1 + x.size // 16))
@@ -63,7 +63,7 @@ def _assembled(
     errors[-1] = certificate.error if weights is None else abs(fraction(x) - y).max()
     scale = abs(y if weights is None else y * weights).max() or 1
     fit = Fit(
-        fraction, fraction(fraction.nodes), errors, certificate.error / scale, verdict.converged
+        fraction, fraction(fraction.nodes), errors, certificate.error / scale, approximant.converged
     )
     bound, deviation = (0.0, 0.0) if exact else (certificate.lower_bound, certificate.deviation)
     error, bound, deviation = nb.matching([certificate.error, bound, deviation], x).tolist()
@@ -71,9 +71,9 @@ def _assembled(
 
 
 @np.errstate(all="ignore")  # at the zeros of f
-def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model, Summary]:
+def of_function(problem: Problem, approximant: Approximant, n_iter: int) -> tuple[Model, Summary]:
     """Return the model and the summary. The samples are dense enough to draw the error from."""
-    certificate, domain, zeros = verdict.certificate, problem.domain, problem.zeros
+    certificate, domain, zeros = approximant.certificate, problem.domain, problem.zeros
     fraction = certificate.fraction
     ends = problem.pieces[nb.isfinite(problem.pieces)]
     marks = [domain.ends, certificate.extrema, domain.chebyshev(8)]
@@ -91,19 +91,19 @@ def of_function(problem: Problem, verdict: Verdict, n_iter: int) -> tuple[Model,
         weights = np.where(y == 0, 0, nb.divide(1, abs(y)))
     extrema = domain.at(certificate.extrema)
     fit, summary = _assembled(
-        verdict, n_iter, (x, y, weights), fraction, extrema, curve, problem.relative
+        approximant, n_iter, (x, y, weights), fraction, extrema, curve, problem.relative
     )
     summary = summary._replace(pieces=None if problem.is_interval else problem.pieces)
     return Model([fit], x, y[None], problem.eps, ends=problem.span), summary
 
 
 def of_samples(
-    table: tuple[Array, Array, Array | None], data: Samples, verdict: Verdict, n_iter: int
+    table: tuple[Array, Array, Array | None], data: Samples, approximant: Approximant, n_iter: int
 ) -> tuple[Model, Summary]:
-    (x, y, weights), (fraction, _, _, extrema) = table, verdict.certificate
+    (x, y, weights), (fraction, _, _, extrema) = table, approximant.certificate
     curve = (y - fraction(x)) * (1 if weights is None else weights)
     extrema = x[nb.search(x, extrema).clip(max=x.size - 1)]
-    fit, summary = _assembled(verdict, n_iter, table, fraction, extrema, curve, data.relative)
+    fit, summary = _assembled(approximant, n_iter, table, fraction, extrema, curve, data.relative)
     model = Model([fit], x, y[None], nb.epsilon(x), data.dtype, clock=data.clock)
     return model, summary._replace(discrete=True)
 

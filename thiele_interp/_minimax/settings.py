@@ -11,13 +11,13 @@ from .._arithmetic.numbers import Array, Number
 from .._input import checks
 from . import arguments
 from .levelling import IterationLog
-from .outcome import Verdict
+from .outcome import Approximant
 from .problem import Degree, Problem
 from .restoration import restored
 from .solver import solve
 
 
-class Options(NamedTuple):
+class Settings(NamedTuple):
     tol: Number
     max_iter: int
     accelerate: bool
@@ -31,15 +31,15 @@ class Options(NamedTuple):
         max_iter: Any = None,
         accelerate: Any = True,
         callback: Any = None,
-    ) -> Options:
+    ) -> Settings:
         accelerate = checks.flag(accelerate, "accelerate")
         limit = arguments.max_iter(max_iter, accelerate)
         return cls(arguments.tolerance(tol, like), limit, accelerate, arguments.callback(callback))
 
-    def solved(
+    def solve(
         self, problem: Problem, degree: Degree, initial: Array | None = None
-    ) -> tuple[Verdict, int]:
-        """Return the verdict on the fraction that the user gets, and the iterations."""
+    ) -> tuple[Approximant, int]:
+        """Return the approximant that the user gets, and the iterations."""
         log = IterationLog(self.max_iter, self.accelerate, self.callback)
         zeros = problem.zeros
         if zeros is None:

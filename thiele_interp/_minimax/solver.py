@@ -1,4 +1,4 @@
-"""From a problem to a verdict: which starts are tried, in which order, and when to stop."""
+"""From a problem to an approximant: which starts are tried, in which order, and when to stop."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .continuation import Exchanges
 from .correction import corrections
 from .effort import OutOfWork
 from .levelling import Iterate, IterationLog, Leveller, OutOfIterations
-from .outcome import ALL_ROUNDING, EXACT_ULPS, ROUGH, Outcome, Verdict, judge, spacing_deviation
+from .outcome import ALL_ROUNDING, EXACT_ULPS, ROUGH, Approximant, Outcome, judge, spacing_deviation
 from .problem import Degree, Problem
 from .symmetry import Folded
 
@@ -51,25 +51,25 @@ class _Solver:
         self.whole, self.problem, self.tol, self.log = whole, problem, tol, log
         self.asked, self.degree = degree, problem.degree(degree)
         problem.effort = whole.effort
-        self.verdicts: list[Verdict] = []
+        self.approximants: list[Approximant] = []
         self.exchanges = Exchanges(problem, self.degree, tol * _TOL_MARGIN, log, self.judge)
         self._rough: dict[Degree, Iterate | None] = {}
 
-    def judge(self, fraction: Fraction | None, nodes: Array) -> Verdict:
-        """Return the verdict on a candidate as a function of x. None is the zero function."""
+    def judge(self, fraction: Fraction | None, nodes: Array) -> Approximant:
+        """Return a candidate, as a function of x, judged. None is the zero function."""
         if fraction is None:
             fraction, nodes = self.whole.zero(), nodes[:0]
         else:
             fraction, nodes = self.problem.unfolded(fraction, nodes)
-        self.verdicts.append(judge(self.whole, fraction, self.asked, nodes, self.tol))
-        return self.verdicts[-1]
+        self.approximants.append(judge(self.whole, fraction, self.asked, nodes, self.tol))
+        return self.approximants[-1]
 
     def leveller(self, degree: Degree, tol: Number = ROUGH) -> Leveller:
         self.whole.effort.check()
         return Leveller(self.problem, degree, tol, self.log)
 
-    def at_rounding(self) -> Verdict | None:
-        """Return the verdict, if a greedy fit of at most the type errs by rounding alone."""
+    def at_rounding(self) -> Approximant | None:
+        """Return the approximant, if a greedy fit of at most the type errs by rounding alone."""
         rounding, eps = self.problem.rounding, self.problem.eps
         run, u = starts.greedy_run(self.problem, self.degree, 0, extended=False)
         if (
@@ -89,10 +89,10 @@ class _Solver:
                 return None
             count = int((errors <= 2 * max(errors.min(), rounding)).argmax()) + 1
         run = run.head(count)
-        verdict = self.judge(run.fraction, np.sort(u[run.order]))
-        if abrupt and verdict.certificate.error <= 2 * exact:
-            return verdict._replace(outcome=Outcome.EXACT)
-        return verdict if verdict.outcome is Outcome.TOO_HIGH else None
+        approximant = self.judge(run.fraction, np.sort(u[run.order]))
+        if abrupt and approximant.certificate.error <= 2 * exact:
+            return approximant._replace(outcome=Outcome.EXACT)
+        return approximant if approximant.outcome is Outcome.TOO_HIGH else None
 
     def promising(self, degree: Degree, trials: Iterable[Array]) -> list[Iterate]:
         """Return the best two of these sets of nodes, among those that give no pole."""
@@ -146,8 +146,8 @@ class _Solver:
 
     def finish(
         self, start: Iterate | None, degree: Degree, searches_everywhere: bool = False
-    ) -> Verdict | None:
-        """Return the verdict after levelling from `start`; None if another start may do better."""
+    ) -> Approximant | None:
+        """Return the approximant levelled from `start`; None if another start may do better."""
         leveller = self.leveller(degree, self.tol * _TOL_MARGIN)
         for _ in range(3):
             if start is None:
@@ -158,10 +158,10 @@ class _Solver:
                 end.deviation < _WORTH_JUDGING
                 or end.error <= self.problem.rounding * _LEVELLING_ENDS
             ):
-                verdict = self.judge(end.fraction, end.nodes)
-                is_explained = verdict.outcome is not Outcome.STUCK and degree == self.degree
-                if verdict.converged or is_explained:
-                    return verdict
+                approximant = self.judge(end.fraction, end.nodes)
+                is_explained = approximant.outcome is not Outcome.STUCK and degree == self.degree
+                if approximant.converged or is_explained:
+                    return approximant
             self.require_precision(end)
             if not end.deviation <= self.tol:
                 break
@@ -176,8 +176,8 @@ class _Solver:
         gaps = np.diff(np.sort(u[run.order]))
         return gaps.size > 2 and 0 < int(gaps.argmin()) < gaps.size - 1
 
-    def by_differential_correction(self, degree: Degree) -> Verdict | None:
-        least = min(verdict.certificate.error for verdict in self.verdicts)
+    def by_differential_correction(self, degree: Degree) -> Approximant | None:
+        least = min(approximant.certificate.error for approximant in self.approximants)
         if (
             min(degree) < 0
             or sum(degree) > _LP_MAX_DEGREE
@@ -194,20 +194,24 @@ class _Solver:
                     kept.size == sum(degree) + 2 and 2 * abs(peaks[kept]).min() > abs(peaks).max()
                 )
                 points = exchange.Reference(extrema[kept], extrema[:0])
-                if close and (verdict := self.exchanges.starting_at(points, degree)) is not None:
-                    return verdict
+                if (
+                    close
+                    and (approximant := self.exchanges.starting_at(points, degree)) is not None
+                ):
+                    return approximant
                 continue
             start = self.leveller(degree).exchanged(extrema, fraction, 1e-3, are_zeros=False)
             close = start is not None and start.deviation < 1
             if (
                 close
-                and (verdict := self.finish(start, degree, searches_everywhere=True)) is not None
+                and (approximant := self.finish(start, degree, searches_everywhere=True))
+                is not None
             ):
-                return verdict
+                return approximant
         return None if last is None else self.conclusive(*last)
 
-    def attempts(self, initial: Array | None) -> Iterator[Verdict | None]:
-        """Yield verdicts, the cheapest first: trivial answers, BRASIL, then the slow methods."""
+    def attempts(self, initial: Array | None) -> Iterator[Approximant | None]:
+        """Yield approximants, the cheapest first: trivial ones, BRASIL, then the slow methods."""
         degree = m, n = self.degree
         if not self.whole.scale:
             yield self.judge(None, self.problem.grid)._replace(outcome=Outcome.EXACT)
@@ -235,17 +239,17 @@ class _Solver:
         yield self.by_differential_correction(degree)
         yield self.by_differential_correction((m - 1, n - 1))
 
-    def conclusive(self, fraction: Fraction | None, nodes: Array) -> Verdict | None:
-        """Return the verdict on a fraction if it is certified, and otherwise None."""
-        return verdict if (verdict := self.judge(fraction, nodes)).converged else None
+    def conclusive(self, fraction: Fraction | None, nodes: Array) -> Approximant | None:
+        """Return a fraction with its certificate if that holds, and otherwise None."""
+        return approximant if (approximant := self.judge(fraction, nodes)).converged else None
 
-    def solve(self, initial: Array | None) -> Verdict:
-        """Return the first conclusive verdict; failing that, the one on the best iterate."""
+    def solve(self, initial: Array | None) -> Approximant:
+        """Return the first conclusive approximant; failing that, the best iterate."""
         self.log.iterates, outcome = [], Outcome.STUCK
         try:
-            for verdict in self.attempts(initial):
-                if verdict is not None:
-                    return verdict
+            for approximant in self.attempts(initial):
+                if approximant is not None:
+                    return approximant
         except OutOfIterations:
             outcome = Outcome.OUT_OF_ITERATIONS
         except OutOfWork:
@@ -255,38 +259,38 @@ class _Solver:
         self.judge(None, self.problem.grid)
         for iterate in self.log.iterates:
             self.judge(iterate.fraction, iterate.nodes)
-        best = min(self.verdicts, key=_rank)
+        best = min(self.approximants, key=_rank)
         return best._replace(outcome=outcome) if best.outcome is Outcome.STUCK else best
 
 
-def _rank(verdict: Verdict) -> tuple[bool, Number]:
-    return not verdict.converged, verdict.certificate.error
+def _rank(approximant: Approximant) -> tuple[bool, Number]:
+    return not approximant.converged, approximant.certificate.error
 
 
-def _solved(
+def _by_each_route(
     whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
-) -> Verdict:
-    """Return the verdict from the user's nodes, the folded problem or the whole one, in turn."""
+) -> Approximant:
+    """Return the approximant from the user's nodes, the folded problem or the whole, in turn."""
     if whole.domain.unbounded and whole.grid_samples[2] is None:
         degree = min(degree), degree[1]  # a higher numerator would be unbounded
-    verdicts = []
+    approximants = []
     routes: list[tuple[Array | None, bool]] = [] if initial is None else [(initial, False)]
     for nodes, folds in [*routes, (None, True), (None, False)]:
         problem = Folded.of(whole, degree) if folds else whole
         if problem is not None:
-            verdicts.append(_Solver(whole, problem, degree, tol, log).solve(nodes))
-            if verdicts[-1].outcome is not Outcome.STUCK:
-                return min(verdicts, key=_rank)._replace(outcome=verdicts[-1].outcome)
-    return min(verdicts, key=_rank)
+            approximants.append(_Solver(whole, problem, degree, tol, log).solve(nodes))
+            if approximants[-1].outcome is not Outcome.STUCK:
+                return min(approximants, key=_rank)._replace(outcome=approximants[-1].outcome)
+    return min(approximants, key=_rank)
 
 
 @np.errstate(all="ignore")  # trial iterates have poles, and are rejected for them
 def solve(
     whole: Problem, degree: Degree, tol: Number, log: IterationLog, initial: Array | None
-) -> Verdict:
-    """Return the verdict on the type. If it is not certified, lower types may have found better."""
+) -> Approximant:
+    """Return the approximant of the type; if that is not certified, any better of a lower type."""
     whole.effort.begin_type()
-    best, (m, n) = _solved(whole, degree, tol, log, initial), degree
+    best, (m, n) = _by_each_route(whole, degree, tol, log, initial), degree
     if best.outcome is not Outcome.STUCK:
         return best
     covered: list[Degree] = []
@@ -295,11 +299,13 @@ def solve(
         if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
             if not own[1]:  # a polynomial always converges, and is what a hopeless type can return
                 whole.effort.begin_type()
-            verdict = _solved(whole, own, tol, IterationLog(log.max_iter, True, None), None)
-            if verdict.converged:
+            approximant = _by_each_route(
+                whole, own, tol, IterationLog(log.max_iter, True, None), None
+            )
+            if approximant.converged:
                 covered.append(own)
-            if verdict.certificate.error < best.certificate.error * (1 + tol):
-                certificate = verdict.certificate
+            if approximant.certificate.error < best.certificate.error * (1 + tol):
+                certificate = approximant.certificate
                 other = judge(whole, certificate.fraction, degree, certificate.extrema, tol)
                 if (best := min(best, other, key=_rank)).converged:
                     break

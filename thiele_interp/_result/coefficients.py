@@ -12,13 +12,13 @@ from .._arithmetic.numbers import Array
 from .._thiele.fraction import Fraction
 
 
-class _Source(np.ndarray[Any, Any]):
+class _Owner(np.ndarray[Any, Any]):
     fraction: Fraction | None = None
 
 
 def of_fraction(fraction: Fraction) -> Array:
     """Return the coefficients in the user's units, as a plain read-only array."""
-    source = fraction.in_units(1.0, 1.0).high.view(_Source).copy()  # the owner stays the base
+    source = fraction.in_units(1.0, 1.0).high.view(_Owner).copy()  # the owner stays the base
     source.fraction, source.flags.writeable = fraction, False
     return source.view(np.ndarray)
 
@@ -26,7 +26,7 @@ def of_fraction(fraction: Fraction) -> Array:
 def to_fraction(nodes: Array, coefficients: Array, flags: Array | None, given: Any) -> Fraction:
     """Return the fraction that the array `given` came from, or else that of the three arrays."""
     source = getattr(given, "base", None)
-    if isinstance(source, _Source) and (fraction := source.fraction) is not None:
+    if isinstance(source, _Owner) and (fraction := source.fraction) is not None:
         own = np.zeros(nodes.size, bool) if fraction.inverted is None else fraction.inverted
         is_whole = np.array_equal(source, coefficients) and np.array_equal(fraction.nodes, nodes)
         is_whole = is_whole and (flags is None or np.array_equal(flags, own))

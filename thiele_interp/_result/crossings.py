@@ -93,7 +93,7 @@ def solve(model: Model, value: Number, nu: int, times: int, extrapolate: bool) -
         touches = np.append(turns, x[[0, -1]][(grid[0] <= x[[0, -1]]) & (x[[0, -1]] <= grid[-1])])
         touches = touches[abs(excess(touches)) <= size(touches) * rounding]
         found += [touches, _crossings(excess, np.union1d(grid, turns))]
-    error = max(model.fits[0].error / 2 * model.fits[0].tidy, rounding)
+    error = max(model.fits[0].error / 2 * model.fits[0].cancels_doublets, rounding)
     places = np.unique(np.concatenate(found))
     ends = np.clip(x[[0, -1]], stretches[0][0], stretches[-1][-1]) if stretches else x[[0, -1]]
     kept = resolved(places, ends, excess, lambda points: size(points) * error, merge=True)

@@ -101,5 +101,7 @@ def solve(model: Model, value: Number, extrapolate: bool = False) -> Array:
         # The zero of a doublet is no solution, unless the function is there anyway.
         exact &= abs(roots[:, None] - spectrum.poles).min(axis=1) > abs(roots) * nb.epsilon(x)
     places = np.unique(places[exact | (grazing & level)])
-    error = max(2 * fit.error * fit.tidy, rounding)  # a best approximation keeps all its crossings
+    error = max(
+        2 * fit.error * fit.cancels_doublets, rounding
+    )  # a best approximation keeps all its crossings
     return resolved(places, x[[0, -1]], excess, lambda points: spectrum.sizes_at(points) * error)

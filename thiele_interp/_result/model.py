@@ -107,7 +107,7 @@ class Model:
         if key not in self._spectra:
             fit = self.fits[index]
             self._spectra[key] = Spectrum(
-                fit.fraction, self.eps, fit.error, fit.sizes, fit.tidy, self.growth
+                fit.fraction, self.eps, fit.error, fit.sizes, fit.cancels_doublets, self.growth
             )
         return self._spectra[key]
 

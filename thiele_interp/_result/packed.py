@@ -53,9 +53,14 @@ class Part(NamedTuple):
 
 class Packed(Sequence[Fit]):
     def __init__(
-        self, parts: list[Part], x: Array, rows: Array, tidy: bool, weights: Array | None
+        self,
+        parts: list[Part],
+        x: Array,
+        rows: Array,
+        cancels_doublets: bool,
+        weights: Array | None,
     ) -> None:
-        self.parts, self._x, self._rows, self.tidy = parts, x, rows, tidy
+        self.parts, self._x, self._rows, self.cancels_doublets = parts, x, rows, cancels_doublets
         self.weights = weights  # of all rows alike
         self.step = parts[0].relative.size
 
@@ -70,7 +75,14 @@ class Packed(Sequence[Fit]):
         fraction = Fraction(*part.batch.levels(row))
         values = self._rows[index, nb.search(self._x, fraction.nodes)]
         errors = part.errors[row, : values.size]
-        fit = Fit(fraction, values, errors, part.relative.item(row), True, tidy=self.tidy)
+        fit = Fit(
+            fraction,
+            values,
+            errors,
+            part.relative.item(row),
+            True,
+            cancels_doublets=self.cancels_doublets,
+        )
         if self.weights is None:
             return fit
         y = self._rows[index]

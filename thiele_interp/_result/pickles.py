@@ -25,7 +25,7 @@ State = dict[str, Any]
 
 _FRACTION = ("nodes", "high", "low", "inverted", "x_unit", "y_unit")
 _OWN_SLOTS = ("_model", "_extrapolate", "_summary", "_view")
-_FIT = ("values", "errors", "error", "converged", "sizes", "tidy")
+_FIT = ("values", "errors", "error", "converged", "sizes")
 
 
 def _parts(value: Number) -> tuple[int, int] | float:
@@ -71,7 +71,7 @@ def decoded(value: Any) -> Any:
 
 def _fit_state(fit: Fit) -> State:
     fraction = {name: getattr(fit.fraction, name) for name in _FRACTION}
-    return fraction | {name: getattr(fit, name) for name in _FIT}
+    return fraction | {name: getattr(fit, name) for name in _FIT} | {"tidy": fit.cancels_doublets}
 
 
 def _part_state(part: Part) -> State:
@@ -85,7 +85,7 @@ def dump(model: Model, extrapolate: bool) -> State:
     if isinstance(fits, Packed):  # since format 3
         components = {
             "parts": list(map(_part_state, fits.parts)),
-            "tidy": fits.tidy,
+            "tidy": fits.cancels_doublets,
             "weights": fits.weights,
         }
     else:
@@ -149,7 +149,8 @@ def _fit_from(part: State) -> Fit:
             require_array(name, part[name], shape, kinds)
     if not all(0 < part[name] < np.inf for name in ("x_unit", "y_unit")):
         raise ValueError("its units are not positive")
-    return Fit(Fraction(*(part[name] for name in _FRACTION)), **{name: part[name] for name in _FIT})
+    fraction = Fraction(*(part[name] for name in _FRACTION))
+    return Fit(fraction, **{name: part[name] for name in _FIT}, cancels_doublets=part["tidy"])
 
 
 def _part_from(state: State) -> Part:

@@ -53,7 +53,7 @@ class Spectrum:
     """Computes each answer when first asked.
 
     `eps` is the relative rounding of the data, and `error` the fit's relative error. `sizes`
-    are what those are relative to at the nodes. With `tidy`, Froissart doublets are cancelled.
+    are what those are relative to at the nodes. `cancels_doublets` leaves out Froissart doublets.
     A pole stays, however far, if the function would grow beyond `most_growth` without it.
     """
 
@@ -63,12 +63,12 @@ class Spectrum:
         eps: Number = 0.0,
         error: Number = 0.0,
         sizes: Array | None = None,
-        tidy: bool = False,
+        cancels_doublets: bool = False,
         most_growth: int | None = None,
     ) -> None:
         self.most_growth, self._eps = most_growth, eps
         self._suspected: tuple[bool, bool] | None = None
-        self._fraction, self._sizes, self._tidy = fraction, sizes, tidy
+        self._fraction, self._sizes, self._cancels_doublets = fraction, sizes, cancels_doublets
         self._noise = max(_DATA_ULPS * eps, _REFIT_ULPS * nb.epsilon(fraction.nodes))
         self._error = min(max(error, eps, nb.epsilon(fraction.nodes)), self._noise**0.5)
 
@@ -197,7 +197,7 @@ class Spectrum:
     def _doublets(self) -> Doublets:
         (fraction, poles), near = self._denominator, self._neighbourhoods
         none = np.zeros(0, np.intp)
-        if not (self._tidy and poles.size):
+        if not (self._cancels_doublets and poles.size):
             return Doublets(none, near.node[:0], none)
         residues, steps = self._terms
         room = np.minimum(near.root, near.node) * _CANCELS

@@ -34,8 +34,8 @@ class Fit(NamedTuple):
     findings: Findings = NO_FINDINGS
     degenerate: bool = False  # no fraction on the samples alone seems to pass through them all
     sizes: Array | None = None  # at the nodes, if the error model has weights
-    tidy: bool = False  # whether doublets are to be cancelled from its poles and zeros
-    complaint: str = ""  # why it has not converged, where its error does not tell
+    cancels_doublets: bool = False  # whether doublets are to be cancelled from its poles and zeros
+    message: str = ""  # why it has not converged, where its error does not tell
 
     @classmethod
     def audited(
@@ -51,8 +51,12 @@ class Fit(NamedTuple):
         errors = errors.copy()
         error, errors[-1] = audit.error, audit.absolute
         converged = bool(error <= goal.limit) and not findings.unattainable.size
-        tidy = goal.prunes and not findings.spurious.size  # a pole that is warned of is listed
-        return cls(fraction, values, errors, error, converged, findings, tidy=tidy)
+        cancels_doublets = (
+            goal.prunes and not findings.spurious.size
+        )  # a pole that is warned of is listed
+        return cls(
+            fraction, values, errors, error, converged, findings, cancels_doublets=cancels_doublets
+        )
 
     @property
     def is_clean(self) -> bool:

@@ -62,7 +62,7 @@ class Goal(NamedTuple):
         return self.clean_up and self.target > 0
 
     @property
-    def settles(self) -> bool:
+    def steps_back(self) -> bool:
         """Whether to step back from nodes that gain little, though `target` is not met."""
         return self.prunes and self.target < self.limit
 

@@ -46,8 +46,8 @@ class Ordering(NamedTuple):
         for centre in (0, x.mean()):
             angles = np.sort(np.angle(x - centre))
             gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-            opening = angles[gaps.argmax()] + gaps.max() / 2
-            rulers.append(cls(centre, -np.exp(1j * opening), True))
+            cut = angles[gaps.argmax()] + gaps.max() / 2
+            rulers.append(cls(centre, -np.exp(1j * cut), True))
         return min(rulers, key=lambda ordering: abs(np.diff(x[ordering(x).argsort()])).sum())
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._kernels.numpy_evaluation import gaps_of
-from ..._kernels.records import Chain, Series
+from ..._kernels.records import ConfluentRun, Series
 from ..._thiele.fraction import Fraction
 from ..._thiele.greedy import x_unit_of
 from ..._trust.error_model import BLOW_UP, ErrorModel
@@ -100,15 +100,15 @@ class Conditions:
         shifts = _TYPE_SHIFTS if self.goal.clean_up else _TYPE_SHIFTS[:1]
         yield from ((m + k, n - k) for k in shifts if min(m + k, n - k) >= 0)
 
-    def heads(self, chain: Chain) -> Iterator[Chain]:
+    def heads(self, run: ConfluentRun) -> Iterator[ConfluentRun]:
         """Yield the convergents that are worth checking, the most wanted first."""
-        goal, size = self.goal, chain.order.size
-        if goal.prunes and (count := runs.collapse(chain, goal)) and count < self.known.sum():
-            yield runs.lowest(runs.head(chain, count), self.series, goal)
-        scales = chain.errors * 0 + 1
-        counts = preferred_counts(chain.errors, scales, goal)
-        for count in counts[:_CONVERGENTS_A_TYPE] or [int(nb.magnitude(chain.errors).argmin()) + 1]:
-            yield runs.head(chain, count if goal.prunes else size)
+        goal, size = self.goal, run.order.size
+        if goal.prunes and (count := runs.collapse(run, goal)) and count < self.known.sum():
+            yield runs.lowest(runs.head(run, count), self.series, goal)
+        scales = run.errors * 0 + 1
+        counts = preferred_counts(run.errors, scales, goal)
+        for count in counts[:_CONVERGENTS_A_TYPE] or [int(nb.magnitude(run.errors).argmin()) + 1]:
+            yield runs.head(run, count if goal.prunes else size)
 
     def simplest(self, parameters: int) -> Fit | None:
         """Return a clean fit with a condition to spare and fewer `parameters`, if there is one.
@@ -119,10 +119,10 @@ class Conditions:
         count, goal, best = int(self.known.sum()), self.goal, None
         is_short = count <= _FEW_CONDITIONS
         for n in range(count - 1 if is_short else 1):
-            chain = runs.run(self.series, (count - 2 - n, n), goal.stop())
-            if not (levels := runs.collapse(chain, goal)):  # it only approaches the data
+            run = runs.grow(self.series, (count - 2 - n, n), goal.stop())
+            if not (levels := runs.collapse(run, goal)):  # it only approaches the data
                 continue
-            fit = self.verified(runs.lowest(runs.head(chain, levels), self.series, goal))
+            fit = self.verified(runs.lowest(runs.head(run, levels), self.series, goal))
             wins_a_tie = is_short and not n
             if fit.is_clean and _parameters(fit) < parameters + wins_a_tie:
                 best, parameters = fit, _parameters(fit)
@@ -156,9 +156,9 @@ class Conditions:
             return None
         series = Series(*(np.ascontiguousarray(part[..., kept]) for part in self.series))
         count = min(int(self.known[:, kept].sum()), self.goal.max_nodes)
-        chain = runs.run(series, next(self.degrees(count)), self.goal.stop())
-        chain = runs.head(chain, int((chain.errors <= 2 * chain.errors.min()).argmax()) + 1)
-        return runs.as_fraction(chain, self.x[kept], self.x_unit, self.y_unit)
+        run = runs.grow(series, next(self.degrees(count)), self.goal.stop())
+        run = runs.head(run, int((run.errors <= 2 * run.errors.min()).argmax()) + 1)
+        return runs.as_fraction(run, self.x[kept], self.x_unit, self.y_unit)
 
     def findings(self, fraction: Fraction, error: Number) -> Findings:
         if self.x.size < 2:
@@ -175,22 +175,22 @@ class Conditions:
             self._without,
         )
 
-    def verified(self, chain: Chain) -> Fit:
-        """Return the fit of a chain with its true error, in doubles if they are accurate enough."""
+    def verified(self, run: ConfluentRun) -> Fit:
+        """Return the fit of a run with its true error, in doubles if they are accurate enough."""
         goal = self.goal
-        extended = runs.as_fraction(chain, self.x, self.x_unit, self.y_unit)
+        extended = runs.as_fraction(run, self.x, self.x_unit, self.y_unit)
         for fraction in (extended._replace(low=None), extended):
             largest_errors = self.largest_errors(fraction)
             error = (largest_errors / self.sizes).max()
             if error <= goal.acceptable / 8 or nb.is_mp(self.x):
                 break
-        errors = chain.errors * self.model.scale
+        errors = run.errors * self.model.scale
         errors[-1] = largest_errors.max()
         findings = self.findings(fraction, error)
         converged = bool(error <= goal.limit) and not findings.unattainable.size
-        fit = Fit(fraction, self.y[chain.order], errors, error, converged, findings)
-        tidy = goal.prunes and not findings.spurious.size
-        return fit._replace(tidy=tidy).under(self.model, self.x, self.y)
+        fit = Fit(fraction, self.y[run.order], errors, error, converged, findings)
+        cancels_doublets = goal.prunes and not findings.spurious.size
+        return fit._replace(cancels_doublets=cancels_doublets).under(self.model, self.x, self.y)
 
 
 def _parameters(fit: Fit) -> int:
@@ -219,8 +219,8 @@ def _balanced(conditions: Conditions) -> Fit:
     tried: list[Fit] = []
     peaked: list[tuple[Array, Fit]] = []
     for degree in conditions.degrees(min(int(conditions.known.sum()), goal.max_nodes)):
-        chain = runs.run(conditions.series, degree, goal.stop())
-        for head in conditions.heads(chain):
+        run = runs.grow(conditions.series, degree, goal.stop())
+        for head in conditions.heads(run):
             tried.append(fit := conditions.verified(head))
             if not fit.is_clean:
                 continue

@@ -14,7 +14,7 @@ import numpy as np
 from ..._arithmetic import numbers as nb
 from ..._arithmetic.numbers import Array, Number
 from ..._input.derivatives import Taylor
-from ..._kernels.records import Chain, Series, Stop
+from ..._kernels.records import ConfluentRun, Series, Stop
 from ..._result.model import Model
 from ..._thiele.fraction import Fraction
 from ..._trust.fit import Fit
@@ -140,22 +140,24 @@ def _series_error(fraction: Fraction, linearised: float, scaled: Array, sizes: A
     return float(np.fmax.reduce(abs(errors) / sizes[count:], initial=0))
 
 
-def _at_the_noise(chain: Chain, goal: Goal) -> int | None:
+def _at_the_noise(run: ConfluentRun, goal: Goal) -> int | None:
     """Return the fewest levels whose error is near the noise and stays there, or None."""
-    errors = chain.errors[: max(chain.errors.size * 3 // 4, 1)]
+    errors = run.errors[: max(run.errors.size * 3 // 4, 1)]
     count = int((errors <= errors.min() * _STAGNATION).argmax()) + 1
     is_flat = count + 2 <= errors.size and errors[count - 1] <= goal.plateau
     return count if is_flat else None
 
 
-def _solved(series: Series, degree: Degree, goal: Goal | None, is_noisy: bool) -> Chain:
-    """Return the shortest chain that meets the goal; without one, that which uses every term."""
+def _shortest_run(
+    series: Series, degree: Degree, goal: Goal | None, is_noisy: bool
+) -> ConfluentRun:
+    """Return the shortest run that meets the goal; without one, that which uses every term."""
     if goal is None:
-        return runs.run(series, degree, Stop(0, 0, 0, series.terms.size))
-    chain = runs.run(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
-    count = runs.collapse(chain, goal) or (_at_the_noise(chain, goal) if is_noisy else None)
-    chain = runs.head(chain, count or chain.order.size)
-    return runs.lowest(chain, series, goal) if chain.errors[-1] <= goal.plateau else chain
+        return runs.grow(series, degree, Stop(0, 0, 0, series.terms.size))
+    run = runs.grow(series, degree, Stop(0, goal.target, goal.plateau, series.terms.size))
+    count = runs.collapse(run, goal) or (_at_the_noise(run, goal) if is_noisy else None)
+    run = runs.head(run, count or run.order.size)
+    return runs.lowest(run, series, goal) if run.errors[-1] <= goal.plateau else run
 
 
 def _goal(tol: Number) -> Goal:
@@ -180,7 +182,7 @@ def _more_digits(terms: Array) -> Iterator[Number]:
 
 def _of_objects(
     terms: Array, powers: Array, logs: Array, degree: Degree, tol: Any, uses_all: bool
-) -> Chain:
+) -> ConfluentRun:
     is_mp = nb.is_mp_number(terms[0])
     with _more_digits(terms) as eps:
         kind = type(eps)
@@ -192,12 +194,12 @@ def _of_objects(
         one = np.array([kind(1)])
         series = Series(one * 0, one, terms[:, None], sizes[:, None])
         goal = None if uses_all else _goal(kind(tol) if tol else eps * _TOL_ULPS)
-        chain = _solved(series, degree, goal, bool(tol))
+        run = _shortest_run(series, degree, goal, bool(tol))
         if not is_mp:
-            high = chain.high.astype(float)
-            low = np.array([float(a - kind(b)) for a, b in zip(chain.high, high, strict=True)])
-            return chain._replace(high=high, low=low, errors=chain.errors.astype(float))
-    return chain._replace(high=nb.to_mp(chain.high) * 1, errors=nb.to_mp(chain.errors) * 1)
+            high = run.high.astype(float)
+            low = np.array([float(a - kind(b)) for a, b in zip(run.high, high, strict=True)])
+            return run._replace(high=high, low=low, errors=run.errors.astype(float))
+    return run._replace(high=nb.to_mp(run.high) * 1, errors=nb.to_mp(run.errors) * 1)
 
 
 @np.errstate(all="ignore")  # the logarithms of zeros
@@ -251,31 +253,31 @@ def _of_type(taylor: Taylor, degree: Degree, tol: Number | None, uses_all: bool 
     powers = np.arange(terms.size) * x_power - y_power
     logs = _log2_noise(logs, tol) + powers
     if terms.dtype.hasobject:
-        chain = _of_objects(terms, powers, logs, degree, tol, uses_all)
+        run = _of_objects(terms, powers, logs, degree, tol, uses_all)
     else:
         scaled = nb.ldexp(terms, powers)[:, None]
         series = Series(np.zeros(1), np.ones(1), scaled, np.exp2(logs)[:, None])
         goal = None if uses_all else _goal(tol or taylor.eps * _TOL_ULPS)
-        chain = _solved(series, degree, goal, bool(tol))
+        run = _shortest_run(series, degree, goal, bool(tol))
     if nb.is_complex(x) and not nb.is_mp(x):
-        low = None if chain.low is None else chain.low.astype(complex)
-        chain = chain._replace(high=chain.high.astype(complex), low=low)
-    fraction = runs.as_fraction(chain, x, 2.0**x_power, 2.0**y_power)
+        low = None if run.low is None else run.low.astype(complex)
+        run = run._replace(high=run.high.astype(complex), low=low)
+    fraction = runs.as_fraction(run, x, 2.0**x_power, 2.0**y_power)
     doubles, sizes = _as_doubles(terms, powers), np.exp2(logs)
-    allowed, errors = (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, chain.errors.copy()
+    allowed, errors = (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, run.errors.copy()
     is_matched = errors[-1] <= max(allowed, _MATCHED)
     if errors.size < terms.size and errors[-1] > 0:
         errors[-1] = max(errors[-1], _series_error(fraction, float(errors[-1]), doubles, sizes))
         if not (uses_all or (is_matched and errors[-1] <= max(allowed, _LOST))):
             return _of_type(taylor, degree, tol, uses_all=True)
     value = terms[:1] if nb.is_mp(x) or not terms.dtype.hasobject else terms[:1].astype(float)
-    values = value[chain.order]
+    values = value[run.order]
     # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
     rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _TOL_ULPS * _AMPLIFIED
-    tidy = bool(chain.errors[:-1].min(initial=math.inf) < rounding)
-    converged = max(_largest_residual(fraction, doubles, sizes), chain.errors[-1]) <= max(
+    cancels_doublets = bool(run.errors[:-1].min(initial=math.inf) < rounding)
+    converged = max(_largest_residual(fraction, doubles, sizes), run.errors[-1]) <= max(
         allowed, _MATCHED
     )
-    error = min(chain.errors[-1], tol or 0)
-    fit = Fit(fraction, values, errors, error, bool(converged), tidy=tidy)
+    error = min(run.errors[-1], tol or 0)
+    fit = Fit(fraction, values, errors, error, bool(converged), cancels_doublets=cancels_doublets)
     return Model([fit], x, value[None], taylor.eps)

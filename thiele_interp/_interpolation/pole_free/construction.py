@@ -48,7 +48,7 @@ def has_no_poles(fit: Fit) -> bool:
     return not any(places.size for places in fit.findings)
 
 
-class Table:
+class LineSamples:
     """Samples on a line, and a copy in real doubles of order 1 for splines to work on."""
 
     def __init__(self, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> None:
@@ -196,12 +196,12 @@ class Table:
             return local
         gap = int((distances / allowed).argmax())
         values = " and ".join(nb.show(y, 3) for y in self.y[self._order[gap : gap + 2]])
-        complaint = (
+        message = (
             f"{after_spline('Fit the range in parts, or fit the logarithm')}: between two rows "
             f"where y is {values}, the fit without poles strays by "
             f"{distances[gap] * self.y_unit:.2g}."
         )
-        return fit._replace(converged=False, complaint=complaint)
+        return fit._replace(converged=False, message=message)
 
     def closest(self) -> Fit | None:
         """Return a smooth fit that misses the tolerance by about as little as smoothing can."""
@@ -215,12 +215,12 @@ class Table:
 
 
 def interpolate(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit | None:
-    return Table(x, y, goal, weights).interpolating()
+    return LineSamples(x, y, goal, weights).interpolating()
 
 
 def without_poles(plain: Fit, x: Array, y: Array, goal: Goal, weights: Array | None = None) -> Fit:
     """Return a fit with no pole in [x[0], x[-1]]; `plain` itself if that will do."""
-    table = Table(x, y, goal, weights)
+    table = LineSamples(x, y, goal, weights)
     if table.is_resolved_by(plain):
         return plain
     fit = table.smoothing(goal.limit * table.scale) if goal.limit > goal.plateau else None

@@ -131,7 +131,7 @@ def scaled_to_passive(task: Residues, fit: Passive) -> Passive:
     return fit._replace(probes=grid)
 
 
-def solved(
+def best_residues(
     task: Residues, poles: Array, planes: Planes | None, rounds: int, max_rss: float = math.inf
 ) -> Passive:
     """Return the fit with these poles after so many `rounds`, or once its rss exceeds `max_rss`.

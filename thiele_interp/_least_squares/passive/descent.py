@@ -64,11 +64,11 @@ def descended(task: Residues, region: Region, poles: Array, target_rss: float) -
     Poor poles take the most rounds of cutting, so they are moved before that has finished.
     """
     region = region._replace(exempt=poles[region.near_path(poles)])
-    best, damping = cutting.solved(task, poles, None, _CUTTING_ROUNDS), 1.0
+    best, damping = cutting.best_residues(task, poles, None, _CUTTING_ROUNDS), 1.0
     for _ in range(_MAX_STEPS):
         if best.rss > target_rss and poles.size and best.planes is not None:
             poles = region.confined(_moved(task, best, damping), mirror=True)
-            fit = cutting.solved(task, poles, best.planes, _CUTTING_ROUNDS, best.rss)
+            fit = cutting.best_residues(task, poles, best.planes, _CUTTING_ROUNDS, best.rss)
             if fit.rss < best.rss:
                 before, best, damping = best.rss, fit, damping / 3
                 if fit.rss > before * (1 - _MIN_REDUCTION):
@@ -78,7 +78,7 @@ def descended(task: Residues, region: Region, poles: Array, target_rss: float) -
         elif best.is_proved:
             break
         if not best.is_proved:
-            best = cutting.solved(task, best.poles, best.planes, _CUTTING_ROUNDS)
+            best = cutting.best_residues(task, best.poles, best.planes, _CUTTING_ROUNDS)
     if not best.is_proved:
-        best = cutting.solved(task, best.poles, best.planes, _LAST_CUTTING_ROUNDS)
+        best = cutting.best_residues(task, best.poles, best.planes, _LAST_CUTTING_ROUNDS)
     return best if best.is_proved else cutting.scaled_to_passive(task, best)

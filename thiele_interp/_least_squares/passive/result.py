@@ -87,7 +87,7 @@ class Enforced:
         harmless = _HARMLESS_RSS * self.task.problem.data_ss
         return self.fit.rss > max(_COSTLY * (self.free.rss + scatter), harmless)
 
-    def complaint(self, fits: list[Fit], scatter: float) -> str:
+    def message(self, fits: list[Fit], scatter: float) -> str:
         """Return the warning on these fractions, or "". `scatter` is the rss of the replicates."""
         task, problem = self.task, self.task.problem
         values = passivity.response_of([fit.fraction for fit in fits])(
