@@ -204,7 +204,7 @@ class LeastSquaresFitter(ThieleInterpolator):
 
     def _accuracy(self) -> Number:
         errors = [fit.errors[-1] for fit in self._model.fits]
-        size = nb.robust_max(self._model.rows[np.isfinite(self._model.rows)]) or 1
+        size = nb.robust_max(self._model.ys[np.isfinite(self._model.ys)]) or 1
         return max(super()._accuracy(), max(errors) / size * _FORM_ERROR)
 
     def _has_real_coefficients(self) -> bool:
@@ -257,7 +257,7 @@ class LeastSquaresFitter(ThieleInterpolator):
     @property
     def rms(self) -> float:
         """The root of the mean of those squares. With true error bars it is near 1."""
-        return float(np.sqrt(self.rss / max(np.isfinite(self._model.rows).sum(), 1)))
+        return float(np.sqrt(self.rss / max(np.isfinite(self._model.ys).sum(), 1)))
 
     def poles(self) -> Array:
         """Return the fitted poles, for which the constraints hold exactly.
@@ -344,10 +344,12 @@ class LeastSquaresFitter(ThieleInterpolator):
         """
         points = self._model.points(x, "x")
         flat = nb.to_double(points).astype(complex if nb.is_complex(points) else float).ravel()
-        rows = uncertainty.of_values(self._view.model, self._view.summary, flat)[self._view.rows]
+        errors = uncertainty.of_values(self._view.model, self._view.summary, flat)[
+            self._view.components
+        ]
         if not self._extrapolate:
-            rows = np.where(evaluation.inside(flat, self._model), rows, np.nan)
-        out = rows.reshape((1, *self._model.shape, *points.shape))
+            errors = np.where(evaluation.inside(flat, self._model), errors, np.nan)
+        out = errors.reshape((1, *self._model.shape, *points.shape))
         return evaluation.in_scipy_order(self._model, out, points.ndim)[0, ...]
 
     def pole_errors(self) -> Array:

@@ -29,7 +29,7 @@ def probes(model: Model, count: int, between: bool = True) -> Array:
     """Return about `count` sorted doubles: samples and, along a path, points between them."""
     if model.is_expansion:
         return _around_centre(model, count)
-    x = np.unique(nb.to_double(model.x[nb.isfinite(model.rows).any(axis=0)]))
+    x = np.unique(nb.to_double(model.x[nb.isfinite(model.ys).any(axis=0)]))
     if not nb.isfinite(model.ends).all():
         features = np.concatenate([model.spectrum().poles, model.ends[nb.isfinite(model.ends)]])
         x = x[abs(x) <= _BEYOND_POLES * float(abs(features).max(initial=0) or 1)]

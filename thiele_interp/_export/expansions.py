@@ -78,7 +78,7 @@ class Probe(NamedTuple):
         if weights is not None:
             # Relative error weighs a zero without limit, which no other form can honour.
             known = weights > 0
-            sizes = (abs(model.rows[0]) * weights)[known].max() / weights[known]
+            sizes = (abs(model.ys[0]) * weights)[known].max() / weights[known]
             reach = 1 + sizes.size // _BESIDE_ZERO
             padded = np.pad(sizes, reach, mode="edge")
             sizes = sliding_window_view(padded, 2 * reach + 1).max(axis=1)

@@ -29,7 +29,7 @@ class Network(NamedTuple):
     @property
     def typical(self) -> float:
         """The median size of the samples."""
-        return float(np.median(np.nan_to_num(abs(self.model.rows)).max(axis=0))) or 1.0
+        return float(np.median(np.nan_to_num(abs(self.model.ys)).max(axis=0))) or 1.0
 
     def violations(self) -> Array:
         found = passivity.crossings(self.system[:5], self.poles, self.kind, self.typical)

@@ -23,7 +23,7 @@ def _check(name: str, form: Exported, model: Model) -> None:
 
 
 def function(model: Model, target: Target | None) -> ArithmeticFunction:
-    parts = map(model.component, range(len(model.rows))) if model.shape else [model]
+    parts = map(model.component, range(len(model.ys))) if model.shape else [model]
     forms = [exported(part, target, single=False, thorough=False) for part in parts]
     if forms:
         _check("to_function()", max(forms, key=lambda form: form.mismatch - form.own), model)

@@ -37,8 +37,8 @@ def samples(x: Any, orders: list[Array], axis: Any, name: str) -> tuple[Samples,
     stacked = np.stack(orders)
     stacked[1:] = np.where(nb.isfinite(stacked[0]), stacked[1:], nb.matching(np.nan, stacked))
     data = table.prepared(x, stacked, axis + 1, may_lack=True)
-    rows = data.rows.reshape(len(orders), -1, data.x.size).transpose(1, 0, 2)
-    present = nb.isfinite(rows)
+    ys = data.ys.reshape(len(orders), -1, data.x.size).transpose(1, 0, 2)
+    present = nb.isfinite(ys)
     table.require_some(present[:, 0], data.shape[1:], "`y` has no finite sample{}.")
     if (gaps := present[:, 1:] & ~present[:, :-1]).any():
         _, order, point = np.argwhere(gaps)[0]
@@ -46,12 +46,10 @@ def samples(x: Any, orders: list[Array], axis: Any, name: str) -> tuple[Samples,
             f"`{name}` has derivative {order + 1} at x = {nb.show(data.x[point])}, but not the one "
             "before it. Only the highest may be NaN."
         )
-    values = np.ascontiguousarray(rows[:, 0])
+    values = np.ascontiguousarray(ys[:, 0])
     eps = max(map(checks.data_epsilon, orders))
     complete = bool(present[:, 0].all())
-    return data._replace(
-        rows=values, shape=data.shape[1:], axis=axis, eps=eps, complete=complete
-    ), rows
+    return data._replace(ys=values, shape=data.shape[1:], axis=axis, eps=eps, complete=complete), ys
 
 
 def with_slopes(y: Any, dydx: Any) -> list[Array]:

@@ -50,7 +50,7 @@ def real_points(x: Any, name: str) -> Array:
     return real_doubles(points)
 
 
-def _rows(a: Array, name: str, axis: int) -> Array:
+def _by_component(a: Array, name: str, axis: int) -> Array:
     """Return a row for each component."""
     rows = doubles(np.moveaxis(a, axis, -1) if a.ndim > 1 else a, name)
     return rows.reshape(math.prod(rows.shape[:-1]), rows.shape[-1])
@@ -68,7 +68,7 @@ def _slopes(dydx: Any, y: Array, axis: int) -> Array:
     slopes = numeric(dydx, "dydx")
     if slopes.shape != y.shape:
         raise ValueError(f"`dydx` must have the shape of `y`, {y.shape}, not {slopes.shape}.")
-    slopes = _rows(slopes, "dydx", axis)
+    slopes = _by_component(slopes, "dydx", axis)
     if np.isinf(slopes).any():
         raise ValueError("`dydx` must be finite, or NaN where it is not known, but holds inf.")
     return slopes
@@ -80,7 +80,7 @@ def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> LookupTable:
     x, y = vector(x, "x"), numeric(y, "y")
     given_x, x, axis = x if times is None else times, _abscissae(x), axis_of(y, axis)
     require_same_length(x, y, axis)
-    rows, shape = _rows(y, "y", axis), y.shape[:axis] + y.shape[axis + 1 :]
+    ys, shape = _by_component(y, "y", axis), y.shape[:axis] + y.shape[axis + 1 :]
     slopes = None if dydx is None else _slopes(dydx, y, axis)
 
     is_sorted = is_distinct = is_ordered(x)
@@ -89,26 +89,26 @@ def lookup_table(x: Any, y: Any, axis: Any, dydx: Any) -> LookupTable:
         is_falling = bool((x[1:] <= x[:-1]).all())
         is_sorted = is_falling or bool((x[1:] >= x[:-1]).all())
         order = np.arange(x.size)[::-1] if is_falling else nb.argsort(x)
-        x, rows = x[order], rows.take(order, axis=1)
+        x, ys = x[order], ys.take(order, axis=1)
         slopes = None if slopes is None else slopes.take(order, axis=1)
         is_distinct = is_ordered(x)
         if not is_distinct:
             _require_exact_repeats(x, given_x[order])
 
-    is_regular, empty = is_distinct and np.count_nonzero(np.isfinite(rows)) == rows.size, None
-    if shape and not is_regular and (is_empty := np.asarray(np.isnan(rows).all(axis=1))).any():
-        rows[is_empty], empty = 0, is_empty
-        is_regular = is_distinct and bool(np.isfinite(rows).all())
+    is_regular, empty = is_distinct and np.count_nonzero(np.isfinite(ys)) == ys.size, None
+    if shape and not is_regular and (is_empty := np.asarray(np.isnan(ys).all(axis=1))).any():
+        ys[is_empty], empty = 0, is_empty
+        is_regular = is_distinct and bool(np.isfinite(ys).all())
         if slopes is not None:
             slopes[is_empty] = np.nan
 
-    knots = Knots.of_rows(x, rows)
+    knots = Knots.of_components(x, ys)
     if slopes is not None:
         taylor = np.full((3, slopes.size), np.nan, slopes.dtype)
         taylor[0] = slopes.ravel()
         knots = knots._replace(taylor=taylor)
-    if rows.size and not is_regular:
-        _require_two_rows(x, rows, shape)
+    if ys.size and not is_regular:
+        _require_two_rows(x, ys, shape)
         knots = _with_jumps(knots.taken(~np.isnan(knots.y)), is_sorted)
     return LookupTable(knots, x, is_regular, shape, axis, data_epsilon(y), empty, clock)
 
@@ -122,13 +122,13 @@ def _require_exact_repeats(x: Array, given: Array) -> None:
         )
 
 
-def _require_two_rows(x: Array, rows: Array, shape: tuple[int, ...]) -> None:
-    if (infinite := np.isinf(rows).any(axis=0)).any():
+def _require_two_rows(x: Array, ys: Array, shape: tuple[int, ...]) -> None:
+    if (infinite := np.isinf(ys).any(axis=0)).any():
         raise ValueError(
             f"`y` must be finite, but is infinite at x = {x[infinite.argmax()]}. "
             "Write NaN there to leave that row out."
         )
-    present = ~np.isnan(rows)
+    present = ~np.isnan(ys)
     require_some(
         present & (x > x[present.argmax(axis=1), None]),
         shape,

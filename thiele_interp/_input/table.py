@@ -27,7 +27,7 @@ class Samples(NamedTuple):
     """Private copies of the data."""
 
     x: Array  # sorted; distinct too, unless for a regression
-    rows: Array  # one for each component; NaN marks a sample that it lacks
+    ys: Array  # the y of each component; NaN marks a sample that it lacks
     complete: bool  # whether none is lacking
     shape: tuple[int, ...]  # of the components
     axis: int
@@ -39,27 +39,27 @@ class Samples(NamedTuple):
 
     def component(self, index: int) -> tuple[Array, Array, Array | None]:
         """Return the points, values and weights that a component has."""
-        present = slice(None) if self.complete else nb.isfinite(self.rows[index])
-        y = self.rows[index, present]
+        present = slice(None) if self.complete else nb.isfinite(self.ys[index])
+        y = self.ys[index, present]
         if self.weights is None:
             return self.x[present], y, weighting.relative(y) if self.relative else None
         return self.x[present], y, self.weights[index % len(self.weights), present]
 
 
-def _merged(x: Array, rows: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
+def _merged(x: Array, ys: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
     """Return the sorted table without repeats. A value that is present replaces a missing one."""
     first = np.concatenate([[True], x[1:] != x[:-1]])
     if first.all():
-        return x, rows, weights
-    group, present = np.cumsum(first) - 1, nb.isfinite(rows)
-    merged = rows[:, first]
+        return x, ys, weights
+    group, present = np.cumsum(first) - 1, nb.isfinite(ys)
+    merged = ys[:, first]
     which, where = present.nonzero()
-    merged[which, group[where]] = rows[present]
-    which, where = (present & (rows != merged[:, group])).nonzero()
+    merged[which, group[where]] = ys[present]
+    which, where = (present & (ys != merged[:, group])).nonzero()
     if where.size:
         i, j = which[0], where[0]
         raise ValueError(
-            f"`x` repeats the point {x[j]} with different `y`: {rows[i, j]} and "
+            f"`x` repeats the point {x[j]} with different `y`: {ys[i, j]} and "
             f"{merged[i, group[j]]}. Average or drop the repeats, or use LeastSquaresFitter."
         )
     if weights is not None:
@@ -76,16 +76,16 @@ def require_some(present: Array, shape: tuple[int, ...], message: str) -> None:
 def _copied(y: Array, workers: int) -> tuple[Array, bool]:
     """Return a row for each component in the working precision, and whether all are finite."""
     if y.ndim == 1 or y.size <= _PIECE:
-        rows = y.astype(working_dtype(y), order="C").reshape(-1, y.shape[-1])
-        return rows, kernels_for(rows).survey(rows)[0]
-    rows = np.empty(y.shape, working_dtype(y))
+        ys = y.astype(working_dtype(y), order="C").reshape(-1, y.shape[-1])
+        return ys, kernels_for(ys).survey(ys)[0]
+    ys = np.empty(y.shape, working_dtype(y))
 
     def copy(some: slice) -> bool:
-        rows[some] = y[some]
-        return bool(nb.isfinite(rows[some]).all())
+        ys[some] = y[some]
+        return bool(nb.isfinite(ys[some]).all())
 
     finite = mapped(copy, shares(len(y), y.size // _PIECE), workers)
-    return rows.reshape(-1, y.shape[-1]), all(finite)
+    return ys.reshape(-1, y.shape[-1]), all(finite)
 
 
 def axis_of(y: Array, axis: Any) -> int:
@@ -130,36 +130,36 @@ def prepared(
         x, y = nb.to_mp(x), nb.to_mp(y)
     x = x.astype(working_dtype(x))
     shape = y.shape[:axis] + y.shape[axis + 1 :]
-    rows, complete = _copied(np.moveaxis(y, axis, -1) if shape else y, workers)
+    ys, complete = _copied(np.moveaxis(y, axis, -1) if shape else y, workers)
     if not complete:
-        present = nb.isfinite(rows)
+        present = nb.isfinite(ys)
         if not (may_lack and present.any()):
             require_some(present, shape, "`y` has no finite sample{}: all are NaN, inf or masked.")
-        rows[~present] = nb.matching(np.nan, rows)
+        ys[~present] = nb.matching(np.nan, ys)
 
     weights, relative = None, weight is not None and weighting.is_relative(weight)
     if weight is not None and not relative:
         weights = weighting.for_table(weight, x if times is None else times, y.shape, axis)
-        present = nb.isfinite(rows)
+        present = nb.isfinite(ys)
         used = present if len(weights) > 1 else present.any(axis=0, keepdims=True)
         weights = weighting.checked(weights, used, regression)
         present &= weights > 0
         require_some(present, shape, "`weight` is zero at every sample{}, so none is left to fit.")
-        rows[~present], complete = nb.matching(np.nan, rows), bool(present.all())
+        ys[~present], complete = nb.matching(np.nan, ys), bool(present.all())
 
     if masked is not None and masked.any():
-        x, rows, weights = _columns(x, rows, weights, ~masked)
-        require_some(nb.isfinite(rows), shape, "`x` is masked at every sample{}.")
+        x, ys, weights = _columns(x, ys, weights, ~masked)
+        require_some(nb.isfinite(ys), shape, "`x` is masked at every sample{}.")
     if not is_ordered(x):
         require_finite(x, "x")
-        x, rows, weights = _columns(x, rows, weights, nb.argsort(x))
+        x, ys, weights = _columns(x, ys, weights, nb.argsort(x))
         if not (regression or is_ordered(x)):
-            x, rows, weights = _merged(x, rows, weights)
+            x, ys, weights = _merged(x, ys, weights)
     if not complete:
-        x, rows, weights = _columns(x, rows, weights, nb.isfinite(rows).any(axis=0))
-        complete = bool(nb.isfinite(rows).all())
-    rows = np.ascontiguousarray(rows)
-    return Samples(x, rows, complete, shape, axis, dtype, eps, weights, relative, clock)
+        x, ys, weights = _columns(x, ys, weights, nb.isfinite(ys).any(axis=0))
+        complete = bool(nb.isfinite(ys).all())
+    ys = np.ascontiguousarray(ys)
+    return Samples(x, ys, complete, shape, axis, dtype, eps, weights, relative, clock)
 
 
 def is_ordered(x: Array) -> bool:
@@ -168,6 +168,6 @@ def is_ordered(x: Array) -> bool:
 
 
 def _columns(
-    x: Array, rows: Array, weights: Array | None, which: Any
+    x: Array, ys: Array, weights: Array | None, which: Any
 ) -> tuple[Array, Array, Array | None]:
-    return x[which], rows[:, which], None if weights is None else weights[:, which]
+    return x[which], ys[:, which], None if weights is None else weights[:, which]

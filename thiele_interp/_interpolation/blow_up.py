@@ -20,7 +20,7 @@ _MIN_ON_POLE = 100  # times its neighbours: the least that a fit must be at a sa
 
 
 def are_spread_out(x: Array, magnitudes: Array) -> Array:
-    """Return for each row whether `pointwise` would leave its fit alone, by a quick test."""
+    """Return for each component whether `pointwise` would surely leave its fit alone."""
     places = arc_lengths(x) / 4
     lengths = np.gradient(places) if x.size > 1 else places * 0
     large = magnitudes > magnitudes.max(axis=1, keepdims=True) / BLOW_UP

@@ -26,7 +26,7 @@ from .advice import DERIVATIVE_CURE, Advice, about_spikes, on_derivatives
 from .auto_tolerance import Regress, fit_to_noise
 from .blow_up import are_spread_out
 from .confluent import hermite
-from .interpolant import Attempts, fit_row
+from .interpolant import Attempts, fit_component
 from .long_tables import LONG, fit_long
 from .pole_free.construction import without_poles
 from .unattainable import completed
@@ -48,42 +48,40 @@ def _weighted(samples: Samples, index: int) -> tuple[Array, Array, Array | None]
     return x, y, None if weights is None else normalised(weights, y)
 
 
-def _part(x: Array, rows: Array, goal: Goal, weights: Array | None) -> Part:
-    """Return the packed fits of rows that share their `weights`."""
+def _part(x: Array, ys: Array, goal: Goal, weights: Array | None) -> Part:
+    """Return the packed fits of components that share their `weights`."""
 
-    def finished(row: int) -> Fit:
-        y = rows[row]
+    def finished(index: int) -> Fit:
+        y = ys[index]
         if weights is None:
-            return completed(attempts.fit(row, x, y, goal), x, y, goal, None)
+            return completed(attempts.fit(index, x, y, goal), x, y, goal, None)
         own = normalised(weights, y)
-        return completed(fit_row(x, y, goal, own), x, y, goal, own)
+        return completed(fit_component(x, y, goal, own), x, y, goal, own)
 
     shared = None if weights is None else normalised(weights, np.ones(x.size))
-    attempts = Attempts.of(x, rows, goal, shared)
+    attempts = Attempts.of(x, ys, goal, shared)
     final = attempts.are_final(goal, x.size)
     if shared is not None:
-        final &= are_spread_out(x, abs(rows) * shared)
-    fits = {row: finished(row) for row in np.flatnonzero(~final).tolist()}
+        final &= are_spread_out(x, abs(ys) * shared)
+    fits = {index: finished(index) for index in np.flatnonzero(~final).tolist()}
     batch, used = attempts.batch, slice(attempts.batch.counts.max())
     errors = attempts.runs.errors[:, used].copy()
-    if shared is not None:  # to the weights that each row would have alone
-        shares_of_peak = (abs(rows) * shared).max(axis=1) / batch.y_units
+    if shared is not None:  # to the weights that each would have alone
+        shares_of_peak = (abs(ys) * shared).max(axis=1) / batch.y_units
         errors /= np.ldexp(0.5, np.frexp(shares_of_peak)[1])[:, None]
     audit = Audit(*attempts.audits.T)
-    errors[np.arange(len(rows)), batch.counts - 1] = audit.absolute
+    errors[np.arange(len(ys)), batch.counts - 1] = audit.absolute
     nodes, high = (np.ascontiguousarray(a[:, used]) for a in (batch.nodes, batch.high))
     return Part(batch._replace(nodes=nodes, high=high), errors, audit.error.copy(), fits)
 
 
 def _packed(samples: Samples, goal: Goal, workers: int) -> Packed:
     x = samples.x
-    rows = samples.rows
+    ys = samples.ys
     weights = None if samples.weights is None else samples.weights[0]
-    count = max(rows.size // _PART, workers * _PARTS_A_WORKER if workers > 1 else 1)
-    parts = mapped(
-        lambda some: _part(x, rows[some], goal, weights), shares(len(rows), count), workers
-    )
-    return Packed(parts, x, rows, goal.prunes, weights)
+    count = max(ys.size // _PART, workers * _PARTS_A_WORKER if workers > 1 else 1)
+    parts = mapped(lambda some: _part(x, ys[some], goal, weights), shares(len(ys), count), workers)
+    return Packed(parts, x, ys, goal.prunes, weights)
 
 
 def _fit(samples: Samples, goal: Goal, method: Method, index: int) -> Fit:
@@ -91,7 +89,7 @@ def _fit(samples: Samples, goal: Goal, method: Method, index: int) -> Fit:
     if method.auto:
         return fit_to_noise(x, y, goal, weights, method.pole_free, method.regress)
     is_long = x.size > LONG and goal.prunes and not nb.is_mp(x)
-    fit = (fit_long if is_long else fit_row)(x, y, goal, weights)
+    fit = (fit_long if is_long else fit_component)(x, y, goal, weights)
     if method.pole_free:
         return without_poles(fit, x, y, goal, weights)
     return fit if fit.converged else completed(fit, x, y, goal, weights)
@@ -126,26 +124,26 @@ def _warn_of_tables(samples: Samples, goal: Goal, method: Method, fits: dict[int
 
 def fit_samples(samples: Samples, goal: Goal, method: Method, workers: int) -> Sequence[Fit]:
     """Return a fit for each component, with at most one warning of each kind for them all."""
-    x, rows = samples.x, samples.rows
+    x, ys = samples.x, samples.ys
     if goal.growth is not None and abs(goal.growth) >= max(min(x.size, goal.max_nodes), 2):
         raise ValueError(
             f"`growth` is {goal.growth}, which takes at least {abs(goal.growth) + 1} samples and "
             f"nodes; there are {x.size} samples, and max_nodes={goal.max_nodes}."
         )
     fits: Sequence[Fit]
-    if len(rows) == 1:
+    if len(ys) == 1:
         fits = [_fit(samples, goal, method, 0)]
         if fits[0].is_clean:
             return fits
     elif (
-        rows.size and samples.complete and x.size <= LONG and goal.growth is None
+        ys.size and samples.complete and x.size <= LONG and goal.growth is None
         and not (method.auto or method.pole_free or samples.relative or nb.is_mp(x))
         and (samples.weights is None or len(samples.weights) == 1)
     ):  # fmt: skip
         fits = _packed(samples, goal, workers)
     else:  # mpmath's precision is one setting for the process, so it gets one thread
         fit = partial(_fit, samples, goal, method)
-        fits = mapped(fit, range(len(rows)), 1 if nb.is_mp(x) else workers)
+        fits = mapped(fit, range(len(ys)), 1 if nb.is_mp(x) else workers)
     _warn_of_tables(samples, goal, method, unpacked(fits))
     return fits
 

@@ -23,12 +23,12 @@ from .recovery import recovered
 def fit_under(
     x: Array, y: Array, goal: Goal, model: ErrorModel, first_nodes: Array | None = None
 ) -> Fit:
-    """Return the fit of one row under a given error model."""
+    """Return the fit of one component under a given error model."""
     return recovered(Candidates(x, y, goal, model, first_nodes)).under(model, x, y)
 
 
 class Attempts(NamedTuple):
-    """The first try at each of some rows: a greedy run, cut at its knee, and audited."""
+    """The first try at each of some components: a greedy run, cut at its knee, and audited."""
 
     runs: Runs
     batch: Batch
@@ -49,15 +49,15 @@ class Attempts(NamedTuple):
         )
         return cls(runs, Batch(runs.nodes, runs.high, counts, runs.y_units, x_unit), audits)
 
-    def run(self, row: int) -> Run:
+    def run(self, index: int) -> Run:
         runs, batch = self.runs, self.batch._replace(counts=self.runs.counts)
-        used = row, slice(runs.counts[row])
+        used = index, slice(runs.counts[index])
         return Run(
-            Fraction(*batch.levels(row)), runs.order[used], runs.errors[used], runs.scales[used]
+            Fraction(*batch.levels(index)), runs.order[used], runs.errors[used], runs.scales[used]
         )
 
     def are_final(self, goal: Goal, size: int) -> Array:
-        """Return which rows need nothing more."""
+        """Return which components need nothing more."""
         counts = self.batch.counts
         ends = self.runs.scales[np.arange(counts.size), self.runs.counts - 1]
         audit = Audit(*self.audits.T)
@@ -66,28 +66,28 @@ class Attempts(NamedTuple):
 
     def fit(
         self,
-        row: int,
+        index: int,
         x: Array,
         y: Array,
         goal: Goal,
         weights: Array | None = None,
         first_nodes: Array | None = None,
     ) -> Fit:
-        """Return the finished fit of one row, whose values are `y`."""
+        """Return the finished fit of one component, whose values are `y`."""
         runs = self.runs
-        audit = Audit(*self.audits[row].tolist())
-        count = self.batch.counts.item(row)
-        first = runs.scales.item(row, 0)
-        last = runs.scales.item(row, runs.counts.item(row) - 1)
-        if count == x.size > 1 and runs.errors[row, : count - 1].min() > goal.limit * first:
+        audit = Audit(*self.audits[index].tolist())
+        count = self.batch.counts.item(index)
+        first = runs.scales.item(index, 0)
+        last = runs.scales.item(index, runs.counts.item(index) - 1)
+        if count == x.size > 1 and runs.errors[index, : count - 1].min() > goal.limit * first:
             last = first  # it has needed every sample, so there is no other convergent to try
         if _is_acceptable(audit, first, last, 1 - count / x.size, goal):
-            fraction = Fraction(*self.batch.levels(row))
-            values = y[runs.order[row, :count]]
-            fit = Fit.audited(fraction, values, runs.errors[row, :count], audit, goal)
+            fraction = Fraction(*self.batch.levels(index))
+            values = y[runs.order[index, :count]]
+            fit = Fit.audited(fraction, values, runs.errors[index, :count], audit, goal)
         else:
             fit = recovered(
-                Candidates(x, y, goal, ErrorModel.uniform(y, weights), first_nodes), self.run(row)
+                Candidates(x, y, goal, ErrorModel.uniform(y, weights), first_nodes), self.run(index)
             )
         if weights is not None:
             fit = fit.under(ErrorModel.uniform(y, weights), x, y)
@@ -107,10 +107,10 @@ def _is_acceptable(audit: Audit, first_scale: Any, last_scale: Any, spare: Any, 
     return steady & (audit.error <= goal.acceptable) & is_clear_of_poles(audit, goal, spare)
 
 
-def fit_row(
+def fit_component(
     x: Array, y: Array, goal: Goal, weights: Array | None = None, first_nodes: Array | None = None
 ) -> Fit:
-    """Return the fit of one row at the sorted, distinct points `x`."""
+    """Return the fit of one component at the sorted, distinct points `x`."""
     if goal.growth is not None and y.any():
         refit = partial(fit_under, x, y, goal, first_nodes=first_nodes)
         return pointwise(refit(ErrorModel.uniform(y, weights)), x, y, goal, weights, refit)

@@ -7,7 +7,7 @@ from .._arithmetic.numbers import Array
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .interpolant import fit_row
+from .interpolant import fit_component
 
 LONG = 8192  # samples, from which a working set is the quicker
 _FIRST_SET = 1024  # samples in the first working set
@@ -80,7 +80,7 @@ def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> 
     inner = goal._replace(target=goal.target / _SLACK) if goal.target == goal.limit else goal
     for _ in range(_MAX_ROUNDS):
         inner = inner._replace(max_nodes=min(goal.max_nodes, used.size // _MIN_SAMPLES_A_NODE))
-        fit = fit_row(x[used], y[used], inner, None if weights is None else weights[used])
+        fit = fit_component(x[used], y[used], inner, None if weights is None else weights[used])
         if not fit.converged:
             return None
         worst, peaks, largest = _largest_errors(
@@ -100,4 +100,4 @@ def _from_working_set(x: Array, y: Array, goal: Goal, weights: Array | None) -> 
 @np.errstate(all="ignore")  # values at poles
 def fit_long(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
     """Return the fit from a working set; where that fails, as on noise, from all samples."""
-    return _from_working_set(x, y, goal, weights) or fit_row(x, y, goal, weights)
+    return _from_working_set(x, y, goal, weights) or fit_component(x, y, goal, weights)

@@ -13,7 +13,7 @@ from .._arithmetic.polynomials import neville
 from .._trust.error_model import ErrorModel
 from .._trust.fit import Fit
 from .._trust.goal import Goal
-from .interpolant import fit_row
+from .interpolant import fit_component
 from .pole_free import construction
 
 _TOO_SHORT_TO_SCREEN = 32  # in a table this short a pole cannot be judged, so none is risked
@@ -42,7 +42,7 @@ def _augmented(
         more_weights = np.concatenate([weights, weights[nearest]])[order]
     # They go first: a run that circles between two exact pieces would never reach them.
     first_nodes = np.flatnonzero(order >= x.size)
-    fit = fit_row(more_x[order], more_y[order], goal, more_weights, first_nodes)
+    fit = fit_component(more_x[order], more_y[order], goal, more_weights, first_nodes)
     return fit.measured_at(x, y, goal, ErrorModel.uniform(y, weights)) if fit.is_clean else None
 
 
@@ -68,7 +68,7 @@ def _with_one_more_node(short: Fit, x: Array, y: Array, goal: Goal, weights: Arr
     Those interpolants are a family with one parameter, which moves one pole. The member chosen
     keeps close to the fit that is a node `short`, and so to its limit.
     """
-    free = fit_row(x, y, goal._replace(growth=None), weights).fraction
+    free = fit_component(x, y, goal._replace(growth=None), weights).fraction
     places = [x[-1] + (x[-1] - x[0]) * reach for reach in _OUTSIDE_PLACES]
     for t in nb.matching(places, x)[:, None]:
         value = (short.fraction(t) + free(t)) / 2
@@ -97,4 +97,4 @@ def completed(fit: Fit, x: Array, y: Array, goal: Goal, weights: Array | None) -
 
 def through_all(x: Array, y: Array, goal: Goal, weights: Array | None) -> Fit:
     """Return the interpolant, with further nodes if it needs them."""
-    return completed(fit_row(x, y, goal, weights), x, y, goal, weights)
+    return completed(fit_component(x, y, goal, weights), x, y, goal, weights)

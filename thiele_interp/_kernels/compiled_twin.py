@@ -46,7 +46,7 @@ evaluate_grid_point = _native.evaluate_grid_point
 
 
 def _blank_runs(x: Array, y: Array, stop: Stop, extended: bool) -> Runs:
-    shape = rows, _ = len(y), min(stop.max_nodes, x.size)
+    shape = components, _ = len(y), min(stop.max_nodes, x.size)
     dtype = x.dtype if x.dtype.kind == "c" else y.dtype
     return Runs(
         np.empty(shape, np.int64),
@@ -55,8 +55,8 @@ def _blank_runs(x: Array, y: Array, stop: Stop, extended: bool) -> Runs:
         np.empty(shape, dtype) if extended else None,
         np.empty(shape),
         np.empty(shape),
-        np.empty(rows, np.int64),
-        np.empty(rows),
+        np.empty(components, np.int64),
+        np.empty(components),
     )
 
 
@@ -84,8 +84,8 @@ def greedy_with_audit(
     first_nodes: Array | None,
     weights: Array | None,
 ) -> tuple[Runs, Array, Array]:
-    runs, rows = _blank_runs(x, y, stop, False), len(y)
-    counts, audits = np.empty(rows, np.int64), np.empty((rows, 5))
+    runs, components = _blank_runs(x, y, stop, False), len(y)
+    counts, audits = np.empty(components, np.int64), np.empty((components, 5))
     _native.greedy(x, y, x_unit, stop, first_nodes, weights, None, runs, choice, counts, audits)
     return runs, counts, audits
 

@@ -141,7 +141,7 @@ def audit(
     scales: Sequence[Number] | Array,
     weights: Array | None = None,
 ) -> Array:
-    """Return a row of `Audit` for each fraction and row of `y`, evaluated at the sorted `x`."""
+    """Return a row of `Audit` for each fraction and its component, evaluated at the sorted `x`."""
 
     def nearness(series: Array) -> Array:
         return nb.magnitude(
@@ -151,7 +151,7 @@ def audit(
     gaps = gaps_of(x)
     weights = np.ones(x.size) if weights is None else weights
     audits = np.empty((len(y), 5), object if nb.is_mp(x) else float)
-    for out, fraction, row, scale in zip(
+    for out, fraction, own, scale in zip(
         audits, _listed(fractions), y, np.broadcast_to(scales, len(y)), strict=True
     ):
         values, series = np.empty(x.size, fraction.high.dtype), []
@@ -160,12 +160,12 @@ def audit(
             values[block] = _value(fraction, p, q)
             series.append([leading(p), leading(q)])
         p, q = np.concatenate(series, axis=2)
-        errors, poles = nb.magnitude(values - row), nearness(q)
-        relative = nb.divide(errors * weights, np.maximum(abs(row) * weights, scale))
+        errors, poles = nb.magnitude(values - own), nearness(q)
+        relative = nb.divide(errors * weights, np.maximum(abs(own) * weights, scale))
         crossing = not nb.is_complex(q) and q[0].min() < 0 < q[0].max()
         zeros = nearness(p[:, poles > 1]).max() if (poles > 1).any() else math.inf
         total = 0 if nb.is_mp(x) else gaps.sum()
-        spread = gaps[abs(row) > fraction.y_unit / SPREAD].sum() / total if total else 0
+        spread = gaps[abs(own) > fraction.y_unit / SPREAD].sum() / total if total else 0
         out[:] = (
             relative[errors != 0].max(initial=0),
             errors.max(),

@@ -66,7 +66,7 @@ def greedy(
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> Runs:
-    """Fit each row of `y`, adding the sample of largest weighted error until `stop`.
+    """Fit each component of `y`, adding the sample of largest weighted error until `stop`.
 
     This and `_convergents` are the paper's algorithm:
 
@@ -85,15 +85,17 @@ def greedy(
     errors, scales = np.zeros((2, *shape), object if nb.is_mp(y) else float)
     x = DoubleDouble(x.high / x_unit, x.low / x_unit) if x is not points else x / x_unit
     counts, y_units = [], []
-    for i, row in enumerate(y):
-        y_unit = 1.0 if nb.is_mp(y) else nb.unit_of(max(abs(row.real).max(), abs(row.imag).max()))
-        row = row / y_unit
-        sizes = abs(row)
+    for i, values in enumerate(y):
+        y_unit = (
+            1.0 if nb.is_mp(y) else nb.unit_of(max(abs(values.real).max(), abs(values.imag).max()))
+        )
+        values = values / y_unit
+        sizes = abs(values)
         start = sizes.argmin(keepdims=True) if first_nodes is None else first_nodes
         sizes = sizes if weights is None else sizes * weights
         scale, record = sizes.max(), math.inf
         count, record_count, on_plateau = 0, 0, False
-        for chosen, a, error in _convergents(x, row, weights, start, inverted, extended):
+        for chosen, a, error in _convergents(x, values, weights, start, inverted, extended):
             held_scale, sizes[chosen] = sizes[chosen] == scale, 0
             scale = sizes.max() if held_scale else scale
             order[i, count], high[i, count] = chosen, leading(a)[0]
@@ -157,16 +159,16 @@ def greedy_with_audit(
     first_nodes: Array | None,
     weights: Array | None,
 ) -> tuple[Runs, Array, Array]:
-    """Return a greedy run for each row of `y`, its node count at the knee, and the audit there.
+    """Return a greedy run for each component, its node count at the knee, and the audit there.
 
     A hopeless run is cut to one node, whose audit costs nothing and still describes `y`.
     """
     runs = greedy(x, y, x_unit, stop, False, first_nodes, weights)
-    rows, counts = np.arange(len(y)), runs.counts
+    every, counts = np.arange(len(y)), runs.counts
     if choice.steps_back:
         counts = preferred((runs.errors, runs.scales, counts), *choice[:3], 1, True)[:, 0]
     counts = np.where(
-        runs.errors[rows, counts - 1] > runs.scales[:, 0] * choice.hopeless, 1, counts
+        runs.errors[every, counts - 1] > runs.scales[:, 0] * choice.hopeless, 1, counts
     )
     batch = Batch(runs.nodes, runs.high, counts, runs.y_units, x_unit)
-    return runs, counts, audit(batch, x, y, runs.scales[rows, counts - 1], weights)
+    return runs, counts, audit(batch, x, y, runs.scales[every, counts - 1], weights)

@@ -92,15 +92,15 @@ class Batch(NamedTuple):
     y_units: Array
     x_unit: float
 
-    def rows(self, some: slice) -> "Batch":
+    def part(self, some: slice) -> "Batch":
         return Batch(
             self.nodes[some], self.high[some], self.counts[some], self.y_units[some], self.x_unit
         )
 
-    def levels(self, row: int) -> Levels:
-        used = row, slice(self.counts[row])
+    def levels(self, index: int) -> Levels:
+        used = index, slice(self.counts[index])
         return Levels(
-            self.nodes[used], self.high[used], None, None, self.x_unit, self.y_units.item(row)
+            self.nodes[used], self.high[used], None, None, self.x_unit, self.y_units.item(index)
         )
 
 

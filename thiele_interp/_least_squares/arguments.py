@@ -55,8 +55,8 @@ def types(
     return (m, n), growth, max_poles
 
 
-def _require_symmetry(x: Array, rows: Array) -> None:
-    if not x.imag.any() and np.nanmax(abs(rows.imag)) > np.nanmax(abs(rows)) * ON_BOUNDARY:
+def _require_symmetry(x: Array, ys: Array) -> None:
+    if not x.imag.any() and np.nanmax(abs(ys.imag)) > np.nanmax(abs(ys)) * ON_BOUNDARY:
         raise ValueError(
             "`real=True` gives real values at real `x`, but `y` is complex there. For a frequency "
             "response, give x = 2j * pi * f."
@@ -66,9 +66,9 @@ def _require_symmetry(x: Array, rows: Array) -> None:
     if np.count_nonzero(paired) > 4:
         mismatch, scatter = (
             np.nan_to_num(abs(a)).mean()
-            for a in (rows[:, paired] - rows[:, mirror[paired]].conj(), np.diff(rows))
+            for a in (ys[:, paired] - ys[:, mirror[paired]].conj(), np.diff(ys))
         )
-        if mismatch > min(_ASYMMETRIC * scatter, max(3 * scatter, np.nanmean(abs(rows)) / 2)):
+        if mismatch > min(_ASYMMETRIC * scatter, max(3 * scatter, np.nanmean(abs(ys)) / 2)):
             raise ValueError(
                 "`real=True` makes r(conj x) = conj r(x), but `x` holds conjugate points at "
                 "which `y` is far from conjugate."
@@ -109,11 +109,11 @@ def request(
         raise ValueError(
             "`pole_free=True` needs real `x`, or points along a curve: these are scattered."
         )
-    if real and data.rows.size:
-        _require_symmetry(data.x, data.rows)
+    if real and data.ys.size:
+        _require_symmetry(data.x, data.ys)
     if poles_in is not None and data.x.any():
         _require_outside(data.x, poles_in)
-    if not (nb.is_complex(data.x) or nb.is_complex(data.rows)):
+    if not (nb.is_complex(data.x) or nb.is_complex(data.ys)):
         real, poles_in = True, "real" if poles_in == "lower" else poles_in
     shared = checks.flag(shared, "shared_poles")
     tol = float(checks.tolerance(tol, "tol") or 0)
@@ -160,7 +160,7 @@ def as_passive(wanted: Request, data: Samples, kind: str) -> Request:
         )
     exact = (weights_of(data) == np.inf).all(axis=0)
     if exact.any():
-        excess = passivity.excess(passivity.as_matrices(data.rows[:, exact]), kind)
+        excess = passivity.excess(passivity.as_matrices(data.ys[:, exact]), kind)
         if excess.max() > passivity.ROUNDING:
             raise ValueError(
                 f"`weight` is inf at x = {nb.show(data.x[exact][excess.argmax()])}, where `y` is "
@@ -173,10 +173,10 @@ def as_passive(wanted: Request, data: Samples, kind: str) -> Request:
 
 def weights_of(data: Samples) -> Array:
     """Return a row of weights for all components, or one for each; 0 for a missing sample."""
-    present = np.isfinite(data.rows)
+    present = np.isfinite(data.ys)
     if data.relative:
-        rows = [weighting.relative(y) / (np.nanmax(abs(y)) or 1) for y in data.rows]
-        return np.array(rows).reshape(present.shape) * present
+        ys = [weighting.relative(y) / (np.nanmax(abs(y)) or 1) for y in data.ys]
+        return np.array(ys).reshape(present.shape) * present
     weights = np.ones((1, data.x.size)) if data.weights is None else nb.to_double(data.weights)
     return weights if data.complete else np.where(present, weights, 0)
 
@@ -187,11 +187,11 @@ def _equations(x: Array, which: Array, real: bool) -> int:
     return np.unique(np.append(points, points.conj()) if real else points).size
 
 
-def pole_limit(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
+def pole_limit(x: Array, ys: Array, weights: Array, wanted: Request) -> int:
     """Return the most poles that these components can share; raise ValueError if too few."""
-    copies, growth = len(rows) // len(weights), wanted.growth or 0
-    counts = [_equations(x, row > 0, wanted.real) for row in weights]
-    exact = [_equations(x, row == np.inf, wanted.real) for row in weights]
+    copies, growth = len(ys) // len(weights), wanted.growth or 0
+    counts = [_equations(x, own > 0, wanted.real) for own in weights]
+    exact = [_equations(x, own == np.inf, wanted.real) for own in weights]
 
     def dof(m: int, n: int, counts: list[int]) -> int:
         return sum(max(count - m - 1, 0) for count in counts) * copies - n
@@ -206,7 +206,7 @@ def pole_limit(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
         m = n + growth
     else:
         m, n = wanted.degree
-    parameters = len(rows) * (m + 1) + n
+    parameters = len(ys) * (m + 1) + n
     if m >= min(counts) or dof(m, n, counts) < 0:
         raise ValueError(
             f"Type ({m}, {n}) has {parameters} parameters, more than the data can determine: "
@@ -217,10 +217,8 @@ def pole_limit(x: Array, rows: Array, weights: Array, wanted: Request) -> int:
             f"`weight` is inf at {max(exact)} samples, and type ({m}, {n}) has too few "
             f"parameters, {parameters}, to match them exactly. Raise the degree."
         )
-    for y, row in (
-        zip(rows, np.broadcast_to(weights, rows.shape), strict=True) if any(exact) else ()
-    ):
-        z, values = x[row == np.inf], y[row == np.inf]
+    for y, own in zip(ys, np.broadcast_to(weights, ys.shape), strict=True) if any(exact) else ():
+        z, values = x[own == np.inf], y[own == np.inf]
         clash = (np.diff(z) == 0) & (np.diff(values) != 0)
         is_complex = abs(values.imag) > ON_BOUNDARY * abs(values)
         if clash.any() or (wanted.real and is_complex[z.imag == 0].any()):

@@ -81,7 +81,7 @@ def _residuals(problem: Regression, state: State) -> Array:
 def _rounding(problem: Regression) -> Array:
     """Return the weighted deviation of each row from the rounding of its values."""
     values, weights = problem.samples(slice(None))
-    steps = np.array([last_digits(row * problem.y_unit) for row in values]) / problem.y_unit
+    steps = np.array([last_digits(y * problem.y_unit) for y in values]) / problem.y_unit
     return np.asarray(np.linalg.norm(steps * weights, axis=0) / math.sqrt(12))
 
 

@@ -86,23 +86,21 @@ def _fractions(x: Array, values: Array, count: int) -> tuple[list[Fit], Array]:
 
 
 @np.errstate(all="ignore")  # a component that goes wrong is left to the search
-def fit_batch(
-    x: Array, rows: Array, weights: Array, wanted: Request
-) -> dict[int, tuple[Block, Fit]]:
-    """Return the fits of those `rows` that need no search, by index."""
+def fit_batch(x: Array, ys: Array, weights: Array, wanted: Request) -> dict[int, tuple[Block, Fit]]:
+    """Return the fits of those `ys` that need no search, by index."""
     assert wanted.degree is not None
     m, n = wanted.degree
-    pole_limit(x, rows[:1], weights, wanted)
-    units = abs(rows).max(axis=1, keepdims=True) + 1e-300
+    pole_limit(x, ys[:1], weights, wanted)
+    units = abs(ys).max(axis=1, keepdims=True) + 1e-300
     units = units * (
-        np.linalg.norm(abs(rows) / units * (weights / weights.max()), axis=1)[:, None] + 1e-3
+        np.linalg.norm(abs(ys) / units * (weights / weights.max()), axis=1)[:, None] + 1e-3
     )
-    problem = Regression(x, rows / units, weights, wanted.real)
+    problem = Regression(x, ys / units, weights, wanted.real)
     poles, trusted = _poles(problem, wanted, m, n)
     index = np.flatnonzero(trusted)
     if not index.size:
         return {}
-    poles, rows, relative = poles[index], rows[index], weights / weights.max()
+    poles, ys, relative = poles[index], ys[index], weights / weights.max()
 
     def normalised(points: Array) -> Array:
         return np.asarray((points - problem.centre) / problem.radius)
@@ -114,8 +112,8 @@ def fit_batch(
         return np.asarray(polynomial.polyvander(t, m) / denominators[..., None])
 
     terms = terms_at(x)
-    numerators = _numerators(terms * relative.T, rows * relative, wanted.real)
-    residuals = abs((terms @ numerators[..., None])[..., 0] - rows)
+    numerators = _numerators(terms * relative.T, ys * relative, wanted.real)
+    residuals = abs((terms @ numerators[..., None])[..., 0] - ys)
     points = np.unique(np.append(x, x.conj()) if wanted.real else x)
     fits, exact = _fractions(points, (terms_at(points) @ numerators[..., None])[..., 0], m + n + 1)
 

@@ -58,7 +58,7 @@ def fractions(problem: Regression, state: State, samples: Array, further: Array)
         problem.groups, problem.values(state, points / problem.x_unit), strict=True
     ):
         weights = group.weights[rows[first]]
-        for row in values * problem.y_unit:
-            kept = np.isfinite(row)
-            fits.append(as_fit(points[kept], row[kept], weights[kept], poles, state.m - state.n))
+        for y in values * problem.y_unit:
+            kept = np.isfinite(y)
+            fits.append(as_fit(points[kept], y[kept], weights[kept], poles, state.m - state.n))
     return fits

@@ -82,9 +82,9 @@ def _discounts(sizes: Array) -> Array:
     return np.where((sizes > ceilings) & (ceilings > 0), ceilings / (sizes + 1e-300), 1) ** 2
 
 
-def _variations(rows: Array, weights: Array) -> Array:
+def _variations(ys: Array, weights: Array) -> Array:
     """Return the error of predicting each sample by the worse of its neighbours."""
-    steps = np.pad(abs(np.diff(rows)), ((0, 0), (1, 1)))
+    steps = np.pad(abs(np.diff(ys)), ((0, 0), (1, 1)))
     steps = np.maximum(steps[:, :-1], steps[:, 1:])
     return np.linalg.norm(np.maximum(steps, steps.mean(axis=1, keepdims=True)) * weights, axis=0)
 
@@ -100,7 +100,7 @@ class Regression:
     """
 
     def __init__(
-        self, x: Array, rows: Array, weights: Array, real: bool, steps: Array | None = None
+        self, x: Array, ys: Array, weights: Array, real: bool, steps: Array | None = None
     ) -> None:
         self.real, self.x_unit = real, float(abs(x).max()) or 1.0
         self.x = x / self.x_unit
@@ -108,8 +108,8 @@ class Regression:
         exact = weights == np.inf
         self.w_unit = float(np.where(exact, 0, weights).max()) or 1.0
         weights = np.where(exact, 1, weights / self.w_unit)
-        rows = np.where(weights > 0, rows, 0)
-        values: Array = (rows if self.dtype.kind == "c" else rows.real).astype(self.dtype) * weights
+        ys = np.where(weights > 0, ys, 0)
+        values: Array = (ys if self.dtype.kind == "c" else ys.real).astype(self.dtype) * weights
         self.y_unit = float(abs(values).max()) or 1.0
         values = np.ascontiguousarray(values / self.y_unit)
         parts = [values] if len(weights) == 1 else values[:, None]
@@ -118,13 +118,13 @@ class Regression:
             for w, part, e in zip(weights, parts, exact, strict=True)
         ]
         self.has_exact_rows = bool(exact.any())
-        self.components = len(rows)
+        self.components = len(ys)
         self.data_ss = float(np.vdot(values, values).real)
         self.rss_floor = self.data_ss * (_ROUNDING_ULPS * nb.EPS) ** 2 + 1e-300
         self.tss = self.state(np.zeros(0, complex), 0).rss
         # With real coefficients, a real point has no second equation.
         each = np.where(self.x.imag == 0, 1, 2) if real else 2
-        self.equations = int(((weights > 0) * each).sum()) * (len(rows) // len(weights))
+        self.equations = int(((weights > 0) * each).sum()) * (len(ys) // len(weights))
         low, high = (complex(end(self.x.real), end(self.x.imag)) for end in (np.min, np.max))
         self.centre = (low + high).real / 2 if real else (low + high) / 2
         self.radius = float(abs(self.x - self.centre).max()) or 1.0
@@ -133,7 +133,7 @@ class Regression:
         self.path = Path.through(folded(self.x) if real else self.x)
         self.measured = slice(None)  # any others only regularise: see `extended`
         self.discounts = _discounts(np.linalg.norm(values, axis=0))
-        self.variations = _variations(rows / self.y_unit, weights)
+        self.variations = _variations(ys / self.y_unit, weights)
         # A rounding error is uniform on its step, so its mean size is a quarter of that.
         steps = np.zeros(x.size) if steps is None else steps * weights / self.y_unit
         steps = np.linalg.norm(np.atleast_2d(steps), axis=0) * self.discounts

@@ -14,25 +14,25 @@ class Merged(NamedTuple):
     """Samples in their order along the path."""
 
     x: Array
-    rows: Array
+    ys: Array
     weights: Array  # a row for all components, or one for each
 
 
-def merged(x: Array, rows: Array, weights: Array, real: bool) -> Merged:
+def merged(x: Array, ys: Array, weights: Array, real: bool) -> Merged:
     """Return the samples, with replicates replaced by their weighted mean.
 
     With real coefficients, a sample below the real axis is a replicate of its mirror image.
     """
     if real:
-        x, rows = folded(x), np.where(x.imag < 0, rows.conj(), rows)
+        x, ys = folded(x), np.where(x.imag < 0, ys.conj(), ys)
     order = Ordering.of(x)(x).argsort(kind="stable")
-    x, rows, weights = x[order], rows[:, order], weights[:, order]
+    x, ys, weights = x[order], ys[:, order], weights[:, order]
     starts = np.flatnonzero(are_new(x))
     if starts.size == x.size or starts.size < _MIN_DISTINCT_X:
-        return Merged(x, rows, weights)
+        return Merged(x, ys, weights)
     largest = np.maximum.reduceat(weights, starts, axis=1)
     own = np.repeat(largest, np.diff(starts, append=x.size), axis=1)
     shares = np.where(weights == own, 1, weights / own) ** 2  # an exact row takes all
     totals = np.add.reduceat(shares, starts, axis=1)
-    means = np.add.reduceat(np.where(weights > 0, rows, 0) * shares, starts, axis=1) / totals
+    means = np.add.reduceat(np.where(weights > 0, ys, 0) * shares, starts, axis=1) / totals
     return Merged(x[starts], means, largest * np.sqrt(totals))

@@ -44,8 +44,8 @@ class Estimates(NamedTuple):
 
     def restated(self, model: Model, index: int) -> tuple[Regression, State]:
         """Return the problem of one block again, and its solution."""
-        block, rows = self.blocks[index], model.rows[self.members(index)]
-        problem = Regression(model.x, rows, self.weights_of(index), self.real)
+        block, ys = self.blocks[index], model.ys[self.members(index)]
+        problem = Regression(model.x, ys, self.weights_of(index), self.real)
         poles = block.poles[block.poles.imag >= 0] if self.real else block.poles
         return problem, problem.state(poles / problem.x_unit, block.poles.size + block.growth)
 
@@ -58,7 +58,7 @@ class View(NamedTuple):
     chosen: int | None = None
 
     @property
-    def rows(self) -> slice:
+    def components(self) -> slice:
         return slice(None) if self.chosen is None else slice(self.chosen, self.chosen + 1)
 
     @property
@@ -79,10 +79,10 @@ class View(NamedTuple):
         )
 
     def rss(self) -> Array:
-        return np.concatenate([[], *(block.rss for block in self.summary.blocks)])[self.rows]
+        return np.concatenate([[], *(block.rss for block in self.summary.blocks)])[self.components]
 
     def residues(self) -> Array:
-        return self.summary.blocks[0].residues[:, self.rows]
+        return self.summary.blocks[0].residues[:, self.components]
 
     def as_builtins(self) -> dict[str, Any]:
         blocks = [dict(zip(_STORED_NAMES, block, strict=True)) for block in self.summary.blocks]
@@ -94,7 +94,7 @@ class View(NamedTuple):
         chosen = state.pop("chosen")
         summary = Estimates(blocks, **state)
         require_array("weights", summary.weights, (len(summary.weights), model.x.size))
-        if sum(block.rss.size for block in blocks) != len(model.rows):
+        if sum(block.rss.size for block in blocks) != len(model.ys):
             raise ValueError("its poles do not match its components")
         for block in blocks:
             require_array("residues", block.residues, (block.poles.size, block.rss.size))

@@ -39,8 +39,8 @@ class BlockFit(NamedTuple):
 
 
 def _rounding_steps(table: replicates.Merged) -> Array:
-    steps = np.zeros(table.rows.shape)
-    for own, y in zip(steps, table.rows, strict=True):
+    steps = np.zeros(table.ys.shape)
+    for own, y in zip(steps, table.ys, strict=True):
         present = np.isfinite(y)
         own[present] = rounding_steps(table.x[present], y[present])
     return steps
@@ -96,16 +96,16 @@ def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array
 
 
 @np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
-def fit_block(x: Array, rows: Array, weights: Array, wanted: Request) -> BlockFit:
+def fit_block(x: Array, ys: Array, weights: Array, wanted: Request) -> BlockFit:
     """Return the fit of components that share their poles."""
-    max_poles = pole_limit(x, rows, weights, wanted)
-    table = replicates.merged(x, rows, weights, wanted.real)
+    max_poles = pole_limit(x, ys, weights, wanted)
+    table = replicates.merged(x, ys, weights, wanted.real)
     problem = Regression(*table, wanted.real, None if wanted.degree else _rounding_steps(table))
     search = Search(problem, wanted.poles_in, wanted.pole_free)
     outside, exact = OutOfBand.of(problem, wanted.poles_in), weights == np.inf
     # Sums of squares are in the units of the problem, which keep them in range.
     scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
-    total = np.nansum(abs(rows * scaled) ** 2)
+    total = np.nansum(abs(ys * scaled) ** 2)
     scatter = max(total - problem.data_ss, 0) if table.x.size < x.size else 0  # of the replicates
     target_rss = max(wanted.tol**2 * total - scatter, 0)
     chooser = enforced = None
@@ -124,7 +124,7 @@ def fit_block(x: Array, rows: Array, weights: Array, wanted: Request) -> BlockFi
     if wanted.passive and enforced is None:
         enforced = _made_passive(search, state, wanted, target_rss, scatter)
         if enforced is None:
-            return fit_block(x, rows, weights, wanted._replace(growth=1))
+            return fit_block(x, ys, weights, wanted._replace(growth=1))
     if enforced is not None:
         (source, state), fits = enforced.restated(), enforced.fractions()
     else:
@@ -132,11 +132,11 @@ def fit_block(x: Array, rows: Array, weights: Array, wanted: Request) -> BlockFi
         fits = conversion.fractions(source, state, table.x, further)
 
     # Every claim is checked on the fractions, which are what the user gets.
-    residuals = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, rows, strict=True)])
+    residuals = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, ys, strict=True)])
     residuals = np.where(weights > 0, residuals, 0)
     rss = ((residuals * scaled) ** 2).sum(axis=1)
     unmatched = (
-        residuals * exact > _EXACT_ROW_TOL * np.nanmax(abs(rows), axis=1, keepdims=True)
+        residuals * exact > _EXACT_ROW_TOL * np.nanmax(abs(ys), axis=1, keepdims=True)
     ).any()
     expected = state.rss if enforced is None else enforced.fit.rss
     distorted = not rss.sum() <= 2 * (expected + scatter) + total * _EXACT_ROW_TOL**2
@@ -165,13 +165,13 @@ def fit_block(x: Array, rows: Array, weights: Array, wanted: Request) -> BlockFi
 
 def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimates]:
     """Return the model of all components, and the estimates that go with it."""
-    weights, count = weights_of(data), len(data.rows)
+    weights, count = weights_of(data), len(data.ys)
     parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
 
     def samples(part: slice) -> tuple[Array, Array, Array]:
         own = weights if len(weights) == 1 else weights[part]
         kept = (own > 0).any(axis=0)
-        return data.x[kept], data.rows[part][:, kept], own[:, kept]
+        return data.x[kept], data.ys[part][:, kept], own[:, kept]
 
     def batch(first: int) -> dict[int, BlockFit]:
         found = columns.fit_batch(*samples(slice(first, first + columns.BATCH_SIZE)), wanted)

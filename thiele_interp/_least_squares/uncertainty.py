@@ -88,7 +88,7 @@ class Covariance:
 @np.errstate(all="ignore")  # at poles, and for points that are not finite
 def of_values(model: Model, summary: Estimates, points: Array) -> Array:
     """Return the standard errors at 1-D points, with a row for each component."""
-    out = np.empty((len(model.rows), points.size))
+    out = np.empty((len(model.ys), points.size))
     for index in range(len(summary.blocks)):
         fit = Covariance(*summary.restated(model, index), summary.poles_in)
         for start in range(0, points.size, _POINTS_AT_ONCE):

@@ -19,14 +19,14 @@ class Knots(NamedTuple):
     taylor: Array | None = None  # y', y''/2 and y'''/6, shape (3, rows); NaN where not known
 
     @classmethod
-    def of_rows(cls, x: Array, rows: Array) -> Knots:
+    def of_components(cls, x: Array, ys: Array) -> Knots:
         """Return the knots of components that all have a value at each of the distinct `x`."""
-        count, size = rows.shape
-        joined = np.ones(rows.size, bool)
+        count, size = ys.shape
+        joined = np.ones(ys.size, bool)
         joined[size - 1 :: size] = False
         if count == 1:
-            return cls(x, rows.ravel(), joined, np.zeros(size, int))
-        return cls(np.tile(x, count), rows.ravel(), joined, np.arange(count).repeat(size))
+            return cls(x, ys.ravel(), joined, np.zeros(size, int))
+        return cls(np.tile(x, count), ys.ravel(), joined, np.arange(count).repeat(size))
 
     def ends(self) -> tuple[Array, Array]:
         """Return the indices of each component's first and last rows."""

@@ -48,7 +48,7 @@ def draw(
     if not isinstance(kind, str) or kind not in kinds:
         names = [*kinds, "passivity"] if isinstance(more, View) else list(kinds)
         raise ValueError(f"`kind` must be one of {', '.join(map(repr, names))}, not {kind!r}.")
-    if not model.rows.size or (kind == "phase" and model.shape):
+    if not model.ys.size or (kind == "phase" and model.shape):
         raise ValueError(
             f"This plot shows one component of shape {model.shape}: use `r.component`."
         )

@@ -40,9 +40,9 @@ def curve(
 ) -> None:
     framed(ax, Abscissa(label_of(coordinates.clocks[0]), x), x if x[0] >= 0 else x[:0], np.inf)
     places = _refined(x, _POINTS_ON_CURVE, coordinates.log_axes[0])
-    values, rows = r(places).reshape(places.size, -1), y.reshape(x.size, -1)
+    values, ys = r(places).reshape(places.size, -1), y.reshape(x.size, -1)
     for k, look in enumerate(looks(y.shape[1:])):
-        curve_and_data(ax, (places, values[:, k]), (x, rows[:, k]), look, style, ROWS)
+        curve_and_data(ax, (places, values[:, k]), (x, ys[:, k]), look, style, ROWS)
     for name, is_log in (("xscale", coordinates.log_axes[0]), ("yscale", coordinates.log_values)):
         if is_log:
             ax.set(**{name: "log"})

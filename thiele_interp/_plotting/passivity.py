@@ -28,8 +28,8 @@ def draw(
     curves = passivity.levels(passivity.response_of(model.fractions)(omega), kind)
     first, *_ = ax.plot(omega, curves, **styled(style, lw=1.2, color="C0"))
     first.set_label(style.get("label", "fit"))
-    whole = np.isfinite(model.rows).all(axis=0) & (measured > 0)
-    data = passivity.levels(passivity.as_matrices(model.rows[:, whole]), kind)
+    whole = np.isfinite(model.ys).all(axis=0) & (measured > 0)
+    data = passivity.levels(passivity.as_matrices(model.ys[:, whole]), kind)
     ax.plot(np.repeat(measured[whole], data.shape[1]), data.ravel(), label="data", **SAMPLES)
     is_scattering = kind == passivity.SCATTERING
     ax.axhline(1 if is_scattering else 0, ls="--", lw=0.8, color="k", label="limit")

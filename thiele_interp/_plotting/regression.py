@@ -32,7 +32,7 @@ def fit(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
     places = places[:: 1 if path.direction is None else 1 + places.size // 1000]
     if _has_errors(view):
         points = path.points(places, model)
-        errors = uncertainty.of_values(view.model, view.summary, points)[view.rows] * _BAND
+        errors = uncertainty.of_values(view.model, view.summary, points)[view.components] * _BAND
         for (one, look), error in zip(components(model), errors, strict=True):
             curve = one.fractions[0](points)
             parts = [part(curve) for _, part in parts_of(curve)]
@@ -49,9 +49,9 @@ def fit(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
 
 def residuals(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
     path, _ = curves.framed_for_fit(ax, model)
-    weights = np.broadcast_to(view.summary.weights, view.model.rows.shape)[view.rows]
+    weights = np.broadcast_to(view.summary.weights, view.model.ys.shape)[view.components]
     for (one, look), own in zip(components(model), weights, strict=True):
-        weighted = (one.rows[0] - one.fractions[0](model.x)) * np.where(own < np.inf, own, 0)
+        weighted = (one.ys[0] - one.fractions[0](model.x)) * np.where(own < np.inf, own, 0)
         parts = (
             {"real part": weighted.real, "imaginary part": weighted.imag}
             if np.iscomplexobj(weighted)
@@ -68,7 +68,7 @@ def residuals(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None
 def convergence(ax: Axes, model: Model, view: View, style: dict[str, Any]) -> None:
     summary, looks = view.summary, [look for _, look in components(model)]
     for i, block in enumerate(summary.blocks):
-        count = np.isfinite(view.model.rows[summary.members(i)]).sum()
+        count = np.isfinite(view.model.ys[summary.members(i)]).sum()
         degrees = block.history[:, 0]
         rms = np.sqrt(block.history[:, 1] / count + 1e-300)
         look = {"label": "best fit found"} | ({} if summary.shared else looks[i])

@@ -71,22 +71,22 @@ def _values(model: Model, points: Array, out: Array, workers: int = 1) -> bool:
     bounds = (model.centre, model.reach)
     if workers == 1 and type(fits) is list:
         return kernel(model.fractions, points, out, *bounds)
-    rows, points = out.reshape(len(fits), points.size), points.reshape(-1)
-    workers = workers if rows.size > _CHUNK else 1
+    ys, points = out.reshape(len(fits), points.size), points.reshape(-1)
+    workers = workers if ys.size > _CHUNK else 1
     jobs: list[tuple[Any, Array, Array]] = []
     if workers > 1 and len(fits) <= _FEW * workers:
-        for own, row in zip(model.fractions, rows, strict=True):
-            jobs += [([own], points[some], row[some]) for some in shares(points.size, workers)]
+        for own, y in zip(model.fractions, ys, strict=True):
+            jobs += [([own], points[some], y[some]) for some in shares(points.size, workers)]
     elif isinstance(fits, Packed):
         for k, part in enumerate(fits.parts):
-            own = rows[k * fits.step :][: fits.step]
+            own = ys[k * fits.step :][: fits.step]
             pieces = shares(len(own), workers if len(fits.parts) < _FEW * workers else 1)
-            jobs += [(part.batch.rows(some), points, own[some]) for some in pieces]
+            jobs += [(part.batch.part(some), points, own[some]) for some in pieces]
     else:
-        jobs = [(model.fractions[some], points, rows[some]) for some in shares(len(fits), workers)]
+        jobs = [(model.fractions[some], points, ys[some]) for some in shares(len(fits), workers)]
     ordinary = all(mapped(lambda job: kernel(*job, *bounds), jobs, workers))
     for i, fit in unpacked(fits).items() if isinstance(fits, Packed) else ():
-        ordinary &= kernel([fit.fraction], points, rows[i], *bounds)
+        ordinary &= kernel([fit.fraction], points, ys[i], *bounds)
     return ordinary
 
 
@@ -124,7 +124,7 @@ def evaluate(
     ):
         if dtype.kind == "O":
             model, x = model.as_mp(), nb.to_mp(x)
-        rows = out.reshape(len(orders), count, x.size)
+        ys = out.reshape(len(orders), count, x.size)
         step = max(_CHUNK // max(count, 1), 256) // (1 + orders.stop // 16)
 
         def fill(start: int) -> None:
@@ -137,7 +137,7 @@ def evaluate(
             _fill(model, points, block, orders, times)
             block = block if extrapolate else np.where(within, block, nan)
             with np.errstate(over="ignore"):  # single precision ends earlier
-                rows[..., start : start + step] = block
+                ys[..., start : start + step] = block
 
         mapped(fill, range(0, x.size, step), 1 if dtype.kind == "O" else workers)
     return in_scipy_order(model, out, x.ndim)

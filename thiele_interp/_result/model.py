@@ -50,16 +50,16 @@ class Model:
         "fractions",
         "growth",
         "reach",
-        "rows",
         "shape",
         "x",
+        "ys",
     )
 
     def __init__(
         self,
         fits: Sequence[Fit],
         x: Array,
-        rows: Array,
+        ys: Array,
         eps: Number,
         dtype: np.dtype[Any] | None = None,
         shape: tuple[int, ...] = (),
@@ -68,8 +68,8 @@ class Model:
         clock: Clock | None = None,
         growth: int | None = None,
     ) -> None:
-        self.fits, self.x, self.rows, self.eps = fits, x, rows, eps
-        self.dtype = np.result_type(x, rows) if dtype is None else dtype
+        self.fits, self.x, self.ys, self.eps = fits, x, ys, eps
+        self.dtype = np.result_type(x, ys) if dtype is None else dtype
         self.shape, self.axis = shape, axis
         self.ends = x[[0, -1]] if ends is None else ends  # those given may be infinite
         self.clock, self.growth = clock, growth
@@ -89,7 +89,7 @@ class Model:
     @classmethod
     def of_samples(cls, fits: Sequence[Fit], data: Samples, growth: int | None) -> Model:
         layout = data.dtype, data.shape, data.axis, None, data.clock, growth
-        return cls(fits, data.x, data.rows, data.eps, *layout)
+        return cls(fits, data.x, data.ys, data.eps, *layout)
 
     @classmethod
     def of_fraction(cls, fraction: Fraction) -> Model:
@@ -170,9 +170,9 @@ class Model:
 
     def spans(self) -> Array:
         """Return the least and the greatest sample; a column for each component if needed."""
-        if nb.isfinite(self.rows[:, [0, -1]]).all():
+        if nb.isfinite(self.ys[:, [0, -1]]).all():
             return self.ends[:, None]
-        present = nb.isfinite(self.rows)
+        present = nb.isfinite(self.ys)
         return self.x[np.array([present.argmax(axis=1), -1 - present[:, ::-1].argmax(axis=1)])]
 
     def component(self, index: int) -> Model:
@@ -180,7 +180,7 @@ class Model:
         return Model(
             [self.fits[index]],
             self.x,
-            self.rows[one],
+            self.ys[one],
             self.eps,
             self.dtype,
             clock=self.clock,
@@ -189,8 +189,8 @@ class Model:
 
     def samples(self) -> tuple[Array, Array]:
         """Return the points and values of the first component."""
-        present = nb.isfinite(self.rows[0])
-        return self.x[present], self.rows[0, present]
+        present = nb.isfinite(self.ys[0])
+        return self.x[present], self.ys[0, present]
 
     def as_mp(self) -> Model:
         """Return the same functions, for queries in mpmath numbers."""
@@ -198,4 +198,4 @@ class Model:
             return self
         fits = [fit.as_mp() for fit in self.fits]
         layout = None, self.shape, self.axis, nb.to_mp(self.ends), self.clock, self.growth
-        return Model(fits, nb.to_mp(self.x), self.rows, self.eps, *layout)
+        return Model(fits, nb.to_mp(self.x), self.ys, self.eps, *layout)

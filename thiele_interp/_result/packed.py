@@ -56,36 +56,36 @@ class Packed(Sequence[Fit]):
         self,
         parts: list[Part],
         x: Array,
-        rows: Array,
+        ys: Array,
         cancels_doublets: bool,
         weights: Array | None,
     ) -> None:
-        self.parts, self._x, self._rows, self.cancels_doublets = parts, x, rows, cancels_doublets
-        self.weights = weights  # of all rows alike
+        self.parts, self._x, self._ys, self.cancels_doublets = parts, x, ys, cancels_doublets
+        self.weights = weights  # of all components alike
         self.step = parts[0].relative.size
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._ys)
 
     def __getitem__(self, index: Any) -> Any:
         index = range(len(self))[index]
-        part, row = self.parts[index // self.step], index % self.step
-        if row in part.others:
-            return part.others[row]
-        fraction = Fraction(*part.batch.levels(row))
-        values = self._rows[index, nb.search(self._x, fraction.nodes)]
-        errors = part.errors[row, : values.size]
+        part, place = self.parts[index // self.step], index % self.step
+        if place in part.others:
+            return part.others[place]
+        fraction = Fraction(*part.batch.levels(place))
+        values = self._ys[index, nb.search(self._x, fraction.nodes)]
+        errors = part.errors[place, : values.size]
         fit = Fit(
             fraction,
             values,
             errors,
-            part.relative.item(row),
+            part.relative.item(place),
             True,
             cancels_doublets=self.cancels_doublets,
         )
         if self.weights is None:
             return fit
-        y = self._rows[index]
+        y = self._ys[index]
         return fit.under(ErrorModel.uniform(y, normalised(self.weights, y)), self._x, y)
 
 
@@ -94,7 +94,7 @@ def unpacked(fits: Sequence[Fit]) -> dict[int, Fit]:
     if not isinstance(fits, Packed):
         return dict(enumerate(fits))
     return {
-        k * fits.step + row: fit
+        k * fits.step + place: fit
         for k, part in enumerate(fits.parts)
-        for row, fit in part.others.items()
+        for place, fit in part.others.items()
     }

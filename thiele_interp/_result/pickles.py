@@ -75,7 +75,7 @@ def _fit_state(fit: Fit) -> State:
 
 
 def _part_state(part: Part) -> State:
-    others = {row: _fit_state(fit) for row, fit in part.others.items()}
+    others = {index: _fit_state(fit) for index, fit in part.others.items()}
     return part._asdict() | {"batch": part.batch._asdict(), "others": others}
 
 
@@ -94,7 +94,7 @@ def dump(model: Model, extrapolate: bool) -> State:
         "version": VERSION,
         "components": components,
         "x": model.x,
-        "rows": model.rows,
+        "rows": model.ys,
         "ends": model.ends,
         "eps": model.eps,
         "dtype": model.dtype.name,
@@ -154,7 +154,7 @@ def _fit_from(part: State) -> Fit:
 
 
 def _part_from(state: State) -> Part:
-    others = {row: _fit_from(fit) for row, fit in state["others"].items()}
+    others = {index: _fit_from(fit) for index, fit in state["others"].items()}
     part = Part(Batch(**state["batch"]), state["errors"], state["relative"], others)
     (nodes, high, counts, y_units, _), shape = part.batch, part.errors.shape
     for name, a in (("nodes", nodes), ("high", high), ("errors", part.errors)):

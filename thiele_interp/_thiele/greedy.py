@@ -42,7 +42,7 @@ def x_unit_of(x: Array) -> float:
     return nb.unit_of(x.item(-1) / 2 - x.item(0) / 2)
 
 
-def run_rows(
+def run_components(
     x: Any,
     y: Array,
     stop: Stop,
@@ -51,7 +51,7 @@ def run_rows(
     weights: Array | None = None,
     inverted: Array | None = None,
 ) -> list[Run]:
-    """Return one greedy run for each row of `y`, at the sorted points `x`."""
+    """Return one greedy run for each component of `y`, at the sorted points `x`."""
     raise_if_cancelled()
     if isinstance(x, DoubleDouble):
         twin, x_unit = numpy_twin, x_unit_of(x.high)
@@ -98,9 +98,11 @@ def run_with_growth(
             sizes = abs(y)
             off_zeros = np.maximum(sizes / sizes.max(), nb.epsilon(y))
             first = np.array([sizes.argmax()])
-            [newton] = run_rows(x, y[None], Stop(-growth), extended, first, off_zeros, inverted)
+            [newton] = run_components(
+                x, y[None], Stop(-growth), extended, first, off_zeros, inverted
+            )
             first_nodes = newton.order
-    return run_rows(x, y[None], stop, extended, first_nodes, weights, inverted)[0]
+    return run_components(x, y[None], stop, extended, first_nodes, weights, inverted)[0]
 
 
 def run_of_type(

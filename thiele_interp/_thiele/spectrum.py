@@ -21,7 +21,7 @@ from .._kernels import kernels_for
 from .._kernels.records import Stop
 from . import multiplicity, rootfinding
 from .fraction import Fraction
-from .greedy import run_of_type, run_rows, without_nodes_at
+from .greedy import run_components, run_of_type, without_nodes_at
 from .multiplicity import Clusters
 
 _REFIT_ULPS = 500  # of the arithmetic: what a refit may be off by
@@ -233,7 +233,7 @@ class Spectrum:
             kept = without_nodes_at(x, nodes, poles[current._doublets.woven])
             if not kept.size:
                 break
-            [run] = run_rows(x[kept], y[None, kept], Stop(kept.size), not nb.is_mp(x))
+            [run] = run_components(x[kept], y[None, kept], Stop(kept.size), not nb.is_mp(x))
             error = (nb.magnitude(run.fraction(x) - y) / sizes).max()
             if not error <= self.error * _PRUNING_LOSS:
                 break

@@ -20,7 +20,7 @@ from .._piecewise.knots import Knots
 from .._piecewise.spline import Options, spline
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
-from .._thiele.greedy import run_rows, x_unit_of
+from .._thiele.greedy import run_components, x_unit_of
 from .noise import MIN_ROWS
 
 UNEXPLAINED = 0.02  # of the sum of squares about the mean: a signal that is too large to leave
@@ -72,7 +72,7 @@ class GreedyConvergent(NamedTuple):
             rows = np.append(rows, rows[mirrored])
             points, values = (np.append(a, a[mirrored].conj()) for a in (points, values))
         stop = Stop(max(min(rows.size // 2, 2 * max_poles + 1), 1), _GREEDY_TOL)
-        [run] = run_rows(points, values[None], stop, weights=weights[rows])
+        [run] = run_components(points, values[None], stop, weights=weights[rows])
         penalised = nb.magnitude(run.errors) * _FACTOR_A_NODE ** np.arange(run.errors.size)
         run = run.head(int(penalised.argmin()) + 1)
         errors = nb.magnitude(run.fraction(points) - values) * weights[rows]
@@ -93,42 +93,42 @@ class GreedyConvergent(NamedTuple):
         return np.append(poles[is_real].real, poles[~is_real & (poles.imag > 0)])
 
 
-def spline_through(x: Array, rows: Array) -> Callable[[Array], Array]:
-    """Return ThieleSpline's curve through `rows` at rising `x`, with a row for each component.
+def spline_through(x: Array, ys: Array) -> Callable[[Array], Array]:
+    """Return ThieleSpline's curve through `ys` at rising `x`, with a row for each component.
 
     Both should be of order 1, so that the coefficients are in range.
     """
     try:
-        c, breaks = spline(Knots.of_rows(x, rows), x, Options())
+        c, breaks = spline(Knots.of_components(x, ys), x, Options())
     except ValueError:  # x spans over 40 decades, and only chords are in range
-        return lambda t: np.array([np.interp(t, x, row) for row in rows])
+        return lambda t: np.array([np.interp(t, x, y) for y in ys])
 
     def curve(t: Array) -> Array:
-        values = np.empty((t.size, len(rows)), c.dtype)
+        values = np.empty((t.size, len(ys)), c.dtype)
         kernels_for(t).evaluate_pieces(c, breaks, np.ascontiguousarray(t), 0, True, values)
         return values.T
 
     return curve
 
 
-def spline_errors(x: Array, rows: Array, weights: Array, step: int = 2) -> Array:
+def spline_errors(x: Array, ys: Array, weights: Array, step: int = 2) -> Array:
     """Return the error at each row of the splines through every `step`-th row, halfway between.
 
     It is the weighted norm over the components. The rows at the ends get NaN.
     """
-    errors, half = np.full(rows.shape, np.nan), step // 2
-    unit = nb.unit_of(float(abs(rows).max()))
-    x, rows = x / x_unit_of(x), rows / unit
+    errors, half = np.full(ys.shape, np.nan), step // 2
+    unit = nb.unit_of(float(abs(ys).max()))
+    x, ys = x / x_unit_of(x), ys / unit
     for first in range(step):
         known = slice(first, None, step)
         tested = slice(first + half, x.size - half, step)
-        curve = spline_through(x[known].copy(), rows[:, known].copy())
-        errors[:, tested] = abs(curve(x[tested]) - rows[:, tested])
+        curve = spline_through(x[known].copy(), ys[:, known].copy())
+        errors[:, tested] = abs(curve(x[tested]) - ys[:, tested])
     return np.linalg.norm(errors * weights, axis=0) * unit
 
 
 def structure_left(
-    x: Array, rows: Array, weights: Array, errors: Array, rounding: Array, share: float
+    x: Array, ys: Array, weights: Array, errors: Array, rounding: Array, share: float
 ) -> Comparison | None:
     """Return a fit's error and the spline's, if the fit has taken structure for noise.
 
@@ -140,7 +140,7 @@ def structure_left(
     if x.size < MIN_ROWS or not share > _NEGLIGIBLE_SHARE:
         return None
     # Beside a rounded row that it repeats, a spline has no error at all.
-    theirs = np.maximum(spline_errors(x, rows, weights), rounding)
+    theirs = np.maximum(spline_errors(x, ys, weights), rounding)
     theirs[[0, -1]] = errors[[0, -1]] / _ON_WHITE_NOISE  # untested, so they count as noise
     found = Comparison(_rms(errors), _rms(theirs))
     # Means are less swayed than mean squares by a few edges, which no curve predicts.
@@ -153,7 +153,7 @@ def structure_left(
         return found
     if mean_ratio < _BEYOND_WEAKLY_CORRELATED_NOISE:
         return None
-    coarser = np.nanmedian(spline_errors(x, rows, weights, 4))
+    coarser = np.nanmedian(spline_errors(x, ys, weights, 4))
     return found if coarser > _GROWTH_ON_STRUCTURE * np.median(theirs) else None
 
 

@@ -14,7 +14,7 @@ from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array, Number
 from .._arithmetic.polynomials import neville
 from .._kernels.records import Stop
-from .._thiele.greedy import run_rows
+from .._thiele.greedy import run_components
 from .error_model import Profile, arc_lengths
 from .path import Ordering
 
@@ -201,7 +201,7 @@ def least_error(x: Array, y: Array, weights: Array | None) -> Number:
     In a short table, a pole or a sharp peak is in every stencil, and passes for noise there.
     """
     count = min(max(x.size * 3 // 4, 1), _SHORT_TABLE)
-    [run] = run_rows(x, y[None], Stop(count), not nb.is_mp(x), None, weights)
+    [run] = run_components(x, y[None], Stop(count), not nb.is_mp(x), None, weights)
     return run.errors.min()
 
 

@@ -26,10 +26,10 @@ _PAST_POLES = 100  # times the outermost pole: from there on the response only s
 _INFINITY = 1e7  # times that again: where it has settled to rounding
 
 
-def as_matrices(rows: Array) -> Array:
+def as_matrices(ys: Array) -> Array:
     """Return a matrix for each frequency, from a row for each component."""
-    ports = math.isqrt(len(rows))
-    return rows.T.reshape(-1, ports, ports)
+    ports = math.isqrt(len(ys))
+    return ys.T.reshape(-1, ports, ports)
 
 
 def response_of(fractions: Sequence[Fraction]) -> Response:

@@ -15,7 +15,7 @@ from .._arithmetic.numbers import Array, Number
 from .._kernels.records import Audit, Stop
 from .._thiele import rootfinding
 from .._thiele.fraction import Fraction
-from .._thiele.greedy import run_rows
+from .._thiele.greedy import run_components
 from .error_model import ErrorModel
 from .goal import Goal
 from .sites import Sites, locate
@@ -108,7 +108,7 @@ def refit_without(
     if np.count_nonzero(used) < 3:
         return None
     weights = None if model.weights is None else model.weights[used]
-    [run] = run_rows(x[used], y[None, used], Stop(count + 1), not nb.is_mp(x), None, weights)
+    [run] = run_components(x[used], y[None, used], Stop(count + 1), not nb.is_mp(x), None, weights)
     return run.fraction.head(int((run.errors <= 2 * run.errors.min()).argmax()) + 1)
 
 

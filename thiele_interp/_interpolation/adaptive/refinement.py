@@ -20,7 +20,7 @@ from ..._warnings import ConvergenceWarning, SpuriousPoleWarning, warn
 from ..advice import about_spikes
 from ..auto_tolerance import Regress, fit_to_noise
 from ..convergents import preferred_counts
-from ..interpolant import fit_row, fit_under
+from ..interpolant import fit_component, fit_under
 from ..pole_free.construction import without_poles
 from .record import Record, Sampled, as_domain
 
@@ -170,7 +170,7 @@ class _Refinement:
         )
         if fits[0].findings.spurious.size and smoothable:  # noise
             loose = self.goal.within(2 * error)
-            fits.append(without_poles(fit_row(x, y, loose), x, y, loose))
+            fits.append(without_poles(fit_component(x, y, loose), x, y, loose))
         # A jump: go back to when it was less finely resolved, and there were nodes to spare.
         for earlier in self.met[len(self.met) // 2 :: -2]:
             fits.append(self.fit(earlier))

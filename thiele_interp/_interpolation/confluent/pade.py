@@ -243,7 +243,7 @@ def _of_prefix(taylor: Taylor, tol: Number | None) -> Model:
         "matched. In exact arithmetic, all of them would take minutes or hours.",
         ConvergenceWarning,
     )
-    return Model([fit._replace(converged=False)], model.x, model.rows, model.eps)
+    return Model([fit._replace(converged=False)], model.x, model.ys, model.eps)
 
 
 def _of_type(taylor: Taylor, degree: Degree, tol: Number | None, uses_all: bool = False) -> Model:

@@ -14,14 +14,14 @@ from ..._arithmetic.numbers import Array, Number
 from ..._input.domains import subdivided
 from ..._input.limits import MAX_POLE_FREE_ROWS
 from ..._kernels.records import Stop
-from ..._thiele.greedy import run_rows, run_with_growth, x_unit_of
+from ..._thiele.greedy import run_components, run_with_growth, x_unit_of
 from ..._trust.baselines import spline_through
 from ..._trust.error_model import ErrorModel
 from ..._trust.fit import Fit
 from ..._trust.goal import Goal
 from ..._trust.sites import as_line
 from ..._warnings import after_spline
-from ..interpolant import fit_row
+from ..interpolant import fit_component
 from .smoothing import smoothing_splines
 from .surrogate import PROBES, Spline, Surrogate, allowances, spline_error, surrogates
 
@@ -163,12 +163,12 @@ class LineSamples:
         exact = Goal.of(None, nb.epsilon(x), goal.max_nodes, True, goal.growth)
         if goal.growth is None:
             # Support points and midpoints determine the surrogate, and are well placed to.
-            [run] = run_rows(
+            [run] = run_components(
                 t[::2].copy(), dense[None, ::2].copy(), Stop(goal.max_nodes), not nb.is_mp(x)
             )
             yield Fit(run.fraction, dense[::2][run.order], run.errors).judged_at(t, dense, exact)
         # Not so where it is of lower degree to rounding. Then let the greedy rule choose.
-        yield fit_row(t, dense, exact, weights)
+        yield fit_component(t, dense, exact, weights)
 
     def _following(self, spline: Spline, limits: Array | None) -> Fit | None:
         """Return a pole-free fraction through every sample that keeps near the spline, or None."""

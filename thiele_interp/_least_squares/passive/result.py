@@ -46,26 +46,26 @@ class Enforced:
         unit, fit = self.task.problem.x_unit, self.fit
         form = fit.form._replace(a=fit.form.a * unit, b=fit.form.b * unit)
         x = x * unit
-        rows = fit._replace(form=form, slope=fit.slope / unit).rows(x)
-        return x, rows, passivity.moduli(passivity.as_matrices(rows), self.task.typical)
+        ys = fit._replace(form=form, slope=fit.slope / unit).rows(x)
+        return x, ys, passivity.moduli(passivity.as_matrices(ys), self.task.typical)
 
     def fractions(self) -> list[Fit]:
         """Return the continued fraction of each component."""
-        (x, rows, sizes), unit = self._table, self.task.problem.x_unit
+        (x, ys, sizes), unit = self._table, self.task.problem.x_unit
         # With the mirrored points, so that each fraction is real. The first point is 0.
-        x, rows = np.append(-x[:0:-1], x), np.hstack([rows[:, :0:-1].conj(), rows])
+        x, ys = np.append(-x[:0:-1], x), np.hstack([ys[:, :0:-1].conj(), ys])
         sizes = np.append(sizes[:0:-1], sizes)
         poles = with_conjugates(self.fit.poles, True) * unit
-        fits = [as_fit(x, row, 1 / sizes, poles, self._growth) for row in rows]
+        fits = [as_fit(x, y, 1 / sizes, poles, self._growth) for y in ys]
         if sizes.max() < _BESIDE_POLE * self.task.typical:
             return fits
         return [fit._replace(sizes=sizes[x.searchsorted(fit.fraction.nodes)]) for fit in fits]
 
     def restated(self) -> tuple[Regression, State]:
         """Return a problem whose free fit is this one, and that fit, for its residues."""
-        x, rows, sizes = self._table
+        x, ys, sizes = self._table
         kept = (sizes < _BESIDE_POLE * self.task.typical) & (x.imag < x[-1].imag)
-        table = Regression(x[kept], rows[:, kept], 1 / sizes[None, kept], True)
+        table = Regression(x[kept], ys[:, kept], 1 / sizes[None, kept], True)
         poles = self.fit.poles * (self.task.problem.x_unit / table.x_unit)
         return table, table.state(poles, self.fit.form.b.size + self._growth)
 
