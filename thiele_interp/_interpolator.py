@@ -22,7 +22,7 @@ from ._input.weights import Weight
 from ._interpolation.adaptive.refinement import fit_function
 from ._interpolation.components import Method, fit_derivatives, fit_samples
 from ._interpolation.confluent import pade
-from ._least_squares.solver import regressed
+from ._least_squares.components import regress
 from ._operators import Operator, order
 from ._result import crossings, equations, evaluation, pickles
 from ._result.coefficients import of_fraction, to_fraction
@@ -214,7 +214,7 @@ class ThieleInterpolator:
         number = None if auto or tol is None else tol if nb.is_mp(data.x) else float(tol)
         goal = Goal.of(number, data.eps, max_nodes, clean_up, checks.growth(growth), pole_free)
         if dydx is None:
-            fits = fit_samples(data, goal, Method(auto, pole_free, regressed), workers)
+            fits = fit_samples(data, goal, Method(auto, pole_free, regress), workers)
         else:
             fits = fit_derivatives(data, orders, goal, workers)
         self._model = Model.of_samples(fits, data, goal.growth)
@@ -282,7 +282,7 @@ class ThieleInterpolator:
         0.00001000000
         """
         rule = checks.stopping_rule(tol, max_nodes)
-        model = fit_function(f, domain, *rule, weight, checks.growth(growth), regressed)
+        model = fit_function(f, domain, *rule, weight, checks.growth(growth), regress)
         return cls._of(model)
 
     @classmethod

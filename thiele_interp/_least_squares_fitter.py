@@ -15,8 +15,8 @@ from ._input.checks import Flag, Integer, Real
 from ._input.weights import Weight
 from ._interpolator import ThieleInterpolator
 from ._least_squares import arguments, uncertainty
+from ._least_squares.components import fit_components
 from ._least_squares.result import Block, View
-from ._least_squares.solver import fitted
 from ._result import evaluation, pickles
 from ._thiele import rootfinding
 from ._warnings import ConvergenceWarning, about_components, warn
@@ -173,7 +173,7 @@ class LeastSquaresFitter(ThieleInterpolator):
         self._extrapolate = extrapolate is None or checks.flag(extrapolate, "extrapolate")
         if not self._extrapolate:
             checks.require_real(data.x, "`extrapolate=False`")
-        self._view = View(*fitted(data, wanted, checks.workers(workers)))
+        self._view = View(*fit_components(data, wanted, checks.workers(workers)))
         self._model, blocks = self._view.model, self._view.summary.blocks
         if short := [i for i, block in enumerate(blocks) if block.message]:
             subject = about_components(short, () if wanted.shared else data.shape)

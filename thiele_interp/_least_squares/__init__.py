@@ -8,7 +8,8 @@ afar, and the second its minimum. `regions` states the constraints on the poles.
 
 `search` adds and exchanges poles. `degree` chooses how many by leave-one-out cross-validation
 (`prediction`). `regularisation` bounds a stable fit outside its `band`, and `passive` enforces
-passivity. `solver` runs these in turn, and `conversion` makes the continued fractions.
+passivity. `conversion` makes the continued fractions. `solver` runs these in turn, for each set of
+`components` that shares its poles.
 
 The rss is the weighted residual sum of squares. With real coefficients, an array of poles holds
 only those with Im >= 0.

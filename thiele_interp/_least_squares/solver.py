@@ -1,4 +1,4 @@
-"""One least-squares fit, from checked samples to a model and what the user is told."""
+"""The least-squares fit of components that share their poles. `fit_block` lists the stages."""
 
 from __future__ import annotations
 
@@ -6,19 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arithmetic import numbers as nb
 from .._arithmetic.numbers import Array
-from .._input.limits import MAX_DEGREE
-from .._input.table import Samples
-from .._kernels.threads import mapped
-from .._result.model import Model
-from .._trust.fit import Fit, Regressed
-from .._trust.goal import Goal
+from .._trust.fit import Fit
 from .._trust.noise import rounding_steps
 from .._trust.passivity import SCATTERING
-from . import columns, conversion, regularisation, replicates, stepwise
+from . import conversion, regularisation, replicates, stepwise
 from .advice import Solution, on_degree, on_form
-from .arguments import Request, pole_limit, weights_of
+from .arguments import Request, pole_limit
 from .band import OutOfBand
 from .baselines import GreedyBaseline
 from .basis import of_both_poles, with_conjugates
@@ -26,7 +20,7 @@ from .degree import Chooser
 from .passive import foster
 from .passive import result as passive
 from .regression import Regression, State
-from .result import Block, Estimates
+from .result import Block
 from .search import Search
 
 _EXACT_ROW_TOL = 1e-9  # relative: what an exact row may be off by
@@ -38,12 +32,69 @@ class BlockFit(NamedTuple):
     prediction: float  # the mean weighted error of a sample that is left out; inf if not known
 
 
+class _Task(NamedTuple):
+    """The samples and their problem. Sums of squares are in its units, which keep them in range."""
+
+    x: Array
+    ys: Array
+    weights: Array
+    wanted: Request
+    problem: Regression
+    merged_x: Array
+    scaled: Array  # the weights in those units; 0 at an exact row
+    total: float  # the sum of squares of the data
+    scatter: float  # that of the replicates about their means
+
+    @property
+    def unit(self) -> float:
+        return self.problem.y_unit * self.problem.w_unit
+
+    @property
+    def target_rss(self) -> float:
+        return max(self.wanted.tol**2 * self.total - self.scatter, 0)
+
+
+class _Choice(NamedTuple):
+    """The type and the poles that were found."""
+
+    search: Search
+    solution: Solution
+    out_of_band: OutOfBand | None
+    chooser: Chooser | None = None  # if cross-validation chose the type
+    passive: passive.Enforced | None = None
+
+
+@np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
+def fit_block(x: Array, ys: Array, weights: Array, wanted: Request) -> BlockFit:
+    """Return the fit of components that share their poles."""
+    max_poles = pole_limit(x, ys, weights, wanted)
+    task = _prepare(x, ys, weights, wanted)
+    choice = _choose_poles(task, max_poles)
+    if wanted.passive and choice.passive is None:
+        choice = choice._replace(passive=_enforce_passivity(task, choice))
+        if choice.passive is None:
+            return fit_block(x, ys, weights, wanted._replace(growth=1))
+    source, state, fits = _convert(task, choice)
+    fits, rss, message = _check(task, choice, fits)
+    block, score = _record(task, choice, source, state, rss, message), choice.solution.score
+    return BlockFit(block, fits, np.inf if score is None else score.error * task.unit)
+
+
 def _rounding_steps(table: replicates.Merged) -> Array:
     steps = np.zeros(table.ys.shape)
     for own, y in zip(steps, table.ys, strict=True):
         present = np.isfinite(y)
         own[present] = rounding_steps(table.x[present], y[present])
     return steps
+
+
+def _prepare(x: Array, ys: Array, weights: Array, wanted: Request) -> _Task:
+    table = replicates.merged(x, ys, weights, wanted.real)
+    problem = Regression(*table, wanted.real, None if wanted.degree else _rounding_steps(table))
+    scaled = np.where(weights == np.inf, 0, weights) / problem.w_unit / problem.y_unit
+    total = np.nansum(abs(ys * scaled) ** 2)
+    scatter = max(total - problem.data_ss, 0) if table.x.size < x.size else 0
+    return _Task(x, ys, weights, wanted, problem, table.x, scaled, total, scatter)
 
 
 def _automatic(chooser: Chooser, outside: OutOfBand | None) -> Solution:
@@ -73,18 +124,67 @@ def _ideal_circuit(chooser: Chooser, wanted: Request) -> tuple[Search, passive.E
     return None if enforced is None else (search, enforced)
 
 
-def _made_passive(
-    search: Search, free: State, wanted: Request, target_rss: float, scatter: float
-) -> passive.Enforced | None:
+def _choose_poles(task: _Task, max_poles: int) -> _Choice:
+    """Return the fit of a given type, of an ideal circuit, or of the type that predicts best."""
+    problem, wanted = task.problem, task.wanted
+    search = Search(problem, wanted.poles_in, wanted.pole_free)
+    outside = OutOfBand.of(problem, wanted.poles_in)
+    if wanted.degree:
+        return _Choice(search, Solution(search, *search.of_type(*wanted.degree)), outside)
+    greedy = GreedyBaseline(problem, max_poles)
+    chooser = Chooser(search, greedy, wanted.growth, max_poles, task.target_rss)
+    if ideal := _ideal_circuit(chooser, wanted):
+        search, circuit = ideal
+        return _Choice(search, Solution(search, circuit.free, minimal=True), outside, None, circuit)
+    return _Choice(search, _automatic(chooser, outside), outside, chooser)
+
+
+def _enforce_passivity(task: _Task, choice: _Choice) -> passive.Enforced | None:
     """Return the passive fit from the poles of a free one; None if it needs a term in s instead."""
+    search, free, wanted = choice.search, choice.solution.state, task.wanted
     if free.m > free.n + 1:
         return None
-    enforced = passive.enforced(search.region, free, str(wanted.passive), target_rss)
+    enforced = passive.enforced(search.region, free, str(wanted.passive), task.target_rss)
     may_grow = wanted.growth is None and not wanted.degree and free.m == free.n
     # Far poles stand in for that term, whose symmetry they cannot easily keep.
-    if may_grow and enforced.is_costly(scatter) and search.without_far_poles(free):
+    if may_grow and enforced.is_costly(task.scatter) and search.without_far_poles(free):
         return None
     return enforced
+
+
+def _convert(task: _Task, choice: _Choice) -> tuple[Regression, State, list[Fit]]:
+    """Return a problem, its solution, and that as a continued fraction for each component."""
+    if choice.passive is not None:
+        return *choice.passive.restated(), choice.passive.fractions()
+    source, state = choice.solution.search.problem, choice.solution.state
+    further = task.x[:0] if choice.out_of_band is None else choice.out_of_band.points
+    return source, state, conversion.fractions(source, state, task.merged_x, further)
+
+
+def _check(task: _Task, choice: _Choice, fits: list[Fit]) -> tuple[list[Fit], Array, str]:
+    """Return the fits with their errors, the rss of each, and the warning or "".
+
+    Every claim is checked on the fractions, which are what the user gets.
+    """
+    solution, enforced, total = choice.solution, choice.passive, task.total
+    values = np.array([fit.fraction(task.x) for fit in fits])
+    residuals = np.where(task.weights > 0, abs(values - task.ys), 0)
+    rss = ((residuals * task.scaled) ** 2).sum(axis=1)
+    allowed = _EXACT_ROW_TOL * np.nanmax(abs(task.ys), axis=1, keepdims=True)
+    unmatched = (residuals * (task.weights == np.inf) > allowed).any()
+    expected = solution.state.rss if enforced is None else enforced.fit.rss
+    distorted = not rss.sum() <= 2 * (expected + task.scatter) + total * _EXACT_ROW_TOL**2
+    share = float(np.sqrt(rss.sum() / total)) if total else 0.0
+    message = (
+        ("" if enforced is None else enforced.message(fits, task.scatter))
+        or on_form(solution, task.wanted, unmatched, distorted)
+        or on_degree(solution, choice.chooser, task.wanted, share)
+    )
+    fits = [
+        fit._replace(errors=np.append(fit.errors[:-1], own.max()), converged=not message)
+        for fit, own in zip(fits, residuals, strict=True)
+    ]
+    return fits, rss, message
 
 
 def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array]:
@@ -95,110 +195,18 @@ def _poles_and_residues(problem: Regression, state: State) -> tuple[Array, Array
     return poles[poles.argsort()], residues[poles.argsort()]
 
 
-@np.errstate(all="ignore")  # trial poles may fall on samples, and are judged by the result
-def fit_block(x: Array, ys: Array, weights: Array, wanted: Request) -> BlockFit:
-    """Return the fit of components that share their poles."""
-    max_poles = pole_limit(x, ys, weights, wanted)
-    table = replicates.merged(x, ys, weights, wanted.real)
-    problem = Regression(*table, wanted.real, None if wanted.degree else _rounding_steps(table))
-    search = Search(problem, wanted.poles_in, wanted.pole_free)
-    outside, exact = OutOfBand.of(problem, wanted.poles_in), weights == np.inf
-    # Sums of squares are in the units of the problem, which keep them in range.
-    scaled = np.where(exact, 0, weights) / problem.w_unit / problem.y_unit
-    total = np.nansum(abs(ys * scaled) ** 2)
-    scatter = max(total - problem.data_ss, 0) if table.x.size < x.size else 0  # of the replicates
-    target_rss = max(wanted.tol**2 * total - scatter, 0)
-    chooser = enforced = None
-    if wanted.degree:
-        found = Solution(search, *search.of_type(*wanted.degree))
-    else:
-        chooser = Chooser(
-            search, GreedyBaseline(problem, max_poles), wanted.growth, max_poles, target_rss
-        )
-        if ideal := _ideal_circuit(chooser, wanted):
-            (search, enforced), chooser = ideal, None
-            found = Solution(search, enforced.free, minimal=True)
-        else:
-            found = _automatic(chooser, outside)
-    state, source = found.state, found.search.problem
-    if wanted.passive and enforced is None:
-        enforced = _made_passive(search, state, wanted, target_rss, scatter)
-        if enforced is None:
-            return fit_block(x, ys, weights, wanted._replace(growth=1))
-    if enforced is not None:
-        (source, state), fits = enforced.restated(), enforced.fractions()
-    else:
-        further = x[:0] if outside is None else outside.points
-        fits = conversion.fractions(source, state, table.x, further)
-
-    # Every claim is checked on the fractions, which are what the user gets.
-    residuals = np.array([abs(fit.fraction(x) - y) for fit, y in zip(fits, ys, strict=True)])
-    residuals = np.where(weights > 0, residuals, 0)
-    rss = ((residuals * scaled) ** 2).sum(axis=1)
-    unmatched = (
-        residuals * exact > _EXACT_ROW_TOL * np.nanmax(abs(ys), axis=1, keepdims=True)
-    ).any()
-    expected = state.rss if enforced is None else enforced.fit.rss
-    distorted = not rss.sum() <= 2 * (expected + scatter) + total * _EXACT_ROW_TOL**2
-    message = "" if enforced is None else enforced.message(fits, scatter)
-    message = message or on_form(found, wanted, unmatched, distorted)
-    message = message or on_degree(
-        found, chooser, wanted, float(np.sqrt(rss.sum() / total)) if total else 0.0
-    )
-    for i, fit in enumerate(fits):
-        errors = np.append(fit.errors[:-1], residuals[i].max())
-        fits[i] = fit._replace(errors=errors, converged=not message)
-
-    unit = problem.y_unit * problem.w_unit
-    history = search.history(state.n, rss.sum() - scatter)
-    history[:, 1] = (history[:, 1] + scatter) * np.square(unit)
-    block = Block(
+def _record(
+    task: _Task, choice: _Choice, source: Regression, state: State, rss: Array, message: str
+) -> Block:
+    """Return what is kept of the fit, in the user's units."""
+    squared_unit = np.square(task.unit)
+    history = choice.search.history(state.n, rss.sum() - task.scatter)
+    history[:, 1] = (history[:, 1] + task.scatter) * squared_unit
+    return Block(
         *_poles_and_residues(source, state),
-        degree=wanted.degree or (state.m, state.n),
+        degree=task.wanted.degree or (state.m, state.n),
         growth=state.m - state.n,
-        rss=rss * np.square(unit),
+        rss=rss * squared_unit,
         history=history,
         message=message,
     )
-    return BlockFit(block, fits, np.inf if found.score is None else found.score.error * unit)
-
-
-def fitted(data: Samples, wanted: Request, workers: int) -> tuple[Model, Estimates]:
-    """Return the model of all components, and the estimates that go with it."""
-    weights, count = weights_of(data), len(data.ys)
-    parts = [slice(None)] if wanted.shared and count else [slice(i, i + 1) for i in range(count)]
-
-    def samples(part: slice) -> tuple[Array, Array, Array]:
-        own = weights if len(weights) == 1 else weights[part]
-        kept = (own > 0).any(axis=0)
-        return data.x[kept], data.ys[part][:, kept], own[:, kept]
-
-    def batch(first: int) -> dict[int, BlockFit]:
-        found = columns.fit_batch(*samples(slice(first, first + columns.BATCH_SIZE)), wanted)
-        return {first + i: BlockFit(block, [fit], np.inf) for i, (block, fit) in found.items()}
-
-    results: dict[int, BlockFit] = {}
-    if columns.are_alike(wanted, weights, count):
-        for some in mapped(batch, range(0, count, columns.BATCH_SIZE), workers):
-            results |= some
-    left = [i for i in range(len(parts)) if i not in results]
-    results |= zip(
-        left, mapped(lambda i: fit_block(*samples(parts[i]), wanted), left, workers), strict=True
-    )
-    fits = [fit for i in range(len(parts)) for fit in results[i].fits]
-    blocks = [results[i].block for i in range(len(parts))]
-    shared = wanted.shared or not data.shape
-    summary = Estimates(blocks, weights, wanted.real, wanted.poles_in, shared, wanted.passive)
-    return Model.of_samples(fits, data._replace(eps=nb.EPS), wanted.growth), summary
-
-
-def regressed(x: Array, y: Array, weights: Array | None, goal: Goal, pole_free: bool) -> Regressed:
-    """Return the automatic fit of one component, for ``tol="auto"``."""
-    real, growth = not (nb.is_complex(x) or nb.is_complex(y)), goal.growth
-    max_poles = min((goal.max_nodes - 1 - (growth or 0)) // 2, MAX_DEGREE // 2)
-    wanted = Request(None, growth, max_poles, real, None, pole_free, shared=True)
-    weights = np.ones(x.size) if weights is None else weights
-    found = fit_block(x, y[None], weights[None], wanted)
-    if found.fits[0].values.size > goal.max_nodes:  # it is improper
-        found = fit_block(x, y[None], weights[None], wanted._replace(growth=0))
-    return Regressed(found.fits[0]._replace(message=found.block.message), found.prediction)
