@@ -25,8 +25,9 @@ def run(code, **environment):
 
 
 def test_public_names():
-    names = {name for name in vars(thiele_interp) if not name.startswith("_")}
+    names = {name for name in dir(thiele_interp) if not name.startswith("_")}
     assert names == set(thiele_interp.__all__)
+    assert all(getattr(thiele_interp, name).__name__ == name for name in names)
     assert issubclass(thiele_interp.ConvergenceWarning, RuntimeWarning)
     assert issubclass(thiele_interp.SpuriousPoleWarning, RuntimeWarning)
 

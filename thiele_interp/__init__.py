@@ -1,8 +1,6 @@
 """Rational interpolation, least squares and best approximation by Thiele continued fractions."""
 
 import importlib as _importlib
-import sys as _sys
-import types as _types
 import typing as _typing
 
 from ._export import PartialFractions
@@ -35,35 +33,18 @@ __all__ = [
 ]
 
 
-class _Package(_types.ModuleType):
-    """This package, which imports the splines and `interpolate` on first use.
+# These need scipy.interpolate, which takes longer to import than all the rest.
+_LAZY_CLASSES = {"ThieleSpline": "._spline", "ThieleLogSpline": "._log_spline"}
 
-    They need scipy.interpolate, which takes longer to import than all the rest.
-    """
 
-    # It is not in `__all__`, where it would hide scipy's module from a program that imports *.
-    @property
-    def interpolate(self) -> _types.ModuleType:
+def __getattr__(name: str) -> _typing.Any:
+    if name == "interpolate":  # not in `__all__`, where `import *` would hide scipy's module
         return _importlib.import_module(".interpolate", __name__)
-
-    @interpolate.setter
-    def interpolate(self, module: _types.ModuleType) -> None:
-        """Do nothing: the import system sets it, and `sys.modules` has it already."""
-
-    def __getattr__(self, name: str) -> _typing.Any:
-        if name not in ("ThieleSpline", "ThieleLogSpline"):
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return vars(self)[name]
-
-    @property
-    def __dict__(self) -> dict[str, _typing.Any]:  # type: ignore[override]
-        """All names, so that `dir` and `vars` list the splines too."""
-        from ._log_spline import ThieleLogSpline
-        from ._spline import ThieleSpline
-
-        globals().setdefault("ThieleLogSpline", ThieleLogSpline)
-        globals().setdefault("ThieleSpline", ThieleSpline)
-        return globals()
+    if name not in _LAZY_CLASSES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(_importlib.import_module(_LAZY_CLASSES[name], __name__), name)
+    return globals()[name]
 
 
-_sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("_"))]
