@@ -26,7 +26,9 @@ WITH_EXAMPLES = [
 def own_methods(name):
     return [
         f"{name}.{member}"
-        for member, value in vars(getattr(thiele_interp, name)).items()
+        for cls in getattr(thiele_interp, name).__mro__
+        if cls.__name__ == name or cls.__module__.startswith("thiele_interp._export")
+        for member, value in vars(cls).items()
         if (inspect.isfunction(value) or isinstance(value, classmethod))
         and (member == "__call__" or not member.startswith("_"))
     ]

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arithmetic.numbers import Array, read_only
-from ._export import table_source, tables
+from ._export import tables
+from ._export.table_methods import TableExports
 from ._input import checks
 from ._input.checks import Flag, Integer
 from ._input.coordinates import logarithm_of_points
@@ -47,7 +48,7 @@ _OWN_ATTRIBUTES = (
 )
 
 
-class ThieleGridInterpolator:
+class ThieleGridInterpolator(TableExports):
     """A smooth function through a table on a grid of one to four axes.
 
     It takes the place of scipy's ``RegularGridInterpolator``. The derivatives at the nodes come
@@ -252,52 +253,6 @@ class ThieleGridInterpolator:
         if self._extrapolate is None and (self.bounds_error or self.fill_value is not None):
             fill = constant(np.nan if self.bounds_error else self.fill_value, self._values, count)
         return tables.Mesh.of(self._grid, self._axes, self._values, self._system, fill)
-
-    def to_function(self) -> Callable[..., Any]:
-        """Return a function that JAX can compile and differentiate.
-
-        It works in the array library of its arguments. It gives NaN where a call would raise, and
-        takes dates as seconds since the first one's whole second.
-
-        Returns
-        -------
-        callable
-            A picklable function with one argument for each axis. They are broadcast together.
-        """
-        return tables.TableFunction(self._exported())
-
-    def to_code(
-        self,
-        language: Literal["c", "fortran", "python"] = "c",
-        *,
-        name: str = "r",
-        dtype: Literal["float64", "float32"] = "float64",
-    ) -> str:
-        """Return the source of one self-contained function, with an argument for each axis.
-
-        It gives NaN where a call would raise.
-
-        Parameters
-        ----------
-        language : {"c", "fortran", "python"}, optional
-            C99, Fortran 95, or Python that ``numba.njit`` compiles.
-        name : str, optional
-            An identifier of that language.
-        dtype : {"float64", "float32"}, optional
-            Of the arguments, the tables and the result.
-
-        Returns
-        -------
-        str
-            The source code.
-
-        Raises
-        ------
-        ValueError
-            For several components, or if `name` is no identifier of the language. Also for over
-            500,000 coefficients: that allows grids of 176**2, 26**3 and 8**4.
-        """
-        return table_source.code(self._exported(), language, name, dtype)
 
     def plot(self, kind: Literal["fit"] = "fit", ax: Axes | None = None, **kwargs: Any) -> Axes:
         """Draw the function with matplotlib, without showing it.

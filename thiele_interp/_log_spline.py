@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arithmetic.numbers import Array
-from ._export import table_source, tables
+from ._export import tables
+from ._export.table_methods import TableExports
 from ._input import checks
 from ._input.checks import Flag, Integer
 from ._input.coordinates import logarithm, logarithm_of_points, logarithmic_axis
@@ -27,7 +27,7 @@ _PICKLE_VERSION = 1
 _MAX_ORDER = 100  # the coefficients of the chain rule hold factorials
 
 
-class ThieleLogSpline:
+class ThieleLogSpline(TableExports):
     """`ThieleSpline` in log x, log y or both, used in the caller's own units.
 
     It suits positive tables that span decades. Beyond the ends it is straight in those
@@ -239,41 +239,6 @@ class ThieleLogSpline:
 
     def _exported(self) -> tables.Curve:
         return self._spline._exported().in_logarithms(self._x, "y" in self._log)
-
-    def to_function(self) -> Callable[[Any], Any]:
-        """Return the curve as a function that JAX can compile and differentiate.
-
-        Returns
-        -------
-        callable
-            As from `ThieleSpline.to_function`, in the caller's units.
-        """
-        return tables.TableFunction(self._exported())
-
-    def to_code(
-        self,
-        language: Literal["c", "fortran", "python"] = "c",
-        *,
-        name: str = "r",
-        dtype: Literal["float64", "float32"] = "float64",
-    ) -> str:
-        """Return the source of one self-contained function that evaluates the curve at a point.
-
-        Parameters
-        ----------
-        language : {"c", "fortran", "python"}, optional
-            C99, Fortran 95, or Python that ``numba.njit`` compiles.
-        name : str, optional
-            An identifier of that language.
-        dtype : {"float64", "float32"}, optional
-            Of the argument, the tables and the result.
-
-        Returns
-        -------
-        str
-            As from `ThieleSpline.to_code`, in the caller's units and with the same limits.
-        """
-        return table_source.code(self._exported(), language, name, dtype)
 
     def plot(
         self,

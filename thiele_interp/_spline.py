@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -10,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
 from ._arithmetic.numbers import Array
-from ._export import table_source, tables
+from ._export import tables
+from ._export.table_methods import TableExports
 from ._input import checks
 from ._input.checks import Flag, Integer
 from ._input.dates import Clock
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 _PICKLE_VERSION = 2  # version 1 has no clock and no options
 
 
-class ThieleSpline(PPoly):
+class ThieleSpline(PPoly, TableExports):
     """A smooth curve through every row of a table, from small local continued fractions.
 
     It takes the place of scipy's ``CubicSpline`` and its relatives. It has no pole, and three
@@ -358,49 +358,6 @@ class ThieleSpline(PPoly):
 
     def _exported(self) -> tables.Curve:
         return tables.Curve.of(*ppoly_attributes(self), self._clock)
-
-    def to_function(self) -> Callable[[Any], Any]:
-        """Return the curve as a function that JAX can compile and differentiate.
-
-        It works in the array library of its argument, and takes dates as the seconds of `x`.
-
-        Returns
-        -------
-        callable
-            A picklable function of x.
-        """
-        return tables.TableFunction(self._exported())
-
-    def to_code(
-        self,
-        language: Literal["c", "fortran", "python"] = "c",
-        *,
-        name: str = "r",
-        dtype: Literal["float64", "float32"] = "float64",
-    ) -> str:
-        """Return the source of one self-contained function that evaluates the curve at a point.
-
-        Parameters
-        ----------
-        language : {"c", "fortran", "python"}, optional
-            C99, Fortran 95, or Python that ``numba.njit`` compiles.
-        name : str, optional
-            An identifier of that language.
-        dtype : {"float64", "float32"}, optional
-            Of the argument, the tables and the result.
-
-        Returns
-        -------
-        str
-            The source code.
-
-        Raises
-        ------
-        ValueError
-            For N-D `y`, for over 500,000 coefficients, which is about 62,000 rows, or if `name` is
-            no identifier of the language.
-        """
-        return table_source.code(self._exported(), language, name, dtype)
 
     def plot(
         self,
