@@ -111,12 +111,15 @@ def _scaled_factor(
     return ("+", ("*", name, name), program.constant((height / unit) ** 2))
 
 
-def _fit_gain(program: Program, gain: int, fraction: Fraction, x: Array) -> None:
-    """Set the constant factor of a product, from where the function is large."""
+def _with_gain(program: Program, gain: int, fraction: Fraction, x: Array) -> Program:
+    """Return a product with its constant factor set, from where the function is large."""
+    if not program.statements:  # it still has to take the shape of x
+        program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
     values = nb.to_double(fraction(nb.matching(x, fraction.nodes)))
     ratios = (values / program(x))[abs(values) >= np.median(abs(values))]
     ratio = complex(np.median(ratios.real), 0 if fraction.is_real else np.median(ratios.imag))
     program.constants[gain] = ratio if ratio.imag else ratio.real
+    return program
 
 
 def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
@@ -131,17 +134,9 @@ def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
     ordered = [
         sorted(roots.tolist(), key=lambda z: (not z.imag, abs(z), z.real)) for roots in sides
     ]
-    lows = (
-        {
-            root: low
-            for side, roots in enumerate(sides)
-            for root, low in zip(
-                roots.tolist(), _low_parts(fraction, roots, side).tolist(), strict=True
-            )
-        }
-        if fine
-        else {}
-    )
+    lows: dict[complex, complex] = {}
+    for side, roots in enumerate(sides) if fine else ():
+        lows.update(zip(roots.tolist(), _low_parts(fraction, roots, side).tolist(), strict=True))
     gain, logs = program.constant(1.0), np.zeros(x.size)
     value: Expression = gain
     for zero, pole in zip_longest(*ordered):
@@ -160,10 +155,7 @@ def _product(fraction: Fraction, x: Array, single: bool, fine: bool) -> Program:
                 offset = _offset(program, root, low, single)
                 factor = _scaled_factor(program, name, offset, height if pair else 0, unit)
                 value = program.let("y", ("*" if sign > 0 else "/", value, factor))
-    if value == gain:
-        program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
-    _fit_gain(program, gain, fraction, x)
-    return program
+    return _with_gain(program, gain, fraction, x)
 
 
 def _homogeneous(fraction: Fraction, x: Array) -> Program:
@@ -196,10 +188,7 @@ def _homogeneous(fraction: Fraction, x: Array) -> Program:
     for _ in range(abs(zeros.size - poles.size)):
         ratio = ("/", program.constant(length, False), "t")
         value = program.let("y", ("*" if zeros.size < poles.size else "/", value, ratio))
-    if value == gain:
-        program.let("y", ("+", ("*", program.constant(0.0, False), "x"), gain))
-    _fit_gain(program, gain, fraction, x)
-    return program
+    return _with_gain(program, gain, fraction, x)
 
 
 def _peeled(

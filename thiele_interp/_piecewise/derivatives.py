@@ -13,7 +13,7 @@ _CUBIC_RESPONSE = 3.0
 _SLOPE_BLAME = 3.0
 
 
-def estimated(knots: Knots) -> Array:
+def estimate_derivatives(knots: Knots) -> Array:
     """Return the Taylor coefficients at the knots, with shape (3, rows)."""
     x, y, joined, _, given = knots
     if given is None:

@@ -4,6 +4,8 @@ A row that is left out is missed by about the error of a rough table, but by far
 a smooth one, whose error falls steeply with the gap. Leaving out every second row tells which.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._arithmetic.numbers import EPS, Array
@@ -26,6 +28,16 @@ _AT_ROWS = 0.8  # of the estimate in mid-gap: the rows themselves may be rounded
 _TWO_ROWS = 0.25  # of their rise: two rows say nothing of the curvature
 _NEARBY = 3  # rows on each side of a gap, whose residuals count for it
 _ROUNDING = 4 * EPS
+
+
+class _Changes(NamedTuple):
+    """What is needed of a table, with an entry for each row."""
+
+    in_folds: Array  # the residual when it is left out with every fifth row
+    in_halves: Array  # and with every second
+    in_gap: Array  # the largest change in the middle of the gap that follows
+    taylor: Array  # the spline's coefficients of orders 1 to 4
+    noise: Array  # the least of three residuals in a row, where they alternate as noise does
 
 
 def _fits(knots: Knots, options: Options, kept: Array) -> tuple[Array, Array]:
@@ -57,33 +69,25 @@ def _left_out(knots: Knots, options: Options, out: Array) -> Array:
     )
 
 
-def _changes(knots: Knots, options: Options, out: Array) -> Array:
-    """Return what is needed of a real table, in eight rows.
-
-    They are the residuals in the folds and in the halves, the largest change in the middle of
-    each gap, the spline's Taylor coefficients of orders 1 to 4, and the least of three residuals
-    in a row where they alternate, as those of noise do.
-    """
+def _changes(knots: Knots, options: Options, out: Array) -> _Changes:
+    """Return those of a real table."""
     c, x = _fits(knots, options, np.ones((1, knots.x.size), bool))
     middle = np.polyval(c, np.diff(x, append=x[-1]) * knots.joined / 2)
     row = np.flatnonzero(out) % x.size
     (i, j), (folds, halves) = np.split(row, 2), np.split(_left_out(knots, options, out), 2, axis=1)
-    found = np.zeros((8, x.size))
-    found[0, i], found[1, j] = folds[0] - knots.y[i], halves[0] - knots.y[j]
-    found[2, i - 1] = abs(folds[1] - middle[i - 1])
-    found[2, i] = np.maximum(found[2, i], abs(folds[2] - middle[i]))
-    found[3:7] = c[-2:-6:-1]
-    sign = np.sign(found[0, 1:-1])
-    found[7, 1:-1] = np.minimum.reduce(sign * [-found[0, :-2], found[0, 1:-1], -found[0, 2:]]).clip(
-        0
-    )
-    return found
+    in_folds, in_halves, in_gap, noise = np.zeros((4, x.size))
+    in_folds[i], in_halves[j] = folds[0] - knots.y[i], halves[0] - knots.y[j]
+    in_gap[i - 1] = abs(folds[1] - middle[i - 1])
+    in_gap[i] = np.maximum(in_gap[i], abs(folds[2] - middle[i]))
+    alternating = np.sign(in_folds[1:-1]) * [-in_folds[:-2], in_folds[1:-1], -in_folds[2:]]
+    noise[1:-1] = alternating.min(axis=0).clip(0)
+    return _Changes(in_folds, in_halves, in_gap, c[-2:-6:-1], noise)
 
 
-def _in_gaps(knots: Knots, changes: Array, steps: Array, first: Array, last: Array) -> Array:
+def _in_gaps(knots: Knots, changes: _Changes, steps: Array, first: Array, last: Array) -> Array:
     """Return the error in the middle of the gap after each row, or before a segment's last."""
     i = np.minimum(np.arange(knots.x.size), np.maximum(last - 1, first))
-    residual, of_halves, change, *_, noise = changes
+    residual, of_halves, change, _, noise = changes
     nearby = np.clip(i + np.arange(1 - _NEARBY, 1 + _NEARBY)[:, None], first, last)
     size = np.maximum(residual[nearby].max(axis=0), change[i])
     sums = np.append(0, np.cumsum(np.fmin(residual / of_halves, 1)))
@@ -112,7 +116,7 @@ def error_pieces(knots: Knots, options: Options, steps: Array) -> Pieces:
     place, is_inner = index - first, (first < index) & (index < last)
     out = is_inner & np.vstack([place % n == np.arange(n)[:, None] for n in (_FOLDS, 2)])
     parts = [_changes(*part, out) for part in real_parts(knots, options)]
-    changes = np.hypot(*parts) if len(parts) > 1 else abs(parts[0])
+    changes = _Changes(*map(np.hypot if parts[1:] else np.abs, *parts))
     size = _in_gaps(knots, changes, steps, first, last)
 
     c, gap = np.zeros((PIECE_ORDER, index.size)), np.diff(knots.x, append=np.inf)
@@ -126,10 +130,10 @@ def error_pieces(knots: Knots, options: Options, steps: Array) -> Pieces:
     for rows, gaps, sign in ((starts, starts, -1), (ends, ends - 1, 1)):
         width = np.where(knots.joined[gaps], gap[gaps], knots.x[ends] - knots.x[starts])
         terms = np.array([_AT_ROWS, 2, 4, 4, 0])[:, None] * size[rows] / width ** (powers % 4)
-        terms[options.outer_terms : 4] += changes[2 + options.outer_terms : 6, rows]
+        terms[options.outer_terms : 4] += changes.taylor[options.outer_terms - 1 : 3, rows]
         # Symmetry can make the quartic term vanish at one row.
         nearby = np.clip(gaps - sign * np.arange(3)[:, None], starts, ends)
-        terms[4] = 2 * changes[6, nearby].max(axis=0)
+        terms[4] = 2 * changes.taylor[3, nearby].max(axis=0)
         outer.append(np.vstack([np.zeros((3, rows.size)), (terms * sign**powers)[::-1]]))
     c[:, ends] = outer[1]
     below = knots.taken(starts)._replace(joined=np.zeros(starts.size, bool))

@@ -36,6 +36,7 @@ def hermite_basis(order: int) -> Array:
 
 def _out_of_range(axes: list[Array], involved: list[int]) -> ValueError:
     """Return the error for a mixed derivative that overflowed. It names the most uneven axis."""
+    involved = [k for k in involved if axes[k].size > 1]
     axis = max(involved, key=lambda k: np.ptp(np.log(np.diff(axes[k]))).round())
     return ValueError(
         f"The derivatives along axis {axis} are beyond the range of floats. Rescale `values`, "

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arithmetic.numbers import EPS, Array
 from .._kernels import kernels_for
-from .derivatives import estimated
+from .derivatives import estimate_derivatives
 from .ends import Condition, unwrapped, with_conditions, with_fill, with_lines, wrapped
 from .knots import Knots
 from .monotone import made_monotone
@@ -70,7 +70,7 @@ def with_derivatives(rows: Knots, options: Options) -> Knots:
         knots = wrapped(knots)
     elif any(options.conditions):
         knots = with_conditions(knots, options.conditions)
-    given, knots = knots, Knots(*knots[:4], estimated(knots))
+    given, knots = knots, Knots(*knots[:4], estimate_derivatives(knots))
     if options.monotone:
         knots = made_monotone(knots, given.taylor, options.eps)
     return unwrapped(knots, rows.x[0], rows.x[-1]) if options.periodic else knots

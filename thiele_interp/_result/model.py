@@ -37,24 +37,6 @@ class _Fractions(Sequence[Fraction]):
 class Model:
     """Never changed once built. Threads that race to fill the cache store equal values."""
 
-    __slots__ = (
-        "_remote",
-        "_spectra",
-        "axis",
-        "centre",
-        "clock",
-        "dtype",
-        "ends",
-        "eps",
-        "fits",
-        "fractions",
-        "growth",
-        "reach",
-        "shape",
-        "x",
-        "ys",
-    )
-
     def __init__(
         self,
         fits: Sequence[Fit],

@@ -42,14 +42,11 @@ class Goal(NamedTuple):
         """Return the goal for data of precision `eps`. With None or 0, the plateau is enough."""
         plateau = eps**_PLATEAU_POWER
         if tol:
-            return cls(tol, tol, tol, plateau, max_nodes, clean_up, growth, lists_poles)
-        acceptable = min(_ACCEPTABLE_ULPS * eps, plateau)
-        if tol is None:
-            target = min(_PAPER_TOL * (eps / nb.EPS), plateau / 2)
-            return cls(
-                target, acceptable, plateau, plateau, max_nodes, clean_up, growth, lists_poles
-            )
-        return cls(0.0, acceptable, plateau, plateau, max_nodes, clean_up, growth, lists_poles)
+            target = acceptable = limit = tol
+        else:
+            target = min(_PAPER_TOL * (eps / nb.EPS), plateau / 2) if tol is None else 0.0
+            acceptable, limit = min(_ACCEPTABLE_ULPS * eps, plateau), plateau
+        return cls(target, acceptable, limit, plateau, max_nodes, clean_up, growth, lists_poles)
 
     @property
     def rounding(self) -> Number:
