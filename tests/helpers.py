@@ -1,7 +1,9 @@
 """Truth to test against, computed without the package's own kernels."""
 
+import pickle
 import warnings
 from contextlib import contextmanager
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -10,6 +12,10 @@ from scipy import interpolate
 
 HAS_AAA = hasattr(interpolate, "AAA")
 needs_aaa = pytest.mark.skipif(not HAS_AAA, reason="AAA and Floater-Hormann came in scipy 1.15")
+
+
+def stored_pickle(name):
+    return pickle.loads((Path(__file__).parent / "data" / name).read_bytes())
 
 
 def wave(x):

@@ -9,7 +9,7 @@ from matplotlib import pyplot
 
 import thiele_interp
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def name(path):

@@ -2,10 +2,10 @@
 
 import copy
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import stored_pickle
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import RectBivariateSpline, RegularGridInterpolator, interpn
@@ -160,7 +160,7 @@ def test_copies_are_whole(again):
 
 
 def test_pickles_of_format_version_1_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "grid_1.pickle").read_bytes())
+    stored = stored_pickle("grid_1.pickle")
     assert_allclose(stored["two"]([[1.5, 2.5], [9, 9]]), [5.25j, 7], rtol=1e-13, atol=0)
     assert_allclose(stored["three"]((0.5, 1.5, 3), nu=(0, 1, 0)), 3.5, rtol=1e-13, atol=0)
 

@@ -1,11 +1,10 @@
 """`error` covers the true error, and not by much more."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import midpoints
+from helpers import midpoints, stored_pickle
 from lookup_tables import tables
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
@@ -112,7 +111,7 @@ def test_a_derivative_has_none():
 
 
 def test_a_stored_spline_of_format_1_has_one():
-    r = pickle.loads((Path(__file__).parent / "data" / "spline_1.pickle").read_bytes())["plain"]
+    r = stored_pickle("spline_1.pickle")["plain"]
     assert (r.error(midpoints(np.unique(r.x))) > 0).all()
 
 

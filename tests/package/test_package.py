@@ -7,11 +7,10 @@ import sys
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import wave
+from helpers import stored_pickle, wave
 from numpy.testing import assert_allclose
 
 import thiele_interp
@@ -126,7 +125,7 @@ def test_evaluation_needs_little_more_than_its_output(convert):
 
 
 def test_pickles_of_format_version_1_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "version_1.pickle").read_bytes())
+    stored = stored_pickle("version_1.pickle")
     t = np.linspace(0.1, 1, 9)
     assert_allclose(stored["plain"](t), np.exp(t), rtol=1e-14, atol=0)
     assert_allclose(stored["extended"](t), np.sin(130 * t), rtol=0, atol=1e-12)
@@ -147,7 +146,7 @@ def test_a_pickle_from_the_future_is_refused():
 
 
 def test_pickles_of_format_version_2_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "version_2.pickle").read_bytes())
+    stored = stored_pickle("version_2.pickle")
     t, s = np.linspace(0.1, 1, 9), 1j * np.linspace(0.1, 1, 9)
     assert_allclose(stored["relative"](40 * t), np.exp(-40 * t), rtol=1e-12, atol=0)
     assert stored["relative"](np.inf) == 0
@@ -163,7 +162,7 @@ def test_pickles_of_format_version_2_open():
 
 
 def test_pickles_of_format_version_3_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "version_3.pickle").read_bytes())
+    stored = stored_pickle("version_3.pickle")
     t = np.linspace(0.1, 1, 9)
     assert_allclose(stored["packed"](t).T, [np.exp(t), 1 / (t + 1), t**3], rtol=1e-13, atol=0)
     assert_allclose(stored["packed"].component(1).poles(), [-1], rtol=1e-12, atol=0)

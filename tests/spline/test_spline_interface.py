@@ -3,10 +3,10 @@
 import copy
 import pickle
 import pickletools
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import stored_pickle
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, PPoly, interp1d
@@ -201,7 +201,7 @@ def test_pickles_name_nothing_of_scipy():
 
 
 def test_pickles_of_format_version_1_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "spline_1.pickle").read_bytes())
+    stored = stored_pickle("spline_1.pickle")
     assert_allclose(stored["plain"](INSIDE), np.sin(INSIDE), rtol=0, atol=1e-4)
     assert_allclose(stored["derivative"](INSIDE), np.cos(INSIDE), rtol=0, atol=1e-3)
     assert_array_equal(stored["components"]([-1, 0, 5]), [[7, 0, 5], [7, 0, 5j]])

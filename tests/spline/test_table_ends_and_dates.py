@@ -2,10 +2,10 @@
 
 import datetime
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import stored_pickle
 from matplotlib import dates, pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -127,7 +127,7 @@ def test_plots_have_a_date_axis():
 
 
 def test_pickles_of_format_version_2_open():
-    stored = pickle.loads((Path(__file__).parent / "data" / "tables_2.pickle").read_bytes())
+    stored = stored_pickle("tables_2.pickle")
     later = np.datetime64("2024-01-11")
     assert_allclose(stored["dated"](later), 96, rtol=1e-12, atol=0)
     assert stored["dated"].error(later) > 4
