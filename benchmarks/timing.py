@@ -2,20 +2,10 @@
 
 import contextlib
 import io
-import os
-import subprocess
-import sys
 import time
 import warnings
 
 import numpy as np
-
-
-def with_one_blas_thread():
-    """Start again with one BLAS thread: on small matrices that is the peers' fastest setting."""
-    if "OPENBLAS_NUM_THREADS" not in os.environ:
-        single = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-        sys.exit(subprocess.call([sys.executable, *sys.argv], env=os.environ | single))
 
 
 def _batch(call, count):

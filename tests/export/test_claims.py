@@ -3,10 +3,9 @@
 import re
 import shutil
 
-import claims
-import exports
 import numpy as np
 import pytest
+from accuracy import exports, minimax_claims
 from matplotlib import dates
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
@@ -46,7 +45,7 @@ def test_an_inner_cusp_takes_few_iterations():
 
 @pytest.mark.slow
 def test_a_slice_of_the_sweep_of_claims():
-    rows = [claims.outcome(seed) for seed in range(5000, 5030)]
+    rows = [minimax_claims.outcome(seed) for seed in range(5000, 5030)]
     assert [row for row in rows if row[2]] == []
     assert sum(row[1] is False for row in rows) <= 2
 

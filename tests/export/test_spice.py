@@ -4,8 +4,8 @@ import shutil
 import subprocess
 
 import numpy as np
-import passivity
 import pytest
+from accuracy import passivity
 from numpy.testing import assert_allclose
 from scipy import signal
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from grid_tables import (
+from cases.grid_tables import (
     Table,
     direct_cubic,
     error_ratio,

@@ -7,7 +7,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from grid_tables import on_mesh, smooth_functions
+from cases.grid_tables import on_mesh, smooth_functions
 from numpy.testing import assert_allclose, assert_array_equal
 
 from thiele_interp import ThieleGridInterpolator, _kernels, backend

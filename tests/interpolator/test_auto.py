@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 import pytest
-import tables
-import trust
+from accuracy import trust
+from cases import sampled_functions
 from helpers import circle, midpoints, real_poles, recorded, runge, wave
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -104,7 +104,7 @@ def test_a_noisy_function():
 
 @pytest.mark.slow
 def test_a_slice_of_the_sweep():
-    rows = [trust.automatic(seed) for seed in range(100) if not tables.draw(seed).exact]
+    rows = [trust.automatic(seed) for seed in range(100) if not sampled_functions.draw(seed).exact]
     assert [name for name, warned, ratio in rows if warned or ratio > trust.CLOSE] == []
 
 

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 import pytest
-import regression
-from lookup_tables import rms, to_digits
+from accuracy import measurements
+from accuracy.measurements import STABLE, recorded
+from cases.lookup_tables import rms, to_digits
 from numpy.testing import assert_allclose
-from regression import STABLE, recorded
 
 from thiele_interp import (
     ConvergenceWarning,
@@ -53,8 +53,8 @@ def test_shared_sharp_resonances_with_missing_rows():
 
 @pytest.mark.slow
 def test_peaks_narrower_than_a_gap():
-    rows = list(map(regression.sharp, range(30)))
-    assert [name for name, warned, error in rows if warned or error > regression.LOST] == []
+    rows = list(map(measurements.sharp, range(30)))
+    assert [name for name, warned, error in rows if warned or error > measurements.LOST] == []
 
 
 def test_a_faint_ripple_that_takes_many_poles():
@@ -86,7 +86,7 @@ def test_one_row_alone_supports_no_pole(row, seed):
 
 @pytest.mark.slow
 def test_gross_outliers_make_no_spikes():
-    assert [seed for seed in range(40) if regression.spike(seed)] == []
+    assert [seed for seed in range(40) if measurements.spike(seed)] == []
 
 
 @pytest.mark.parametrize("f", [np.sqrt, np.cbrt, lambda x: np.log(x + 0.002)])

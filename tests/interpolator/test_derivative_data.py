@@ -4,10 +4,10 @@ import pickle
 from fractions import Fraction
 from math import factorial
 
-import derivatives
 import mpmath
 import numpy as np
 import pytest
+from accuracy import derivatives
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from scipy import special

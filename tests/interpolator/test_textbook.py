@@ -3,14 +3,13 @@
 from fractions import Fraction
 from math import factorial
 
-import circuits
 import mpmath
 import numpy as np
 import pytest
-import textbook
+from accuracy import circuits, textbook
+from accuracy.measurements import recorded
 from matplotlib import pyplot
 from numpy.testing import assert_allclose
-from regression import recorded
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter, MinimaxFitter
 from thiele_interp import ThieleInterpolator as T

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-import trust
+from accuracy import trust
 from helpers import circle, midpoints, needs_aaa, real_poles, recorded
 from numpy.testing import assert_allclose
 from scipy import special

@@ -4,11 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
+from cases.frequency_responses import synthetic
 from helpers import circle, distances, midpoints, real_poles, runge, wave
 from numpy.polynomial.polynomial import polyfit, polyval
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, special
-from systems import synthetic
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter, ThieleInterpolator
 

@@ -3,11 +3,11 @@
 import pickle
 
 import numpy as np
-import passivity
 import pytest
+from accuracy import passivity
+from accuracy.passivity import FREE, KINDS
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
-from passivity import FREE, KINDS
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter
 

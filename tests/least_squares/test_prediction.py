@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-import regression
+from accuracy import measurements
 from helpers import midpoints, real_poles, runge
 from numpy.testing import assert_allclose
 
@@ -118,15 +118,15 @@ def test_auto_beyond_double_precision():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("judge", [regression.least_squares, regression.automatic])
+@pytest.mark.parametrize("judge", [measurements.least_squares, measurements.automatic])
 def test_a_slice_of_the_sweep(judge):
     verdicts = [judge(seed) for seed in range(2000, 2020)]
-    assert [v.name for v in verdicts if v.warned or v.excess > regression.WRONG] == []
+    assert [v.name for v in verdicts if v.warned or v.excess > measurements.WRONG] == []
 
 
 @pytest.mark.slow
 def test_advice_makes_no_fit_worse():
-    rows = [row for row in map(regression.advised, range(2000, 2012)) if row]
+    rows = [row for row in map(measurements.advised, range(2000, 2012)) if row]
     assert len(rows) > 4
     assert [name for name, before, after in rows if after > 2 * max(before, 1)] == []
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-import regression
+from accuracy import measurements
+from accuracy.measurements import STABLE, whole_axis
 from numpy.testing import assert_allclose
-from regression import STABLE, whole_axis
 from scipy import signal
 
 from thiele_interp import ConvergenceWarning, LeastSquaresFitter
@@ -94,5 +94,5 @@ def test_rounding_errors_get_no_poles():
 
 @pytest.mark.slow
 def test_a_slice_of_the_sweep():
-    verdicts = [regression.response(seed) for seed in range(2000, 2012)]
-    assert [v for v in verdicts if v.warned or v.excess > 3 or v.gain > regression.WILD] == []
+    verdicts = [measurements.response(seed) for seed in range(2000, 2012)]
+    assert [v for v in verdicts if v.warned or v.excess > 3 or v.gain > measurements.WILD] == []

@@ -4,10 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from cases.frequency_responses import synthetic
 from helpers import circle, distances
 from numpy.testing import assert_allclose
 from scipy import optimize, signal
-from systems import synthetic
 
 from thiele_interp import LeastSquaresFitter
 

@@ -2,10 +2,10 @@
 
 import pickle
 
-import further
 import mpmath
 import numpy as np
 import pytest
+from cases import minimax_problems
 from helpers import Recorder, circle
 from numpy.testing import assert_allclose
 from scipy import optimize, special
@@ -69,9 +69,9 @@ def test_relative_error_holds_up_to_each_zero(f, b, degree):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", further.KINDS)
+@pytest.mark.parametrize("kind", minimax_problems.KINDS)
 def test_a_slice_of_the_sweep(kind):
-    outcomes = [further.outcome(kind, seed) for seed in range(4, 14)]
+    outcomes = [minimax_problems.outcome(kind, seed) for seed in range(4, 14)]
     assert {outcome for outcome in outcomes if outcome} == {(True, False)}
 
 

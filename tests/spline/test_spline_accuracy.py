@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from lookup_tables import Table, monotone_functions, rms, tables, to_digits
+from cases.lookup_tables import Table, monotone_functions, rms, tables, to_digits
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, PchipInterpolator

@@ -4,11 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
+from cases.lookup_tables import tables
+from cases.typed_tables import between, coverage, on_formula
 from helpers import midpoints, stored_pickle
-from lookup_tables import tables
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
-from typed_tables import between, coverage, on_formula
 
 from thiele_interp import ThieleLogSpline, ThieleSpline
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import typed_tables as typed
+from cases import typed_tables as typed
+from cases.typed_tables import between, drawn
 from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
-from typed_tables import between, drawn
 
 from thiele_interp import ThieleGridInterpolator, ThieleSpline, _kernels, backend
 

@@ -188,7 +188,7 @@ class Weighting(NamedTuple):
 class Fallback(NamedTuple):
     """When the average of the candidates gives way. Values are in units of the window's range.
 
-    These were tuned together on the tables of benchmarks/typed_tables.py and on real ones, for
+    These were tuned together on benchmarks/cases/typed_tables.py and on real tables, for
     the worst cases at no cost in the mean. None is critical within a factor of about 1.5.
     """
 

@@ -8,9 +8,9 @@ import re
 import warnings
 from typing import NamedTuple
 
-import laboratory
 import numpy as np
-from lookup_tables import rms
+from cases import measured_tables
+from cases.lookup_tables import rms
 from scipy.interpolate import make_smoothing_spline
 
 from thiele_interp import LeastSquaresFitter, ThieleInterpolator
@@ -82,12 +82,12 @@ def judged(case, r, messages):
 
 
 def least_squares(seed):
-    case = laboratory.table(seed)
+    case = measured_tables.table(seed)
     return judged(case, *recorded(lambda: LeastSquaresFitter(case.x, case.y)))
 
 
 def automatic(seed):
-    case = laboratory.table(seed)
+    case = measured_tables.table(seed)
     return judged(case, *recorded(lambda: ThieleInterpolator(*averaged(case.x, case.y), "auto")))
 
 
@@ -99,7 +99,7 @@ def whole_axis(poles, top):
 
 
 def response(seed):
-    case = laboratory.response(seed)
+    case = measured_tables.response(seed)
     r, messages = recorded(lambda: LeastSquaresFitter(case.x, case.y, **STABLE))
     w = whole_axis(r.poles(), 1)
     for pole in case.poles:
@@ -109,7 +109,7 @@ def response(seed):
 
 def sharp(seed):
     """The name, whether it warned, and the error at the rows over the noise."""
-    case = laboratory.sharp(seed)
+    case = measured_tables.sharp(seed)
     options = STABLE if np.iscomplexobj(case.x) else {}
     r, messages = recorded(lambda: LeastSquaresFitter(case.x, case.y, **options))
     truth = case.truth(case.x)
@@ -118,7 +118,7 @@ def sharp(seed):
 
 def spike(seed):
     """Whether the fit has a pole beside the outlier, and follows it more than halfway."""
-    case = laboratory.with_outlier(seed)
+    case = measured_tables.with_outlier(seed)
     r, _ = recorded(lambda: LeastSquaresFitter(case.x, case.y))
     offsets = abs(case.y - case.truth(case.x))
     row = offsets.argmax()
@@ -129,7 +129,7 @@ def spike(seed):
 
 def advised(seed):
     """The excess error before and after following a warning's advice; None without a warning."""
-    case = laboratory.table(seed)
+    case = measured_tables.table(seed)
     x, y = averaged(case.x, case.y)
     fitter, options = [(ThieleInterpolator, {}), (LeastSquaresFitter, {"max_degree": 3})][seed % 2]
     r, messages = recorded(lambda: fitter(x, y, **options))

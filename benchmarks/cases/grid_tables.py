@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from lookup_tables import rms
 from matplotlib import cbook, image
 from scipy.interpolate import NdBSpline, make_interp_spline
 from scipy.special import erf, j0
 
+from cases.lookup_tables import rms
 from thiele_interp import ThieleGridInterpolator
 
 

@@ -1,18 +1,17 @@
 """ThieleGridInterpolator beside RegularGridInterpolator's cubic: accuracy, and memory.
 
-Run ``python benchmarks/grid.py [seed]``. Memory is read from /proc, so it needs Linux.
+Run ``python benchmarks/run.py accuracy grid [seed]``. Memory is read from /proc, so it needs Linux.
 """
 
 import sys
 from functools import partial
 
 import numpy as np
-from grid_tables import error_ratio, hold_out_ratio, measured_grids, on_mesh, tables
-from grid_tables import smooth_functions as functions
-from growth import peak_memory
-from spline import report
-from timing import with_one_blas_thread
+from cases.grid_tables import error_ratio, hold_out_ratio, measured_grids, on_mesh, tables
+from cases.grid_tables import smooth_functions as functions
+from speed.growth import peak_memory
 
+from accuracy.spline import report
 from thiele_interp import ThieleGridInterpolator
 
 
@@ -41,7 +40,6 @@ def memory(rng):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 2026
     memory(np.random.default_rng(seed))
     accuracy(seed)

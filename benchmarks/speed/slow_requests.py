@@ -1,13 +1,13 @@
 """The time that MinimaxFitter takes on hard and hopeless requests, and how many it certifies.
 
-Run ``python benchmarks/slow_requests.py``.
+Run ``python benchmarks/run.py speed slow_requests``.
 """
 
 import time
 
 import numpy as np
 from scipy.special import j0
-from timing import quietly, with_one_blas_thread
+from timing import quietly
 
 from thiele_interp import MinimaxFitter
 
@@ -33,7 +33,6 @@ def timed(what, call, *args):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     for name, request in FUNCTIONS.items():
         for degree in (4, 14, 33):
             timed(f"{name}, degree {degree}", MinimaxFitter, *request, degree)

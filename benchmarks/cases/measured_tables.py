@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
-from tables import pick, smooth_functions
+
+from cases.sampled_functions import pick, smooth_functions
 
 
 class Measurement(NamedTuple):

@@ -1,7 +1,7 @@
 """Speed against scipy, baryrat and scikit-rf, side by side, with the error that each reached.
 
-Run ``python benchmarks/speed.py``. Add ``-v`` to list each case, or the names of some of the
-parts in PARTS to run only those.
+Run ``python benchmarks/run.py speed fits``. Add ``-v`` to list each case, or the names of some of
+the parts in PARTS to run only those.
 """
 
 import json
@@ -12,13 +12,13 @@ from functools import partial
 
 import baryrat
 import numpy as np
-from drawn_functions import drawn
-from least_squares import SYSTEM, noisy_tables
-from problems import BEST, HARD, wave
+from accuracy.least_squares import SYSTEM, noisy_tables
+from cases.drawn_functions import drawn
+from cases.frequency_responses import delayed, vector_fit
+from cases.functions import BEST, HARD, wave
 from scipy.interpolate import AAA, CubicSpline, UnivariateSpline, make_smoothing_spline
 from scipy.optimize import curve_fit
-from systems import delayed, vector_fit
-from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
+from timing import geometric_mean, quietly, side_by_side
 
 from thiele_interp import LeastSquaresFitter, MinimaxFitter, ThieleInterpolator, backend
 from thiele_interp._interpolation.interpolant import Attempts
@@ -285,7 +285,6 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     with quietly():
         if "--child" in sys.argv:
             print(json.dumps(construct(1000)), file=sys.__stdout__)

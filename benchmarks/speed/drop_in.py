@@ -1,6 +1,6 @@
 """Each class of thiele_interp.interpolate beside scipy's: error, building and evaluating.
 
-Run ``python benchmarks/drop_in.py [seed]``.
+Run ``python benchmarks/run.py speed drop_in [seed]``.
 """
 
 import sys
@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 import scipy.interpolate
-from grid_tables import on_mesh
-from grid_tables import smooth_functions as surfaces
-from lookup_tables import monotone_functions, rms, smooth_functions
-from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
+from cases.grid_tables import on_mesh
+from cases.grid_tables import smooth_functions as surfaces
+from cases.lookup_tables import monotone_functions, rms, smooth_functions
+from timing import geometric_mean, quietly, side_by_side
 
 from thiele_interp import interpolate
 
@@ -75,5 +75,4 @@ def main(rng):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main(np.random.default_rng(int(sys.argv[1]) if len(sys.argv) > 1 else 2026))

@@ -1,6 +1,7 @@
 """Hermite interpolation and Padé approximants against the truth, beside scipy's.
 
-Run ``python benchmarks/derivatives.py [count]``; add ``-v`` to list the cases that went wrong.
+Run ``python benchmarks/run.py accuracy derivatives [count]``; add ``-v`` to list the cases that
+went wrong.
 """
 
 import sys
@@ -9,11 +10,11 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
-from regression import recorded
+from cases.sampled_functions import pick
 from scipy import interpolate, linalg, special
-from tables import pick
-from timing import geometric_mean, side_by_side, with_one_blas_thread
+from timing import geometric_mean, side_by_side
 
+from accuracy.measurements import recorded
 from thiele_interp import ThieleInterpolator
 
 WRONG = 10  # times the error of the cubic Hermite spline
@@ -173,5 +174,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,15 +1,15 @@
 """The accuracy of LeastSquaresFitter, against a smoothing spline and against vector fitting.
 
-Run ``python benchmarks/least_squares.py``; add ``-v`` to list the networks.
+Run ``python benchmarks/run.py accuracy least_squares``; add ``-v`` to list the networks.
 """
 
 import sys
 
 import numpy as np
+from cases.frequency_responses import shipped, synthetic, vector_fit
 from scipy import special
 from scipy.interpolate import UnivariateSpline, make_smoothing_spline
-from systems import shipped, synthetic, vector_fit
-from timing import geometric_mean, quietly, with_one_blas_thread
+from timing import geometric_mean, quietly
 
 from thiele_interp import LeastSquaresFitter
 
@@ -85,5 +85,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,15 +1,15 @@
 """Seeded ideal RLC networks, solved exactly by nodal analysis, and their passive fits.
 
-Run ``python benchmarks/circuits.py [count]``; add ``-v`` to list the cases that went wrong.
+Run ``python benchmarks/run.py accuracy circuits [count]``; add ``-v`` to list the cases that went
+wrong.
 """
 
 import sys
 from collections import Counter
 
 import numpy as np
-from regression import recorded
-from timing import with_one_blas_thread
 
+from accuracy.measurements import recorded
 from thiele_interp import LeastSquaresFitter
 
 S = 1j * np.geomspace(0.03, 30, 120)
@@ -69,5 +69,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,6 +1,6 @@
 """How time and memory grow with size and threads; import time; arbitrary precision.
 
-Run ``python benchmarks/growth.py``. Memory is read from /proc, so it needs Linux.
+Run ``python benchmarks/run.py speed growth``. Memory is read from /proc, so it needs Linux.
 """
 
 import subprocess
@@ -10,8 +10,8 @@ from pathlib import Path
 
 import mpmath
 import numpy as np
-from problems import wave
-from timing import quietly, side_by_side, with_one_blas_thread
+from cases.functions import wave
+from timing import quietly, side_by_side
 
 from thiele_interp import MinimaxFitter, ThieleInterpolator
 
@@ -90,5 +90,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

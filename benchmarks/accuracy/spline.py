@@ -1,24 +1,25 @@
 """ThieleSpline beside scipy's splines: accuracy, speed, and growth with size.
 
-Run ``python benchmarks/spline.py [seed]``. Memory is read from /proc, so it needs Linux.
+Run ``python benchmarks/run.py accuracy spline [seed]``. Memory is read from /proc, so it needs
+Linux.
 """
 
 import sys
 from functools import partial
 
 import numpy as np
-from growth import peak_memory
-from lookup_tables import monotone_functions, rms, smooth_functions, tables
-from real_tables import real_tables
-from regression import recorded
+from cases.lookup_tables import monotone_functions, rms, smooth_functions, tables
+from cases.published_tables import real_tables
 from scipy.interpolate import (
     Akima1DInterpolator,
     CubicSpline,
     PchipInterpolator,
     make_interp_spline,
 )
-from timing import geometric_mean, side_by_side, with_one_blas_thread
+from speed.growth import peak_memory
+from timing import geometric_mean, side_by_side
 
+from accuracy.measurements import recorded
 from thiele_interp import LeastSquaresFitter, ThieleInterpolator, ThieleSpline
 
 PEERS = (
@@ -128,7 +129,6 @@ def growth(rng):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 2026
     accuracy(seed)
     single_fractions(seed)

@@ -1,16 +1,16 @@
 """How well `error` covers the true error, what it costs, and what logarithms gain.
 
-Run ``python benchmarks/table_errors.py [seed]``.
+Run ``python benchmarks/run.py accuracy table_errors [seed]``.
 """
 
 import sys
 
 import numpy as np
-from lookup_tables import tables
-from real_tables import real_tables
+from cases.lookup_tables import tables
+from cases.published_tables import real_tables
+from cases.typed_tables import coverage, on_formula
 from scipy.interpolate import CubicSpline
 from timing import geometric_mean, side_by_side
-from typed_tables import coverage, on_formula
 
 from thiele_interp import ThieleLogSpline, ThieleSpline
 

@@ -1,7 +1,7 @@
 """Default fits beside those of an earlier release, timed in turns in one process.
 
 Install that release with ``pip install --no-deps --target DIR``, and run
-``python benchmarks/against_release.py DIR [seed] [-v]``.
+``python benchmarks/run.py speed against_release DIR [seed] [-v]``.
 """
 
 import importlib.util
@@ -11,8 +11,8 @@ from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
-from drawn_functions import drawn
-from timing import geometric_mean, side_by_side, with_one_blas_thread
+from cases.drawn_functions import drawn
+from timing import geometric_mean, side_by_side
 
 import thiele_interp
 
@@ -58,7 +58,6 @@ def compare(kinds, seed, verbose):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     directory, *seeds = (word for word in sys.argv[1:] if word != "-v")
     kinds = thiele_interp.ThieleInterpolator, load(directory).ThieleInterpolator
     with warnings.catch_warnings(action="ignore"):

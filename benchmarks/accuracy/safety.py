@@ -1,14 +1,14 @@
 """The worst cases of ThieleSpline and ThieleGridInterpolator, on whole tables as people type them.
 
-Run ``python benchmarks/safety.py [seed]``.
+Run ``python benchmarks/run.py accuracy safety [seed]``.
 """
 
 import sys
 
 import numpy as np
-from grid_tables import measured_grids
-from real_tables import real_tables
-from typed_tables import (
+from cases.grid_tables import measured_grids
+from cases.published_tables import real_tables
+from cases.typed_tables import (
     KINDS,
     coarsely_rounded,
     drawn,

@@ -4,10 +4,10 @@ The functions after the tables measure the spline and the grid on them.
 """
 
 import numpy as np
-from lookup_tables import Table, rms, smooth_functions, to_digits
 from scipy import special
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, PchipInterpolator
 
+from cases.lookup_tables import Table, rms, smooth_functions, to_digits
 from thiele_interp import ThieleGridInterpolator, ThieleSpline
 
 

@@ -1,17 +1,17 @@
 """How often a best approximation is certified, beside baryrat, and whether rightly.
 
-Run ``python benchmarks/sweep.py``. Each function is tried at every type (n, n) until the
-error reaches 1e-11, or n reaches 40. Each claim of either side is checked on a grid that
-this script makes. First come the seeded problems of further.py, which baryrat does not take.
+Run ``python benchmarks/run.py accuracy minimax``. Each function is tried at every type (n, n) until
+the error reaches 1e-11, or n reaches 40. Each claim of either side is checked on a grid that this
+script makes. First come the seeded problems of minimax_problems.py, which baryrat does not take.
 """
 
 import itertools
 
 import baryrat
 import numpy as np
-from further import KINDS, outcome
-from problems import BEST
-from timing import geometric_mean, quietly, side_by_side, with_one_blas_thread
+from cases.functions import BEST
+from cases.minimax_problems import KINDS, outcome
+from timing import geometric_mean, quietly, side_by_side
 
 from thiele_interp import MinimaxFitter
 
@@ -95,5 +95,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,7 +1,7 @@
 """Whether every exported form either matches its fit on the whole domain, or warns.
 
-Run ``python benchmarks/exports.py [count]``; add ``-v`` to list the cases that warn or miss. C and
-Fortran are compiled under strict flags and run, so it needs ``cc`` and ``gfortran``.
+Run ``python benchmarks/run.py accuracy exports [count]``; add ``-v`` to list the cases that warn or
+miss. C and Fortran are compiled under strict flags and run, so it needs ``cc`` and ``gfortran``.
 """
 
 import ctypes
@@ -14,12 +14,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import claims
 import numpy as np
-import tables
-from regression import recorded
-from timing import with_one_blas_thread
+from cases import sampled_functions
 
+from accuracy import minimax_claims
+from accuracy.measurements import recorded
 from thiele_interp import LeastSquaresFitter, MinimaxFitter, ThieleInterpolator
 
 STRICT = ["-O2", "-Wall", "-Wextra", "-pedantic", "-Werror", "-shared", "-fPIC"]
@@ -51,7 +50,7 @@ def draw(seed):
     rng = np.random.default_rng([19, seed])
     t = rng.random(500)
     if seed % 3 == 0:
-        f, pieces, degree, weight, _ = claims.draw(seed)
+        f, pieces, degree, weight, _ = minimax_claims.draw(seed)
         a, b = pieces[-1]
         if np.isfinite([a, b]).all():
             return MinimaxFitter(f, pieces, degree, weight=weight), a + (b - a) * t
@@ -61,7 +60,7 @@ def draw(seed):
         path, truth, region = _system(rng)
         x = path(np.linspace(0, 1, 150))
         return LeastSquaresFitter(x, truth(x), real=True, poles_in=region), path(t)
-    case, offset = tables.draw(seed), rng.choice([0, 0, 0, 30, 1e6])
+    case, offset = sampled_functions.draw(seed), rng.choice([0, 0, 0, 30, 1e6])
     shift, kept = offset * abs(case.x).max(), np.isfinite(case.y)
     t = np.interp(t * (kept.sum() - 1), np.arange(kept.sum()), case.t[kept])
     return ThieleInterpolator(case.x + shift, case.y, "auto"), case.path(t) + shift
@@ -172,5 +171,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,6 +1,7 @@
 """ThieleGridInterpolator beside the fastest peers: interpn's multicubic, and RectBivariateSpline.
 
-Run ``python benchmarks/grid_speed.py [scale]``. A scale of 10 has ten times the nodes and points.
+Run ``python benchmarks/run.py speed grid [scale]``. A scale of 10 has ten times the nodes and
+points.
 """
 
 import sys
@@ -8,10 +9,10 @@ from functools import partial
 
 import interpn
 import numpy as np
-from grid_tables import on_mesh, smooth_functions
-from lookup_tables import rms
+from cases.grid_tables import on_mesh, smooth_functions
+from cases.lookup_tables import rms
 from scipy.interpolate import RectBivariateSpline
-from timing import geometric_mean, side_by_side, with_one_blas_thread
+from timing import geometric_mean, side_by_side
 
 from thiele_interp import ThieleGridInterpolator
 
@@ -90,5 +91,4 @@ def main(scale, rng):
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main(int(sys.argv[1]) if len(sys.argv) > 1 else 1, np.random.default_rng(2026))

@@ -1,16 +1,16 @@
 """Passive fits of seeded passive networks, beside the free fit and beside scikit-rf's.
 
-Run ``python benchmarks/passivity.py [count]``; add ``-v`` to list every network.
+Run ``python benchmarks/run.py accuracy passivity [count]``; add ``-v`` to list every network.
 """
 
 import sys
 import time
 
 import numpy as np
-import systems
-from regression import recorded, whole_axis
-from timing import geometric_mean, quietly, with_one_blas_thread
+from cases import frequency_responses
+from timing import geometric_mean, quietly
 
+from accuracy.measurements import recorded, whole_axis
 from thiele_interp import LeastSquaresFitter
 
 KINDS = ("scattering", "admittance", "impedance")
@@ -67,12 +67,14 @@ def case(seed):
 
 def peer(s, y):
     """Whether `auto_fit` and `passivity_enforce` give a passive model, and its residual."""
-    fit = systems.vector_fitting(systems.System("", s.imag / (2 * np.pi), y))
+    fit = frequency_responses.vector_fitting(
+        frequency_responses.System("", s.imag / (2 * np.pi), y)
+    )
     try:
         with quietly():
             fit.auto_fit()
             fit.passivity_enforce()
-            return fit.is_passive(), systems.residual(fit)
+            return fit.is_passive(), frequency_responses.residual(fit)
     except (ValueError, np.linalg.LinAlgError):
         return False, np.nan
 
@@ -108,5 +110,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,7 +1,7 @@
 """Seeded series and Hermite data from small integers, checked against exact arithmetic.
 
-Run ``python benchmarks/textbook.py [count]``; add ``-v`` to list the cases that went wrong.
-They have what random data lacks: exact zeros, symmetries, low degrees and multiple poles.
+Run ``python benchmarks/run.py accuracy textbook [count]``; add ``-v`` to list the cases that went
+wrong. They have what random data lacks: exact zeros, symmetries, low degrees and multiple poles.
 """
 
 import math
@@ -11,8 +11,8 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from regression import recorded
 
+from accuracy.measurements import recorded
 from thiele_interp import ThieleInterpolator
 
 

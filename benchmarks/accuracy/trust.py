@@ -1,7 +1,7 @@
 """How often a fit is right, rightly warned of, needlessly warned of, or silently wrong.
 
-Run ``python benchmarks/trust.py [count]``; add ``-v`` to list the cases that went wrong, and
-``--measurements`` for only the sweeps of `regression.py`.
+Run ``python benchmarks/run.py accuracy trust [count]``; add ``-v`` to list the cases that went
+wrong, and ``--measurements`` for only the sweeps of `measurements.py`.
 
 Each fit is compared with the truth between its samples, pointwise where the function blows
 up. The yardstick for a table is the largest of its noise and the errors of a cubic spline
@@ -15,11 +15,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-import regression
+from cases.sampled_functions import draw
 from scipy import interpolate
-from tables import draw
-from timing import quietly, with_one_blas_thread
+from timing import quietly
 
+from accuracy import measurements
 from thiele_interp import ThieleInterpolator
 
 WRONG, CLOSE = 100, 5
@@ -160,9 +160,8 @@ def main():
     if "--measurements" not in sys.argv:
         interpolation(count)
     with ProcessPoolExecutor() as pool:
-        regression.sweep(pool, range(10**7, 10**7 + count // 6), "-v" in sys.argv)
+        measurements.sweep(pool, range(10**7, 10**7 + count // 6), "-v" in sys.argv)
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

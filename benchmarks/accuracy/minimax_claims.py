@@ -1,6 +1,7 @@
 """Whether the claims of best approximations hold, checked through public calls alone.
 
-Run ``python benchmarks/claims.py [count]``; add ``-v`` to list the cases that fall short.
+Run ``python benchmarks/run.py accuracy minimax_claims [count]``; add ``-v`` to list the cases that
+fall short.
 """
 
 import sys
@@ -9,7 +10,6 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from scipy import special
-from timing import with_one_blas_thread
 
 from thiele_interp import MinimaxFitter
 
@@ -130,5 +130,4 @@ def main():
 
 
 if __name__ == "__main__":
-    with_one_blas_thread()
     main()

@@ -1,0 +1,1 @@
+"""Errors against the truth and beside peers, and how often claims hold."""

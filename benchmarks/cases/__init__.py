@@ -1,0 +1,1 @@
+"""Seeded functions and tables with their truth, for the benchmarks and the tests."""
