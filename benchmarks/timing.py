@@ -1,9 +1,10 @@
-"""Timing two calls side by side."""
+"""Measuring time and memory, and reporting ratios."""
 
 import contextlib
 import io
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -25,8 +26,25 @@ def side_by_side(*calls, budget=1.0):
     return best
 
 
+def resident(field):
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def peak_memory(call):
+    """The most that resident memory rises during the call, the kernel's own included."""
+    Path("/proc/self/clear_refs").write_text("5")
+    before = resident("VmRSS")
+    call()
+    return resident("VmHWM") - before
+
+
 def geometric_mean(ratios):
     return float(np.exp(np.mean(np.log(ratios))))
+
+
+def report(what, ratios, extreme=max):
+    print(f"{what:58}{len(ratios):7}{geometric_mean(ratios):10.3g}{extreme(ratios):10.3g}")
 
 
 @contextlib.contextmanager

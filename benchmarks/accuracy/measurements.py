@@ -1,11 +1,14 @@
-"""Judging fits to the measurements of `laboratory`. `trust.py` runs these sweeps.
+"""How often a fit to seeded measurements is silently wrong.
 
+Run ``python benchmarks/run.py accuracy measurements [count]``; add ``-v`` to list the cases.
 A fit is compared with the truth between the rows, and at the foot of each of its poles. It is
 wrong at 10 times both the largest noise and the largest error of a smoothing spline.
 """
 
 import re
+import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +22,7 @@ WRONG, WILD, LOST = 10, 30, 3
 STABLE = {"real": True, "poles_in": "left"}
 
 
-class Verdict(NamedTuple):
+class Score(NamedTuple):
     name: str
     warned: bool
     excess: float  # the largest error, over the larger of the noise and the spline's
@@ -78,7 +81,7 @@ def judged(case, r, messages):
         np.linalg.norm(ours[even]) / (np.linalg.norm(e[even]) + 1e-300) for e in (theirs, plain)
     ]
     excess = np.fmin(ours, np.inf).max(initial=0) / max(noise, theirs.max(initial=0), 1e-14)
-    return Verdict(case.name, bool(messages), excess, *ratios)
+    return Score(case.name, bool(messages), excess, *ratios)
 
 
 def least_squares(seed):
@@ -141,18 +144,18 @@ def advised(seed):
     return case.name, judged(case, r, messages).excess, after.excess
 
 
-def report(title, verdicts, verbose):
-    _, warned, excess, ratio, plain_ratio, gain = map(np.array, zip(*verdicts, strict=True))
+def report(title, scores, verbose):
+    _, warned, excess, ratio, plain_ratio, gain = map(np.array, zip(*scores, strict=True))
     print(
-        f"{title}: of {len(verdicts)}, {np.mean(~warned & (excess > WRONG)):.2%} are silently "
+        f"{title}: of {len(scores)}, {np.mean(~warned & (excess > WRONG)):.2%} are silently "
         f"wrong, {warned.mean():.2%} warn and {np.mean(gain > WILD):.2%} have a wild gain; the "
         f"median error is {np.median(plain_ratio):.2f} of the spline's, and "
         f"{np.median(ratio):.2f} of the rescaled spline's."
     )
-    for verdict in verdicts if verbose else ():
-        if verdict.warned or verdict.excess > WRONG or verdict.gain > WILD:
-            print(f"  {verdict.name}: {'warned, ' if verdict.warned else ''}", end="")
-            print(f"excess {verdict.excess:.3g}, gain {verdict.gain:.3g}")
+    for score in scores if verbose else ():
+        if score.warned or score.excess > WRONG or score.gain > WILD:
+            print(f"  {score.name}: {'warned, ' if score.warned else ''}", end="")
+            print(f"excess {score.excess:.3g}, gain {score.gain:.3g}")
 
 
 def sweep(pool, seeds, verbose):
@@ -172,3 +175,9 @@ def sweep(pool, seeds, verbose):
     print(f"Following the advice of {len(rows)} warnings doubled the error in {len(worse)}.")
     for name, before, after in worse if verbose else ():
         print(f"  {name}: excess {before:.3g}, then {after:.3g}")
+
+
+if __name__ == "__main__":
+    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 1000)
+    with ProcessPoolExecutor() as pool:
+        sweep(pool, range(10**7, 10**7 + count), "-v" in sys.argv)

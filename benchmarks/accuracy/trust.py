@@ -1,7 +1,7 @@
 """How often a fit is right, rightly warned of, needlessly warned of, or silently wrong.
 
 Run ``python benchmarks/run.py accuracy trust [count]``; add ``-v`` to list the cases that went
-wrong, and ``--measurements`` for only the sweeps of `measurements.py`.
+wrong.
 
 Each fit is compared with the truth between its samples, pointwise where the function blows
 up. The yardstick for a table is the largest of its noise and the errors of a cubic spline
@@ -19,7 +19,6 @@ from cases.sampled_functions import draw
 from scipy import interpolate
 from timing import quietly
 
-from accuracy import measurements
 from thiele_interp import ThieleInterpolator
 
 WRONG, CLOSE = 100, 5
@@ -155,13 +154,5 @@ def interpolation(count):
             print(f"{outcome:18}{kind:15}{name}")
 
 
-def main():
-    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 6000)
-    if "--measurements" not in sys.argv:
-        interpolation(count)
-    with ProcessPoolExecutor() as pool:
-        measurements.sweep(pool, range(10**7, 10**7 + count // 6), "-v" in sys.argv)
-
-
 if __name__ == "__main__":
-    main()
+    interpolation(next((int(word) for word in sys.argv[1:] if word.isdigit()), 6000))

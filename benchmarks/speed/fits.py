@@ -179,7 +179,7 @@ def one_function():
         report(f"the wave: construct, {size} samples", "AAA", 100, *construct(size))
     report("  1000 components of 200 samples", "AAA", 250, *components())
     environment = os.environ | {"THIELE_INTERP_BACKEND": "numpy"}
-    child = subprocess.check_output([sys.executable, __file__, "--child"], env=environment)
+    child = subprocess.check_output([sys.executable, "-P", __file__, "--child"], env=environment)
     report("  on numpy alone, 1000 samples", "AAA", 4, *json.loads(child))
     rng = np.random.default_rng(0)
     points = rng.uniform(-1, 2, 10**6)

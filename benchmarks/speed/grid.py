@@ -12,7 +12,7 @@ import numpy as np
 from cases.grid_tables import on_mesh, smooth_functions
 from cases.lookup_tables import rms
 from scipy.interpolate import RectBivariateSpline
-from timing import geometric_mean, side_by_side
+from timing import geometric_mean, peak_memory, side_by_side
 
 from thiele_interp import ThieleGridInterpolator
 
@@ -90,5 +90,14 @@ def main(scale, rng):
         report(f"{size}**2: {what}", ratios)
 
 
+def memory(rng):
+    print(f"\n{'Peak memory of building':30}      GB  Over that of the values")
+    for size, count in ((2000, 2), (100, 3), (20, 4)):
+        axes, values, _ = next(tables(size, count, rng))
+        peak = peak_memory(partial(ThieleGridInterpolator, axes, values))
+        print(f"{f'{size}**{count}':30}{peak / 1e9:8.2f}{peak / values.nbytes:25.0f}")
+
+
 if __name__ == "__main__":
     main(int(sys.argv[1]) if len(sys.argv) > 1 else 1, np.random.default_rng(2026))
+    memory(np.random.default_rng(2026))

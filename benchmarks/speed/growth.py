@@ -6,27 +6,13 @@ Run ``python benchmarks/run.py speed growth``. Memory is read from /proc, so it 
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 
 import mpmath
 import numpy as np
 from cases.functions import wave
-from timing import quietly, side_by_side
+from timing import peak_memory, quietly, side_by_side
 
 from thiele_interp import MinimaxFitter, ThieleInterpolator
-
-
-def resident(field):
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
-
-
-def peak_memory(call):
-    """The most that resident memory rises during the call, the kernel's own included."""
-    Path("/proc/self/clear_refs").write_text("5")
-    before = resident("VmRSS")
-    call()
-    return resident("VmHWM") - before
 
 
 def builder(size):

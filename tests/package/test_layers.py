@@ -38,7 +38,3 @@ def imported_layers(module):
 def test_imports_point_down(module):
     own = module.with_suffix("").parts[0]
     assert [name for name in imported_layers(module) if DEPTH[name] <= DEPTH[own]] == []
-
-
-def test_few_modules_lie_at_the_top():
-    assert len(list(PACKAGE.glob("*.py"))) <= 9

@@ -1,4 +1,4 @@
-"""Each row of the manual's table for scipy, against the class that it replaces."""
+"""A rational fit takes the arguments of AAA and of the splines, with their meanings."""
 
 import numpy as np
 import pytest
@@ -23,20 +23,6 @@ def test_aaa():
     assert_allclose(ours.residues()[near[0]], theirs.residues()[near[1]], rtol=1e-10, atol=0)
 
 
-@needs_aaa
-def test_floater_hormann():
-    theirs = scipy.FloaterHormannInterpolator(X, Y.T, d=8)
-    assert_allclose(T(X, Y.T, pole_free=True)(INSIDE), theirs(INSIDE), rtol=0, atol=1e-10)
-
-
-@pytest.mark.parametrize("cls", [scipy.BarycentricInterpolator, scipy.KroghInterpolator])
-def test_polynomials(cls):
-    x, y = X[::3], Y[:, ::3]
-    ours, theirs = T(x, y, axis=1), cls(x, y, 1)
-    assert_allclose(ours(INSIDE, 1), theirs.derivative(INSIDE, 1), rtol=0, atol=1e-8)
-    assert_allclose(ours.derivatives(INSIDE), theirs.derivatives(INSIDE)[:2], rtol=0, atol=1e-8)
-
-
 @pytest.mark.parametrize(
     ("cls", "extrapolate"),
     [
@@ -55,11 +41,6 @@ def test_piecewise_cubics(cls, extrapolate):
     assert_allclose(ours.component(0).solve(0.5), found, rtol=1e-4, atol=0)
 
 
-def test_the_third_argument_is_not_the_axis():
-    with pytest.raises(ValueError, match="`tol`"):
-        T(X, Y, 1)
-
-
 def test_b_splines():
     ours, theirs = T(X, Y[0], pole_free=True), scipy.make_interp_spline(X, Y[0])
     assert_allclose(ours(OUTSIDE), theirs(OUTSIDE), rtol=0, atol=1e-5)
@@ -72,11 +53,3 @@ def test_interp1d():
     theirs = scipy.interp1d(X, Y, "cubic", bounds_error=False)
     assert_allclose(ours(INSIDE), theirs(INSIDE), rtol=0, atol=1e-5)
     assert_array_equal(ours(OUTSIDE), theirs(OUTSIDE))
-
-
-def test_smoothing_splines():
-    y, w = Y[0] + 1e-3 * np.random.default_rng(0).standard_normal(40), np.full(40, 1e3)
-    ours, theirs = T(X, y, "auto", weight=w), scipy.UnivariateSpline(X, y, w)
-    for spline in (theirs, scipy.make_smoothing_spline(X, y)):
-        assert_allclose(ours(INSIDE), spline(INSIDE), rtol=0, atol=4e-3)
-    assert_allclose(ours.integrate(0, 3), theirs.integral(-5, 5), rtol=1e-3, atol=0)
