@@ -144,6 +144,7 @@ def test_order_of_the_samples_does_not_matter():
     assert_array_equal(other.coefficients, r.coefficients)
 
 
+@pytest.mark.slow
 def test_pure_noise_ends_with_a_warning():
     size = 10**6 if backend() == "compiled" else 10**4
     y = np.random.default_rng(3).standard_normal(size)

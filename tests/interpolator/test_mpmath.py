@@ -27,6 +27,7 @@ def points():
     return [mpf(k) / 7 for k in range(-6, 7)]
 
 
+@pytest.mark.slow
 def test_exp_and_its_calculus():
     r, t = sampled(mpmath.exp), points()
     truth = [mpmath.exp(v) for v in t]
@@ -58,6 +59,7 @@ def test_poles_zeros_residues_and_exports():
     assert r(mpmath.inf) == mpmath.inf
 
 
+@pytest.mark.slow
 def test_complex_samples():
     z = mpmath.unitroots(80)
     r = ThieleInterpolator(z, [mpmath.exp(v) / (v - mpc(0.25, 0.5)) for v in z])
@@ -66,6 +68,7 @@ def test_complex_samples():
     assert abs(r.residues()[nearest] - mpmath.exp(mpc(0.25, 0.5))) < 1e-43
 
 
+@pytest.mark.slow
 def test_degenerate_and_coarse_tables():
     x = [mpf(k) / 3 for k in range(5)]
     for y, options in (([1, 1, 1, 1, 2], {}), ([0, 3, 1, 4, 1], {"pole_free": True})):
@@ -97,6 +100,7 @@ def test_a_double_fit_takes_mpmath_queries():
     assert worst(r(mpf(1) / 3), mpf(5) / 3) < 1e-49
 
 
+@pytest.mark.slow
 def test_from_function():
     r = ThieleInterpolator.from_function(mpmath.cos, (mpf(0), mpmath.pi / 2))
     t = [abs(v) for v in points()]

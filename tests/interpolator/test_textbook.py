@@ -162,6 +162,7 @@ def test_growth_beside_a_pole_at_zero():
     assert_allclose(r(0.5j), -1.5j, rtol=1e-12, atol=0)
 
 
+@pytest.mark.slow
 def test_long_exact_series():
     assert_allclose(T.from_taylor([k * k for k in range(1001)])(0.5), 6, rtol=1e-13, atol=0)
     with pytest.warns(ConvergenceWarning, match="only the first 141 of these 1001"):

@@ -110,6 +110,7 @@ def test_auto_gains_from_more_rows():
     assert_follows(ThieleInterpolator(x, f(x) + RNG(0).normal(0, 0.01, x.size), "auto"), f, x, 1e-3)
 
 
+@pytest.mark.slow
 def test_auto_beyond_double_precision():
     with mpmath.workdps(30):
         x = np.array(mpmath.linspace(0, 1, 60))

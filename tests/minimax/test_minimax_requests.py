@@ -127,6 +127,7 @@ def test_the_lowest_type_for_an_error(growth, error):
     assert MinimaxFitter(np.log1p, (0.5, 4), (m - 1, max(n - 1, 0))).lower_bound > error
 
 
+@pytest.mark.slow
 def test_mpmath():
     with mpmath.workdps(30):
         r = MinimaxFitter(

@@ -39,6 +39,7 @@ def test_a_plain_fit_imports_only_numpy():
     assert run(code).stdout == "set()\n"
 
 
+@pytest.mark.slow
 def test_plotting_a_fraction_does_not_import_the_splines():
     code = (
         "import sys, thiele_interp as t; t.ThieleInterpolator([0, 1, 2, 3], [1, 2, 4, 9]).plot();"
@@ -59,6 +60,7 @@ def test_threads_do_not_wait_for_each_other_s_attributes():
         assert sorted(pool.map(lambda fit: fit.poles, [Fit(), Fit()])) == [0, 1]
 
 
+@pytest.mark.slow
 def test_choice_of_backend():
     code = "import thiele_interp; print(thiele_interp.backend())"
     unbuilt = "import sys; sys.modules['thiele_interp._kernels._native'] = None;" + code

@@ -152,6 +152,7 @@ def test_in_threads(r):
         assert_array_equal(residues, r.residues())
 
 
+@pytest.mark.slow
 def test_across_a_process_pool():
     fits = [build() for build in BUILDERS.values()]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -29,6 +29,7 @@ def test_roots_match_mpmath(scale, shift):
     assert_allclose(r.residues()[nearest] / scale, np.sinh(4) / 10, rtol=1e-7, atol=0)
 
 
+@pytest.mark.slow
 def test_roots_over_fourteen_decades():
     x = np.geomspace(1e-14, 1, 1000)
     r = ThieleInterpolator(x, np.sqrt(x), 1e-12)
