@@ -23,7 +23,11 @@ class Effort:
 
     def begin_type(self) -> None:
         """Let the first starts of a further type run freely. Its last resorts get what is left."""
-        self._spent, self._is_bounded = min(self._spent, _BUDGET * (1 - _RENEWED)), False
+        self.renew()
+        self._is_bounded = False
+
+    def renew(self) -> None:
+        self._spent = min(self._spent, _BUDGET * (1 - _RENEWED))
 
     def begin_last_resorts(self) -> None:
         self._is_bounded = True

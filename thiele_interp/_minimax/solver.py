@@ -298,7 +298,7 @@ def solve(
     for own in list(dict.fromkeys(d for d in lower if min(d) >= 0 and d != degree))[:_MAX_LOWER]:
         if not any(own[0] <= other[0] and own[1] <= other[1] for other in covered):
             if not own[1]:  # a polynomial always converges, and is what a hopeless type can return
-                whole.effort.begin_type()
+                whole.effort.renew()
             approximant = _by_each_route(
                 whole, own, tol, IterationLog(log.max_iter, True, None), None
             )
