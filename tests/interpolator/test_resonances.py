@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+from accuracy import resonances
 from numpy.testing import assert_allclose
 
 from thiele_interp import ThieleInterpolator
@@ -26,6 +27,13 @@ def test_the_peaks(seed, noise, rtol, is_complex, has_type, fifty_digits):
     r = ThieleInterpolator.from_taylor(c, (60, 60) if has_type else None, tol=noise or None)
     assert r.converged
     assert_allclose(r(peaks), (1 / (1 - np.outer(peaks, ratios))).sum(axis=1), rtol=rtol, atol=0)
+
+
+@pytest.mark.parametrize(("seed", "noise"), [(31, 0), (77, 0), (98, 0), (10, 1e-12)])
+def test_runs_that_stay_near_the_rounding_lose_no_pole(seed, noise):
+    ours, by_linear_solve, warned = resonances.errors(seed, noise, gives_tol=False)
+    assert ours < 3 * by_linear_solve
+    assert not warned
 
 
 def test_the_stated_error_is_that_of_the_series(fifty_digits):

@@ -266,18 +266,24 @@ def _of_type(taylor: Taylor, degree: Degree, tol: Number | None, uses_all: bool 
     doubles, sizes = _as_doubles(terms, powers), np.exp2(logs)
     allowed, errors = (tol or taylor.eps * _TOL_ULPS) * _AMPLIFIED, run.errors.copy()
     is_matched = errors[-1] <= max(allowed, _MATCHED)
+    residual = _largest_residual(fraction, doubles, sizes)
     if errors.size < terms.size and errors[-1] > 0:
         errors[-1] = max(errors[-1], _series_error(fraction, float(errors[-1]), doubles, sizes))
-        if not (uses_all or (is_matched and errors[-1] <= max(allowed, _LOST))):
-            return _of_type(taylor, degree, tol, uses_all=True)
+        is_short = 2 * errors.size <= terms.size  # only then do the spare terms vouch for it
+        is_lost = not (is_matched and errors[-1] <= max(allowed, _LOST * is_short))
+    else:  # a term that was taken for zero may have been the trace of a close pole
+        is_rounded = not (tol or terms.dtype.hasobject) and errors.size == terms.size
+        is_lost = is_rounded and not run.high[1:].all() and residual > taylor.eps * _TOL_ULPS
+    if is_lost and not uses_all:
+        whole = _of_type(taylor, degree, tol, uses_all=True)
+        if whole.fits[0].converged or errors.size < terms.size:
+            return whole
     value = terms[:1] if nb.is_mp(x) or not terms.dtype.hasobject else terms[:1].astype(float)
     values = value[run.order]
     # Levels beyond the rounding of doubles bring doublets. Before it, weak poles are true ones.
     rounding = 0 if tol or terms.dtype.hasobject else taylor.eps * _TOL_ULPS * _AMPLIFIED
     cancels_doublets = bool(run.errors[:-1].min(initial=math.inf) < rounding)
-    converged = max(_largest_residual(fraction, doubles, sizes), run.errors[-1]) <= max(
-        allowed, _MATCHED
-    )
+    converged = max(residual, run.errors[-1]) <= max(allowed, _MATCHED)
     error = min(run.errors[-1], tol or 0)
     fit = Fit(fraction, values, errors, error, bool(converged), cancels_doublets=cancels_doublets)
     return Model([fit], x, value[None], taylor.eps)
