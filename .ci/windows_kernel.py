@@ -23,6 +23,7 @@ def compile_kernel(python: Path) -> None:
         library = Path(folder, "_native.pyd")
         command = [sys.executable, "-m", "ziglang", "c++", "-target", "x86_64-windows-gnu"]
         command += [*extension["extra-compile-args"], f"-I{python / 'include'}"]
+        command += ["-Wno-bitwise-conditional-parentheses"]  # vector masks are joined by & and |
         command += [*extension["sources"], str(python / "libs" / "python3.lib")]
         subprocess.run([*command, "-shared", "-s", "-o", str(library)], cwd=ROOT, check=True)
         shutil.copy(library, ROOT / "thiele_interp" / "_kernels")
