@@ -16,7 +16,7 @@ if _typing.TYPE_CHECKING:
     from ._log_spline import ThieleLogSpline
     from ._spline import ThieleSpline
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "ConvergenceWarning",
