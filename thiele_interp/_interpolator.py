@@ -160,7 +160,8 @@ class ThieleInterpolator:
 
     References
     ----------
-    .. [1] O. Salazar Celis, "Numerical Continued Fraction Interpolation".
+    .. [1] O. Salazar Celis, "Numerical continued fraction interpolation", Ukrainian Mathematical
+       Journal 76 (2024) 635-648, arXiv:2109.10529.
 
     Examples
     --------
@@ -483,9 +484,8 @@ class ThieleInterpolator:
     def coefficients(self) -> Array:
         """The inverse differences, one for each node.
 
-        Given this very array and `nodes`, `from_coefficients` rebuilds the fit. A copy of it does
-        not hold all of a fit in double-double, nor of one whose type Thiele's form lacks. To store
-        a fit, use a pickle.
+        With `nodes` and `reciprocals`, `from_coefficients` rebuilds the fit from them, in doubles.
+        A pickle also keeps the low parts of a fit in double-double.
         """
         return of_fraction(self._fit("coefficients").fraction)
 

@@ -101,7 +101,7 @@ class ThieleSpline(PPoly, TableExports):
     See Also
     --------
     ThieleLogSpline : The same in logarithms, for tables that span decades.
-    ThieleInterpolator : One fraction, for poles, continuation or full precision.
+    ThieleInterpolator : A rational fit, for poles, continuation or full precision.
     LeastSquaresFitter : For measurements, which the curve should not pass through.
 
     Notes

@@ -10,6 +10,7 @@ from matplotlib import pyplot
 import thiele_interp
 
 ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.rst", ROOT / "docs" / "tutorial.rst", ROOT / "docs" / "method.rst"]
 
 
 def name(path):
@@ -17,7 +18,7 @@ def name(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [ROOT / "README.rst", ROOT / "docs" / "tutorial.rst"], ids=name)
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_pages(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     pyplot.close("all")
@@ -72,7 +73,11 @@ RESULTS = {
     "one_import": lambda v: all(
         v["errors"]["Thiele"][name] < 0.3 * error for name, error in v["errors"]["scipy"].items()
     ),
-    "quickstart": lambda v: abs(v["poles"][v["among_samples"]] - [-3, -2, -1, 0]).max() < 1e-10,
+    "quickstart": lambda v: (
+        abs(v["poles"][v["among_samples"]] - [-3, -2, -1, 0]).max() < 1e-10
+        and abs(v["best"].error / 2.0852e-5 - 1) < 1e-4
+        and v["errors"]["thiele_interp.interpolate"] < 0.01 * v["errors"]["scipy.interpolate"]
+    ),
     "spectral_cube": lambda v: v["largest_error"] < 1e-10,
 }
 
