@@ -128,7 +128,8 @@ def evaluate(
         step = max(_CHUNK // max(count, 1), 256) // (1 + orders.stop // 16)
 
         def fill(start: int) -> None:
-            points = x.flat[start : start + step].astype(working_dtype(x), copy=False)
+            # Where longdouble is double, astype(copy=False) would keep that type code.
+            points = np.asarray(x.flat[start : start + step], working_dtype(x))
             nan = nb.matching(np.nan, points)
             if not extrapolate:
                 within = inside(points, model)
