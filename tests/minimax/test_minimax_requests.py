@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 from cases import minimax_problems
-from helpers import Recorder, circle
+from helpers import Recorder, circle, wave
 from numpy.testing import assert_allclose
 from scipy import optimize, special
 
@@ -187,3 +187,10 @@ def test_the_work_on_a_hopeless_request_is_bounded():
     with pytest.warns(ConvergenceWarning, match="discontinuous"):
         assert MinimaxFitter(step, (-1, 1), 4).error < 1.01
     assert len(calls) < 100_000
+
+
+@pytest.mark.slow
+def test_the_budget_allows_a_nearly_degenerate_type_of_an_oscillation():
+    r, t = MinimaxFitter(wave, (-1, 2), 18), np.linspace(-1, 2, 100_001)
+    assert r.converged
+    assert_allclose(abs(r(t) - wave(t)).max(), r.error, rtol=1e-3, atol=0)

@@ -7,7 +7,7 @@ _PRODUCTS_A_UNIT = 150_000  # in the factorisations of Lawson's iteration
 _LAWSON_OVERHEAD = 3
 _FIT_OVERHEAD = 4  # an interpolant, and the bookkeeping of its peaks
 _ENTRIES_A_UNIT = 25  # of a linear program
-_BUDGET = 42_000  # a few seconds. The hardest fits that were seen to be certified took 40,500
+_BUDGET = 78_000  # the hardest fits that were seen to be certified took 74,000
 _RENEWED = 0.1  # of the budget: what a further type has at least
 
 
