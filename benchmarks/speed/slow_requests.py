@@ -36,5 +36,5 @@ if __name__ == "__main__":
     for name, request in FUNCTIONS.items():
         for degree in (4, 14, 33):
             timed(f"{name}, degree {degree}", MinimaxFitter, *request, degree)
-    for name in ("sin on [0, 100]", "J0 on [0, 60]", "kinks", "sign"):
+    for name in ("sin on [0, 100]", "J0 on [0, 60]", "cusp", "sign"):
         timed(f"{name}, for an error of 1e-6", MinimaxFitter.for_error, *FUNCTIONS[name], 1e-6)

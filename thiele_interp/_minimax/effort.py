@@ -8,6 +8,7 @@ _LAWSON_OVERHEAD = 3
 _FIT_OVERHEAD = 4  # an interpolant, and the bookkeeping of its peaks
 _ENTRIES_A_UNIT = 25  # of a linear program
 _BUDGET = 78_000  # the hardest fits that were seen to be certified took 74,000
+_AT_A_JUMP = 0.25  # of the budget: most fits then end at half the jump, and none does better
 _RENEWED = 0.1  # of the budget: what a further type has at least
 
 
@@ -19,7 +20,7 @@ class Effort:
     """The work that one request has done. First starts count, but are never cut short."""
 
     def __init__(self) -> None:
-        self._spent, self._is_bounded = 0.0, False
+        self._spent, self._budget, self._is_bounded = 0.0, float(_BUDGET), False
 
     def begin_type(self) -> None:
         """Let the first starts of a further type run freely. Its last resorts get what is left."""
@@ -27,10 +28,10 @@ class Effort:
         self._is_bounded = False
 
     def renew(self) -> None:
-        self._spent = min(self._spent, _BUDGET * (1 - _RENEWED))
+        self._spent = min(self._spent, self._budget * (1 - _RENEWED))
 
-    def begin_last_resorts(self) -> None:
-        self._is_bounded = True
+    def begin_last_resorts(self, has_jump: bool) -> None:
+        self._budget, self._is_bounded = _BUDGET * (_AT_A_JUMP if has_jump else 1), True
 
     def add_fit(self) -> None:
         self._spent += _FIT_OVERHEAD
@@ -45,5 +46,5 @@ class Effort:
         self._spent += points * columns / _ENTRIES_A_UNIT
 
     def check(self) -> None:
-        if self._is_bounded and self._spent > _BUDGET:
+        if self._is_bounded and self._spent > self._budget:
             raise OutOfWork

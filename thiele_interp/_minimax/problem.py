@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arithmetic import numbers as nb
+from .._arithmetic.brackets import bisected
 from .._arithmetic.lazy import lazy
 from .._arithmetic.numbers import Array, Number
 from .._input import domains
@@ -19,6 +20,8 @@ from .removable import Patched, Zeros
 
 Degree = tuple[int, int]
 Weight = Callable[..., Any] | str | None
+
+_BESIDE_JUMP = 1e-9  # of a gap of the grid: a cusp rises little over this
 
 
 class Problem:
@@ -159,6 +162,16 @@ class Problem:
         t, values, weights = self.grid_samples if u is self.grid else self.sample(u)
         kept = np.concatenate([[True], t[1:] > t[:-1]]) & (weights is None or weights > 0)
         return u[kept], t[kept], values[kept], None if weights is None else weights[kept]
+
+    @lazy
+    def has_jump(self) -> bool:
+        """Whether most of the largest change of f within a gap of the grid is at one place."""
+        values, u = self.grid_samples[1], self.grid
+        i = abs(np.diff(values)).argmax()
+        (low, high), (before, after) = u[i : i + 2], values[i : i + 2]
+        at = bisected(lambda t: self.sample(t)[1] - (before + after) / 2, u[[i]], u[[i + 1]])
+        beside = np.clip(at + (high - low) * _BESIDE_JUMP * np.array([-1, 1]), low, high)
+        return bool(abs(np.diff(self.sample(beside)[1])[0]) > abs(after - before) / 2)
 
     @lazy
     def effort(self) -> Effort:

@@ -229,7 +229,7 @@ class _Solver:
             yield self.finish(start, degree)
         yield self.conclusive(None, self.problem.grid)  # low types of an oscillation have r = 0
         if sum(self.asked) <= _BOUNDED_DEGREE and not nb.is_mp(self.whole.grid):
-            self.whole.effort.begin_last_resorts()
+            self.whole.effort.begin_last_resorts(self.whole.is_interval and self.whole.has_jump)
         if interval and accelerate and self.has_inner_cusp():
             # There few sets of nodes give no pole, and the exchange needs none.
             yield self.exchanges.of_type(degree)
