@@ -186,7 +186,7 @@ def test_the_work_on_a_hopeless_request_is_bounded():
 
     with pytest.warns(ConvergenceWarning, match="discontinuous"):
         assert MinimaxFitter(step, (-1, 1), 4).error < 1.01
-    assert len(calls) < 100_000
+    assert len(calls) < 20_000
 
 
 @pytest.mark.slow
@@ -194,12 +194,3 @@ def test_the_budget_allows_a_nearly_degenerate_type_of_an_oscillation():
     r, t = MinimaxFitter(wave, (-1, 2), 18), np.linspace(-1, 2, 100_001)
     assert r.converged
     assert_allclose(abs(r(t) - wave(t)).max(), r.error, rtol=1e-3, atol=0)
-
-
-@pytest.mark.slow
-def test_a_jump_ends_the_search_early():
-    steps = []
-    with pytest.warns(ConvergenceWarning, match="discontinuous"):
-        r = MinimaxFitter(lambda x: steps.append(x.size) or np.sign(x), (-1, 1), 4)
-    assert_allclose(r.error, 1, rtol=1e-4, atol=0)
-    assert len(steps) < 20_000
