@@ -17,7 +17,7 @@ class OutOfWork(Exception):
 
 
 class Effort:
-    """The work that one request has done. First starts count, but are never cut short."""
+    """The work that one request has done. All of it counts; only last resorts begin the bound."""
 
     def __init__(self) -> None:
         self._spent, self._budget, self._is_bounded = 0.0, float(_BUDGET), False
